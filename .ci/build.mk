@@ -1,0 +1,24 @@
+# Formatting, linters and type checks. `make lint ONLY=net` checks one folder's C.
+
+C_FILES := $(call find_files,$(FOLDERS) tests docs,-name '*.[ch]')
+CHECKED_C := $(filter $(ONLY)%,$(filter %.c,$(C_FILES)))
+SHELL_SCRIPTS = $(shell grep -rlE '^\#!.*/(env )?(ba)?sh' .ci docker docs tests $(wildcard $(FOLDERS)) 2>/dev/null)
+TYPED_PYTHON := $(call find_files,$(FOLDERS) .ci docker docs,-name '*.py')
+CHECK_FLAGS = $(LANGUAGE) $(INCLUDES) $(WARNINGS) $(FILE_FLAGS)
+
+# Named after the object, so that a file is checked again when a header that it includes changes.
+$(OUT)/lint/%.checked: %.c $(OUT)/obj/%.o .clang-tidy
+	@mkdir -p $(@D)
+	$(Q)clang-tidy --quiet $< -- $(CHECK_FLAGS) 2>$@.log || { cat $@.log; exit 1; }
+	$(Q)$(if $(filter tests/%,$<),,$(foreach cc,gcc clang,$(cc) $(CHECK_FLAGS) -Werror -fsyntax-only $< &&)) touch $@
+
+.PHONY: format lint
+format: tools ## Format the C and Python code
+	$(Q)clang-format -i $(C_FILES)
+	$(Q)$(TOOLS)/bin/ruff format --quiet .
+
+lint: tools $(patsubst %.c,$(OUT)/lint/%.checked,$(CHECKED_C)) ## Run the linters and type checks
+	$(Q)clang-format --dry-run --Werror $(filter $(ONLY)%,$(C_FILES))
+	$(Q)shellcheck $(SHELL_SCRIPTS)
+	$(Q)$(TOOLS)/bin/ruff check --quiet . && $(TOOLS)/bin/ruff format --quiet --check .
+	$(Q)$(TOOLS)/bin/mypy --strict --ignore-missing-imports --cache-dir=build/mypy --no-error-summary $(TYPED_PYTHON)

@@ -1,0 +1,51 @@
+/* Named values, described by tables and stored in plain structs. Flags, config keys and scenario steps all use it. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "base/error.h"
+
+enum { OPTION_LIST_LIMIT = 64 };
+
+/* Each kind names the C type at the option's offset. */
+enum option_kind {
+    OPTION_FLAG,    /* bool */
+    OPTION_INTEGER, /* int64_t, from `min` to `max` */
+    OPTION_REAL,    /* double, from `min` to `max` */
+    OPTION_KEYWORD, /* int or an enum: the index in `keywords` */
+    OPTION_TEXT,    /* const char *, borrowed */
+    OPTION_TEXTS,   /* struct text_list: may be given again */
+    OPTION_CUSTOM,  /* whatever `parse` writes */
+};
+
+struct text_list {
+    size_t count;
+    const char *items[OPTION_LIST_LIMIT];
+};
+
+/* A table of these ends with `{0}`. An option that is not given leaves its field as the caller set it. */
+struct option_spec {
+    const char *name;
+    const char *placeholder; /* "N" in "--bits N"; NULL for flags and keywords */
+    enum option_kind kind;
+    size_t offset;
+    const char *help;
+    double min, max;
+    const char *const *keywords;
+    bool (*parse)(const char *text, void *field, struct error *error);
+};
+
+/* A table, and where its struct lies in a larger one. A list of these ends with `{0}`. */
+struct option_group {
+    const struct option_spec *specs;
+    size_t offset;
+};
+
+/* Names ignore case, and '-' and '_' are the same. `base` gets the group's offset. NULL if there is none such. */
+const struct option_spec *option_find(const struct option_group *groups, const char *name, size_t *base);
+/* The name that the user may have meant, or NULL. */
+const char *option_suggest(const struct option_group *groups, const char *name);
+/* Checks the text and stores it in `values`, the struct that the spec's table describes. */
+bool option_set(const struct option_spec *spec, void *values, const char *text, struct error *error);

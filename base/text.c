@@ -1,0 +1,123 @@
+#include "base/text.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+static const char spaces[] = " \t\r\n";
+
+static bool is_blank(const char *text)
+{
+    return text[strspn(text, spaces)] == '\0';
+}
+
+bool text_to_integer(const char *text, int64_t min, int64_t max, int64_t *value, struct error *error)
+{
+    char *end;
+    errno = 0;
+    long long number = strtoll(text, &end, 10);
+    if (end == text || !is_blank(end))
+        return FAIL(error, "'%.60s' is not a whole decimal number", text);
+    if (errno || number < min || number > max)
+        return FAIL(error, "%.60s is out of range: use %" PRId64 " to %" PRId64, text, min, max);
+    *value = number;
+    return true;
+}
+
+bool text_to_real(const char *text, double min, double max, double *value, struct error *error)
+{
+    char *end;
+    double number = strtod(text, &end);
+    if (end == text || !is_blank(end) || strpbrk(text, "xXnN")) /* strtod also takes hex, nan and inf */
+        return FAIL(error, "'%.60s' is not a decimal number%s", text, strchr(text, ',') ? " (use a point)" : "");
+    if (number < min || number > max)
+        return FAIL(error, "%.60s is out of range: use %g to %g", text, min, max);
+    *value = number;
+    return true;
+}
+
+bool text_to_keyword(const char *text, const char *const *keywords, int *index, struct error *error)
+{
+    const char *word = text + strspn(text, spaces);
+    for (int i = 0; keywords[i]; i++) {
+        size_t length = strlen(keywords[i]);
+        if (strncasecmp(word, keywords[i], length) == 0 && is_blank(word + length)) {
+            *index = i;
+            return true;
+        }
+    }
+    error_set(error, "'%.60s' is not one of %s", text, keywords[0]);
+    for (int i = 1; keywords[i]; i++)
+        error_set(error, "%s, %s", error->text, keywords[i]);
+    return false;
+}
+
+bool text_to_bool(const char *text, bool *value, struct error *error)
+{
+    static const char *const words[] = {"false", "true", "no", "yes", "off", "on", NULL};
+    int index;
+    if (!text_to_keyword(text, words, &index, error))
+        return FAIL(error, "'%.60s' is neither true nor false", text);
+    *value = index % 2;
+    return true;
+}
+
+static bool within_edits(const char *a, const char *b, int edits)
+{
+    while (*a && tolower((unsigned char)*a) == tolower((unsigned char)*b)) {
+        a++;
+        b++;
+    }
+    if (!*a || !*b)
+        return strlen(a) + strlen(b) <= (size_t)edits;
+    return edits > 0 && (within_edits(a + 1, b, edits - 1) || within_edits(a, b + 1, edits - 1) ||
+                         within_edits(a + 1, b + 1, edits - 1));
+}
+
+bool text_is_near(const char *typed, const char *known)
+{
+    return within_edits(typed, known, strlen(known) > 3 ? 2 : 1);
+}
+
+/* The length of the printable character at `text`, or 0 (RFC 3629, section 4). */
+static size_t printable_length(const uint8_t *text)
+{
+    static const uint32_t lowest_of_length[] = {[2] = 0xa0, [3] = 0x800, [4] = 0x10000};
+    if (text[0] < 0x80)
+        return text[0] >= ' ' && text[0] != 0x7f;
+    if (text[0] < 0xc0 || text[0] > 0xf4)
+        return 0;
+
+    size_t length = 2 + (text[0] >= 0xe0) + (text[0] >= 0xf0);
+    uint32_t point = text[0] & (0x7f >> length);
+    for (size_t i = 1; i < length; i++) {
+        if ((text[i] & 0xc0) != 0x80)
+            return 0;
+        point = point << 6 | (text[i] & 0x3f);
+    }
+    bool is_character = point <= 0x10ffff && (point < 0xd800 || point > 0xdfff) && (point | 1) != 0xffff;
+    return is_character && point >= lowest_of_length[length] ? length : 0;
+}
+
+char *text_escape(char *out, size_t size, const char *text)
+{
+    size_t used = 0;
+    for (const uint8_t *next = (const uint8_t *)text; *next;) {
+        size_t length = printable_length(next);
+        size_t written = length ? length : strlen("\\x00");
+        if (used + written >= size)
+            break;
+        if (length)
+            memcpy(out + used, next, length);
+        else
+            snprintf(out + used, size - used, "\\x%02x", *next);
+        used += written;
+        next += MAX(length, 1);
+    }
+    out[used] = '\0';
+    return out;
+}

@@ -1,0 +1,24 @@
+# The API's C code, its descriptors for reflection, and Python stubs for the tests.
+
+API := tfci/v1/tfci.proto
+STANDARD_SERVICES := grpc/health/v1/health.proto grpc/reflection/v1/reflection.proto \
+                     grpc/reflection/v1alpha/reflection.proto
+
+GENERATED += $(GEN)/tfci/v1/tfci.pb-c.h $(GEN)/api.pb.inc
+proto_OBJECTS += $(call objects_of,$(GEN)/tfci/v1/tfci.pb-c.c)
+
+$(GEN)/tfci/v1/tfci.pb-c.h $(GEN)/tfci/v1/tfci.pb-c.c &: proto/$(API)
+	@mkdir -p $(GEN)
+	$(Q)protoc -Iproto --c_out=$(GEN) $(API)
+
+$(GEN)/api.pb: proto/$(API)
+	@mkdir -p $(@D)
+	$(Q)protoc -Iproto -I/usr/share/grpc-proto --include_imports --include_source_info -o $@ $(API) $(STANDARD_SERVICES)
+
+$(GEN)/api.pb.inc: $(GEN)/api.pb
+	$(Q)od -An -v -tu1 $< | sed 's/[0-9]\+/&,/g' >$@
+
+tools: $(GEN)/python/tfci/v1/tfci_pb2.py
+$(GEN)/python/tfci/v1/tfci_pb2.py: proto/$(API) $(TOOLS)/installed
+	@mkdir -p $(GEN)/python
+	$(Q)$(TOOLS)/bin/python -m grpc_tools.protoc -Iproto --python_out=$(GEN)/python --grpc_python_out=$(GEN)/python $(API)

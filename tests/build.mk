@@ -1,0 +1,37 @@
+# Unit tests (one Criterion program for each folder of tests/unit) and end-to-end tests (pytest).
+
+UNIT_PROGRAMS := $(patsubst tests/unit/%/,$(OUT)/unit/%,$(wildcard tests/unit/*/))
+RESULTS := build/results
+RESULT_NAME := $(or $(VARIANT),plain)
+PYTEST = TFCID_BUILD=$(abspath $(OUT)) $(TOOLS)/bin/pytest -c tests/pytest.ini
+
+$(UNIT_PROGRAMS): $(OUT)/unit/%: $$(call objects_of,$$(wildcard tests/unit/$$*/*.c)) $(ARCHIVES)
+	@mkdir -p $(@D)
+	$(Q)$(LINK) $(UNIT_LINK_FLAGS) -o $@ $^ -lcriterion $(LDLIBS)
+
+$(TOOLS)/installed: .ci/requirements.txt
+	$(Q).ci/install-tools $(TOOLS)
+	@touch $@
+
+.PHONY: tools test unit e2e system
+tools: $(TOOLS)/installed
+
+unit: $(UNIT_PROGRAMS) ## Run the unit tests alone
+	@mkdir -p $(RESULTS)
+	$(Q)status=0; for program in $^; do \
+	    $$program --timeout=120 --xml=$(RESULTS)/$(RESULT_NAME)-unit-$${program##*/}.xml || status=1; \
+	done; exit $$status
+
+e2e: all tools ## Run the end-to-end tests alone
+	$(Q)$(PYTEST) -n auto tests/e2e --junitxml=$(RESULTS)/$(RESULT_NAME)-e2e.xml
+
+system: all tools ## Run the tests that need Docker, QEMU or the outside captures
+	$(Q)$(PYTEST) -n auto --dist loadfile tests/system --junitxml=$(RESULTS)/system.xml
+
+test: ## Install what is missing; run the unit and end-to-end tests, also under ASan and UBSan
+	$(Q).ci/install build test
+	@rm -rf $(RESULTS)
+	$(Q)status=0; for variant in '' asan; do \
+	    $(MAKE) VARIANT=$$variant all tools unit || status=1; \
+	    $(MAKE) VARIANT=$$variant e2e || status=1; \
+	done; python3 .ci/count_results.py $(RESULTS) && exit $$status
