@@ -1,0 +1,60 @@
+#include "codec/decode/wide.h"
+
+static bool holds_words(const struct plan *plan, size_t length, size_t words)
+{
+    size_t needed;
+    return !__builtin_mul_overflow(words, plan->length, &needed) && needed == length;
+}
+
+enum tfci_status tfci_decode(const struct tfci_coder *coder, const int8_t *soft, size_t length,
+                             struct tfci_result *result)
+{
+    return tfci_decode_batch(coder, soft, length, result, 1);
+}
+
+enum tfci_status tfci_decode_batch(const struct tfci_coder *coder, const int8_t *soft, size_t length,
+                                   struct tfci_result *results, size_t words)
+{
+    return tfci_decode_combined(&(struct tfci_branch){coder, soft, length}, 1, results, words);
+}
+
+static bool same_code(const struct plan *a, const struct plan *b)
+{
+    return a->format.code == b->format.code && a->format.bits == b->format.bits &&
+           a->format.tfci2_bits == b->format.tfci2_bits && a->format.count == b->format.count &&
+           (a->format.count2 == b->format.count2 || a->format.tfci2_dtx || b->format.tfci2_dtx);
+}
+
+static struct tfci_result decode_sum(const struct plan *lead, const struct tfci_branch *branches, size_t branch_count,
+                                     size_t word)
+{
+    int32_t cells[NO_CELL + 1] = {0};
+    for (size_t i = 0; i < branch_count; i++) {
+        const struct plan *plan = plan_of(branches[i].coder);
+        const int8_t *soft = branches[i].soft + word * plan->length;
+        for (size_t position = 0; position < plan->length; position++)
+            cells[plan->cells[position]] += soft[position];
+    }
+    return tfci_search_wide(lead, cells);
+}
+
+enum tfci_status tfci_decode_combined(const struct tfci_branch *branches, size_t branch_count,
+                                      struct tfci_result *results, size_t words)
+{
+    if (branch_count < 1 || branch_count > TFCI_MAX_BRANCHES)
+        return TFCI_BAD_BRANCH_COUNT;
+
+    /* The search follows a link that sends field 2, if there is one. */
+    const struct plan *lead = plan_of(branches[0].coder);
+    for (size_t i = 0; i < branch_count; i++) {
+        const struct plan *plan = plan_of(branches[i].coder);
+        if (!same_code(lead, plan))
+            return TFCI_BRANCHES_DIFFER;
+        if (!holds_words(plan, branches[i].length, words))
+            return TFCI_BAD_LENGTH;
+        lead = lead->format.tfci2_dtx ? plan : lead;
+    }
+    for (size_t word = 0; word < words; word++)
+        results[word] = decode_sum(lead, branches, branch_count, word);
+    return TFCI_OK;
+}

@@ -1,0 +1,122 @@
+#include "codec/plan.h"
+
+#include <string.h>
+
+#include "codec/cpu.h"
+#include "codec/format.h"
+
+static uint64_t low_bits(int count)
+{
+    return count <= 0 ? 0 : (count >= 64 ? UINT64_MAX : ((uint64_t)1 << count) - 1);
+}
+
+/* The values high << low_width | low, with high below `high_count` and low below `low_count`. */
+struct rectangle {
+    int high_count, low_width, low_count;
+};
+
+/* Which of the 64 values from `first` on are in the rectangle. */
+static uint64_t allowed_from(struct rectangle values, int first)
+{
+    int period = 1 << values.low_width;
+    uint64_t pattern = low_bits(values.low_count - (first & (period - 1)));
+    for (int width = period; width < 64; width *= 2)
+        pattern |= pattern << width;
+    return pattern & low_bits(values.high_count * period - first);
+}
+
+static void add_mask(struct field *field, unsigned mask, uint64_t low, uint64_t high)
+{
+    struct subset *subset = field->subsets;
+    while (subset->masks && (subset->allowed[0] != low || subset->allowed[1] != high))
+        subset++;
+    field->subset_count += !subset->masks;
+    *subset = (struct subset){
+        .allowed = {low, high},
+        .masks = subset->masks | 1U << mask,
+        .whole = (field->order == ORDER_32 ? low : high) == UINT64_MAX,
+    };
+}
+
+static void plan_field(struct field *field, const struct block_code *block, struct rectangle values)
+{
+    *field = (struct field){.order = block->order, .never_inverts = block->never_inverts};
+    int step = block->never_inverts ? 32 : 2 << block->order;
+    int end = values.high_count << values.low_width;
+    for (int mask = 0; mask * step < end; mask++) {
+        uint64_t low = allowed_from(values, mask * step) & low_bits(step);
+        if (low)
+            add_mask(field, mask, low, step > 64 ? allowed_from(values, mask * step + 64) : 0);
+    }
+}
+
+static struct rectangle first_values(uint32_t count)
+{
+    return (struct rectangle){.high_count = (int)count, .low_width = 0, .low_count = 1};
+}
+
+static void plan_fields(struct plan *plan, const struct code_word *word)
+{
+    const struct tfci_format *format = &plan->format;
+    struct rectangle values[2] = {first_values(format->count), first_values(format->count2)};
+    if (word->joining == JOIN_PAIRED)
+        values[0] = values[1] = first_values(32);
+    else if (format->code == TFCI_LOGICAL_SPLIT)
+        values[0] = (struct rectangle){(int)format->count, (int)format->tfci2_bits, (int)format->count2};
+
+    plan->joining = word->joining;
+    plan->field_count = word->joining == JOIN_WHOLE || format->tfci2_dtx ? 1 : 2;
+    for (unsigned i = 0; i < plan->field_count; i++)
+        plan_field(&plan->fields[i], word->blocks[i], values[i]);
+}
+
+enum tfci_status tfci_prepare_on(struct tfci_coder *coder, const struct tfci_format *format, enum tfci_cpu cpu)
+{
+    struct tfci_format complete = *format;
+    enum tfci_status status = tfci_format_complete(&complete);
+    if (status)
+        return status;
+    if ((unsigned)cpu > tfci_best_cpu())
+        return TFCI_BAD_CPU;
+
+    struct code_word word;
+    tfci_code_word(&complete, &word);
+    for (unsigned i = 0; complete.tfci2_dtx && i < word.length; i++)
+        word.cells[i] = word.cells[i] >= CELLS / 2 ? NO_CELL : word.cells[i];
+
+    memset(coder, 0, sizeof *coder);
+    struct plan *plan = (struct plan *)coder;
+    plan->format = complete;
+    plan->cpu = cpu;
+    plan->length = tfci_map_frame(&complete, &word, plan->cells);
+    plan_fields(plan, &word);
+    return TFCI_OK;
+}
+
+enum tfci_status tfci_prepare(struct tfci_coder *coder, const struct tfci_format *format)
+{
+    return tfci_prepare_on(coder, format, tfci_cpu());
+}
+
+const struct tfci_format *tfci_coder_format(const struct tfci_coder *coder)
+{
+    return &plan_of(coder)->format;
+}
+
+size_t tfci_length(const struct tfci_coder *coder)
+{
+    return plan_of(coder)->length;
+}
+
+size_t tfci_parts(const struct tfci_coder *coder, uint8_t sizes[TFCI_SLOTS])
+{
+    return tfci_map_parts(tfci_coder_format(coder), tfci_length(coder), sizes);
+}
+
+unsigned tfci_field_at(const struct tfci_coder *coder, size_t position)
+{
+    const struct plan *plan = plan_of(coder);
+    if (position >= plan->length || plan->cells[position] == NO_CELL)
+        return 0;
+    return plan->joining == JOIN_SEPARATE && plan->cells[position] >= CELLS / 2 ? 2 : 1;
+}
