@@ -6,9 +6,6 @@
 #include "base/error.h"
 #include "model/message.h"
 
-/* Call once, before any thread starts: asn1c fills in some descriptors lazily. */
-void pdu_start(void);
-
 struct pdu_options {
     bool skip_unsupported; /* ignore the IEs of features that we lack, whatever their criticality */
     unsigned max_depth;    /* of nested types; 0 for the default */

@@ -1,0 +1,36 @@
+# asn1c compiles the modules, and asn1/tabulate prints its descriptors as constant tables, which is all that we link.
+
+ASN1C_SKELETONS ?= /usr/share/asn1c
+ASN1C_OUT := $(GEN)/asn1c
+ASN1C_FLAGS := -D_DEFAULT_SOURCE -isystem $(ASN1C_OUT) -isystem $(ASN1C_SKELETONS)
+ASN1C_RUNTIME := asn_codecs_prim asn_SET_OF ber_decoder ber_tlv_length ber_tlv_tag BIT_STRING BOOLEAN constr_CHOICE \
+                 constr_SEQUENCE constr_SEQUENCE_OF constr_SET_OF constr_TYPE constraints der_encoder INTEGER \
+                 NativeEnumerated NativeInteger NULL OCTET_STRING per_decoder per_encoder per_opentype per_support \
+                 xer_decoder xer_encoder xer_support
+ASN1_MODULES := $(wildcard asn1/modules/*.asn)
+ASN1_IE_TABLES := asn1/ies/nbap.c asn1/ies/rnsap.c
+
+asn1_SOURCES := $(filter-out asn1/tabulate/%,$(asn1_SOURCES))
+asn1_OBJECTS += $(call objects_of,$(GEN)/asn1/schema.c)
+GENERATED += $(GEN)/asn1/schema.h
+
+$(ASN1C_OUT)/named_types.inc: $(ASN1_MODULES)
+	@echo "  asn1c"
+	@rm -rf $(@D) && mkdir -p $(@D)
+	$(Q)cd $(@D) && asn1c -R -gen-PER -fcompound-names $(abspath $^) 2>log || { cat log; exit 1; }
+	$(Q)cd $(@D) && ls *.h | sed 's/-/_/g; s/\(.*\)\.h/X(\1)/' >$(@F)
+
+$(ASN1C_OUT)/descriptors.a: $(ASN1C_OUT)/named_types.inc
+	$(Q)cd $(@D) && printf '%s\n' *.c $(ASN1C_RUNTIME:%=$(ASN1C_SKELETONS)/%.c) | \
+	    xargs -n 32 -P $$(nproc) $(CC) -w -pipe -D_DEFAULT_SOURCE -I. -I$(ASN1C_SKELETONS) -c
+	@rm -f $@ && $(AR) qcs $@ $(@D)/*.o
+
+$(ASN1C_OUT)/tabulate: asn1/tabulate/tabulate.c asn1/per/type.h $(ASN1C_OUT)/descriptors.a
+	$(Q)$(CC) $(LANGUAGE) $(WARNINGS) $(ASN1C_FLAGS) -o $@ $(filter-out %.h,$^) -lm
+
+$(OUT)/obj/asn1/tabulate/tabulate.o $(OUT)/lint/asn1/tabulate/tabulate.checked: private FILE_FLAGS := $(ASN1C_FLAGS)
+
+# IEs are named like members, so the names that the IE tables use join those of the modules.
+$(GEN)/asn1/schema.h $(GEN)/asn1/schema.c &: $(ASN1C_OUT)/tabulate $(ASN1_IE_TABLES)
+	@mkdir -p $(@D)
+	$(Q)$< $(GEN)/asn1/schema.h $(GEN)/asn1/schema.c $$(grep -ohP '\bF_\K\w+' $(ASN1_IE_TABLES))

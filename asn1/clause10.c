@@ -1,0 +1,273 @@
+#include "asn1/clause10.h"
+
+#include "asn1/conditions.h"
+#include "asn1/map/read.h"
+
+/* The bounds of Criticality Diagnostics (TS 25.433 9.2.1.17). */
+enum { MAX_DIAGNOSES = 256, MAX_REPETITION = 255 };
+
+/* An IE that is being checked, among those that it shares a container or a list with. */
+struct level {
+    const struct level *outer;
+    const struct value *siblings;
+    size_t index;
+    const char *strange; /* the first field in it with a value from beyond an extension mark */
+};
+
+struct checker {
+    const struct grammar *grammar;
+    const struct ie_rule *body_rules;
+    bool skip_unsupported;
+    struct arena *arena;
+    struct ie_diagnosis *diagnoses;
+    size_t diagnosis_count;
+    /* The first of each, in the order that they decide the cause. */
+    struct fault falsely_constructed, rejected, useless;
+};
+
+#define NOTE(checker, kind, code, ...)                                                                                 \
+    ((checker)->kind.cause ? (void)0 : (void)((checker)->kind = FAULT((checker)->arena, code, __VA_ARGS__)))
+
+static void check_value(struct checker *checker, struct level *level, struct ie_scope scope, struct value *value);
+
+static const struct ie *ie_at(const struct level *level)
+{
+    return level->siblings[level->index].ie;
+}
+
+static int32_t occurrences(const struct value *siblings, size_t count, uint16_t id)
+{
+    int32_t found = 0;
+    for (size_t i = 0; i < count && found < MAX_REPETITION; i++)
+        found += siblings[i].ie->id == id;
+    return found;
+}
+
+static int32_t repetition_of(const struct level *level)
+{
+    return occurrences(level->siblings, level->index + 1, ie_at(level)->id);
+}
+
+/* Adds an item to the diagnostics, with the IEs around it as its message structure. */
+static void diagnose(struct checker *checker, const struct level *outer, struct ie_diagnosis diagnosis)
+{
+    if (!checker->diagnoses)
+        checker->diagnoses = ARENA_ARRAY(checker->arena, struct ie_diagnosis, MAX_DIAGNOSES);
+    for (const struct level *level = outer; level; level = level->outer)
+        diagnosis.path.count++;
+    struct ie_step *steps = ARENA_ARRAY(checker->arena, struct ie_step, diagnosis.path.count);
+    if (!checker->diagnoses || !steps)
+        return;
+    diagnosis.path.items = steps;
+    steps += diagnosis.path.count;
+    for (const struct level *level = outer; level; level = level->outer)
+        *--steps = (struct ie_step){ie_at(level)->id, some(repetition_of(level))};
+    checker->diagnoses[checker->diagnosis_count++] = diagnosis;
+}
+
+static bool is_reported(const struct checker *checker, enum criticality criticality)
+{
+    return criticality != CRITICALITY_IGNORE && checker->diagnosis_count < MAX_DIAGNOSES;
+}
+
+static const char *why_not_understood(struct checker *checker, const struct level *level)
+{
+    const struct ie *ie = ie_at(level);
+    if (ie->rule)
+        return arena_printf(checker->arena, "(%s) has a value of %s that is not understood", ie->rule->title,
+                            level->strange);
+    const struct feature *feature = feature_of_id(checker->grammar, ie->id);
+    return feature ? arena_printf(checker->arena, "is for %s, which is not supported", feature->name)
+                   : "is not understood";
+}
+
+/* 10.3.4.2: the criticality that came with the IE decides. */
+static void not_understood(struct checker *checker, const struct level *level)
+{
+    struct ie *ie = level->siblings[level->index].ie;
+    ie->passed_over = true;
+    if (!ie->rule && checker->skip_unsupported && feature_of_id(checker->grammar, ie->id))
+        return;
+    if (ie->criticality == CRITICALITY_REJECT)
+        NOTE(checker, rejected, CAUSE_ABSTRACT_SYNTAX_REJECT, "IE %u %s, and its criticality is reject", ie->id,
+             why_not_understood(checker, level));
+    if (is_reported(checker, ie->criticality))
+        diagnose(checker, level->outer,
+                 (struct ie_diagnosis){
+                     .id = ie->id, .criticality = ie->criticality, .repetition = some(repetition_of(level))});
+}
+
+/* 10.3.5: our own table's criticality decides. `earlier` is how many items of a list came before. */
+static void missing(struct checker *checker, const struct level *outer, const struct ie_rule *rule, size_t earlier)
+{
+    if (rule->criticality == CRITICALITY_REJECT)
+        NOTE(checker, rejected, CAUSE_ABSTRACT_SYNTAX_REJECT, "IE %u (%s) is missing", rule->id, rule->title);
+    if (is_reported(checker, rule->criticality))
+        diagnose(checker, outer,
+                 (struct ie_diagnosis){.id = rule->id,
+                                       .criticality = rule->criticality,
+                                       .repetition = some((int64_t)MIN(earlier, MAX_REPETITION)),
+                                       .missing = true});
+}
+
+static void check_ie(struct checker *checker, const struct level *outer, const struct value *siblings, size_t index)
+{
+    struct level level = {outer, siblings, index, NULL};
+    struct ie *ie = siblings[index].ie;
+    if (ie->rule)
+        check_value(checker, &level, (struct ie_scope){NULL, ie->rule->field}, &ie->value);
+    if (!ie->rule || level.strange)
+        not_understood(checker, &level);
+}
+
+/* An IE that stands alone, as a member or as an item of a list, where only one id belongs. */
+static void check_wrapped(struct checker *checker, const struct level *outer, struct ie_scope scope,
+                          const struct value *siblings, size_t index)
+{
+    check_ie(checker, outer, siblings, index);
+    const struct ie_rule *rule = rule_of_field(scope.rules, scope.place);
+    if (rule && !siblings[index].ie->rule)
+        missing(checker, outer, rule, index);
+}
+
+static bool is_usable(const struct value *value)
+{
+    if (!value || value->type->kind != KIND_LIST)
+        return value != NULL;
+    for (size_t i = 0; i < count_of(value); i++)
+        if (item_at(value, i))
+            return true;
+    return false;
+}
+
+static void check_container(struct checker *checker, const struct level *outer, struct ie_scope scope,
+                            const struct value *container)
+{
+    /* 10.3.6: only the IEs that we know count for order. */
+    const struct ie_rule *last = NULL;
+    uint64_t seen = 0, usable = 0;
+    for (size_t i = 0; i < count_of(container); i++) {
+        check_ie(checker, outer, container->items, i);
+        const struct ie *ie = container->items[i].ie;
+        if (!ie->rule)
+            continue;
+        uint64_t bit = UINT64_C(1) << (ie->rule - scope.rules);
+        if (seen & bit)
+            NOTE(checker, falsely_constructed, CAUSE_FALSELY_CONSTRUCTED, "IE %u (%s) is repeated", ie->id,
+                 ie->rule->title);
+        else if (last && ie->rule < last)
+            NOTE(checker, falsely_constructed, CAUSE_FALSELY_CONSTRUCTED, "IE %u (%s) must come before IE %u (%s)",
+                 ie->id, ie->rule->title, last->id, last->title);
+        seen |= bit;
+        usable |= !ie->passed_over && is_usable(&ie->value) ? bit : 0;
+        last = ie->rule;
+    }
+    for (const struct ie_rule *rule = scope.rules; rule && rule->place; rule++) {
+        uint64_t bit = UINT64_C(1) << (rule - scope.rules);
+        if (rule->place != scope.place || rule->presence == OPTIONAL)
+            continue;
+        if (!(seen & bit))
+            missing(checker, outer, rule, 0);
+        if (rule->presence == ESSENTIAL && !(usable & bit))
+            NOTE(checker, useless, CAUSE_SEMANTIC, "nothing can be done without IE %u (%s), which is %s", rule->id,
+                 rule->title, seen & bit ? "not understood" : "missing");
+    }
+}
+
+/* A conditional member has no id or criticality of its own, so the IE that holds it answers for it. */
+static void check_conditions(struct checker *checker, struct level *level, const struct value *record)
+{
+    const struct condition *condition = condition_of(record->type);
+    if (!condition || !level)
+        return;
+    bool wanted = condition_holds(condition, record), present = get(record, condition->member) != NULL;
+    if (wanted == present)
+        return;
+    const struct ie *ie = ie_at(level);
+    const char *name = field_names[condition->member];
+    if (present) {
+        NOTE(checker, falsely_constructed, CAUSE_FALSELY_CONSTRUCTED, "IE %u (%s) has %s, which goes only with %s",
+             ie->id, ie->rule->title, name, condition->text);
+        return;
+    }
+    if (ie->rule->criticality == CRITICALITY_REJECT)
+        NOTE(checker, rejected, CAUSE_ABSTRACT_SYNTAX_REJECT, "IE %u (%s) lacks %s, which must go with %s", ie->id,
+             ie->rule->title, name, condition->text);
+    missing(checker, level->outer, ie->rule, (size_t)repetition_of(level) - 1);
+}
+
+static void check_record(struct checker *checker, struct level *level, struct value *record)
+{
+    const struct ie_rule *rules = rules_within(checker->grammar, checker->body_rules, record->type);
+    for (size_t i = 0; i < record->type->count; i++)
+        if (record->items[i].type)
+            check_value(checker, level, (struct ie_scope){rules, record->type->members[i].field}, &record->items[i]);
+    check_conditions(checker, level, record);
+}
+
+static void check_list(struct checker *checker, struct level *level, struct ie_scope scope, struct value *list)
+{
+    if (is_container(list->type)) {
+        check_container(checker, level, scope, list);
+        return;
+    }
+    scope = scope_of_items(checker->grammar, list->type, scope);
+    for (size_t i = 0; i < count_of(list); i++) {
+        if (list->type->element->kind == KIND_IE)
+            check_wrapped(checker, level, scope, list->items, i);
+        else
+            check_value(checker, level, scope, &list->items[i]);
+    }
+}
+
+static void check_value(struct checker *checker, struct level *level, struct ie_scope scope, struct value *value)
+{
+    const struct type *type = value->type;
+    bool strange = false;
+    switch (type->kind) {
+    case KIND_INTEGER:
+        strange = value->number < type->min || value->number > type->max;
+        break;
+    case KIND_ENUMERATED:
+        strange = value->number >= type->count;
+        break;
+    case KIND_CHOICE:
+        /* Every release adds causes, and a failure is one whatever its cause. */
+        if (scope.place == F_cause)
+            break;
+        strange = value->number >= type->count;
+        if (!strange)
+            check_value(checker, level, (struct ie_scope){NULL, type->members[value->number].field}, value->items);
+        break;
+    case KIND_RECORD:
+        check_record(checker, level, value);
+        break;
+    case KIND_LIST:
+        check_list(checker, level, scope, value);
+        break;
+    case KIND_IE:
+        check_wrapped(checker, level, scope, value, 0);
+        break;
+    default:
+        break;
+    }
+    if (strange && level && !level->strange)
+        level->strange = field_names[scope.place];
+}
+
+struct fault clause10_check(struct tree *tree, bool skip_unsupported, struct arena *arena,
+                            struct diagnostics *diagnostics)
+{
+    struct checker checker = {
+        .grammar = grammar_of(tree->protocol),
+        .body_rules = tree->rules,
+        .skip_unsupported = skip_unsupported,
+        .arena = arena,
+    };
+    check_record(&checker, NULL, &tree->body);
+    diagnostics->ies.items = checker.diagnoses;
+    diagnostics->ies.count = checker.diagnosis_count;
+    if (checker.falsely_constructed.cause)
+        return checker.falsely_constructed;
+    return checker.rejected.cause ? checker.rejected : checker.useless;
+}

@@ -1,0 +1,44 @@
+/* Binding ID and Transport Layer Address, for IP transport: a UDP port and an NSAP (TS 25.426 6.2, RFC 4548). */
+#include <string.h>
+
+#include "asn1/map/map.h"
+
+enum { NSAP_SIZE = 20, NSAP_PREFIX_SIZE = 3, IANA_FORMAT = 0x35, IPV4_SIZE = 4, IPV6_SIZE = 16 };
+
+/* Peers send an NSAP with or without its padding, or the bare address. */
+static void read_host(const struct value *string, struct bearer_address *address)
+{
+    const uint8_t *host = string->data;
+    size_t size = (size_t)string->number / 8, wanted = size;
+    if (size != IPV4_SIZE && size > NSAP_PREFIX_SIZE && host[0] == IANA_FORMAT && host[1] == 0 && host[2] <= 1) {
+        wanted = host[2] ? IPV4_SIZE : IPV6_SIZE;
+        host += NSAP_PREFIX_SIZE;
+        size -= NSAP_PREFIX_SIZE;
+    }
+    if (size >= wanted && (wanted == IPV4_SIZE || wanted == IPV6_SIZE)) {
+        address->host_size = (uint8_t)wanted;
+        memcpy(address->host, host, wanted);
+    }
+}
+
+struct bearer_address read_bearer(const struct value *record)
+{
+    const struct value *binding = get(record, F_bindingId), *host = get(record, F_address);
+    struct bearer_address address = {.present = binding != NULL};
+    for (int64_t i = 0; binding && i < MIN(binding->number, 2); i++)
+        address.port = (uint16_t)(address.port << 8 | binding->data[i]);
+    if (host)
+        read_host(host, &address);
+    return address;
+}
+
+void write_bearer(struct writer *writer, struct value *record, const struct bearer_address *address)
+{
+    if (!address->present)
+        return;
+    const uint8_t port[] = {(uint8_t)(address->port >> 8), (uint8_t)address->port};
+    uint8_t nsap[NSAP_SIZE] = {IANA_FORMAT, 0, address->host_size != IPV6_SIZE};
+    memcpy(nsap + NSAP_PREFIX_SIZE, address->host, MIN(address->host_size, IPV6_SIZE));
+    put_string(writer, record, F_bindingId, port, sizeof port);
+    put_string(writer, record, F_address, nsap, 8 * sizeof nsap);
+}

@@ -1,0 +1,26 @@
+/* Ties the plain members of a record to the fields of a model struct. One table serves both directions. */
+#pragma once
+
+#include <stddef.h>
+
+#include "asn1/schema.h"
+#include "model/maybe.h"
+
+enum storage { STORED_NOWHERE, STORED_MAYBE, STORED_U8, STORED_U16, STORED_I32 };
+
+/* A table of these ends with `{0}`. A row for a member that the record lacks does nothing. */
+struct binding {
+    uint16_t field;
+    uint16_t offset;
+    uint8_t storage;
+    int32_t usual; /* what is sent where the model has no value and the protocol needs one */
+};
+
+// clang-format off
+#define BIND(field, type, member, usual) \
+    {field, offsetof(type, member), \
+     _Generic(((type *)0)->member, struct maybe: STORED_MAYBE, uint8_t: STORED_U8, bool: STORED_U8, \
+              uint16_t: STORED_U16, int32_t: STORED_I32), usual}
+/* A mandatory member that the model has no field for. */
+#define USUAL(field, usual) {field, 0, STORED_NOWHERE, usual}
+// clang-format on

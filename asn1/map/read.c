@@ -1,0 +1,77 @@
+#include "asn1/map/read.h"
+
+static const struct value *unwrapped(const struct value *value)
+{
+    if (!value->type || value->type->kind != KIND_IE)
+        return value->type ? value : NULL;
+    return value->ie->rule && !value->ie->passed_over ? &value->ie->value : NULL;
+}
+
+static const struct value *get_ie(const struct value *container, enum field field)
+{
+    for (size_t i = 0; i < count_of(container); i++) {
+        const struct ie_rule *rule = container->items[i].ie->rule;
+        if (rule && rule->field == field)
+            return unwrapped(&container->items[i]);
+    }
+    return NULL;
+}
+
+const struct value *get(const struct value *parent, enum field field)
+{
+    if (!parent || !parent->type || !parent->items)
+        return NULL;
+    const struct type *type = parent->type;
+    if (type->kind == KIND_CHOICE)
+        return parent->number < type->count && type->members[parent->number].field == field ? unwrapped(parent->items)
+                                                                                            : NULL;
+    for (size_t i = 0; type->kind == KIND_RECORD && i < type->count; i++) {
+        const struct value *member = &parent->items[i], *found;
+        if (type->members[i].field == field)
+            return unwrapped(member);
+        if (is_container(member->type) && (found = get_ie(member, field)))
+            return found;
+    }
+    return NULL;
+}
+
+const struct value *get_either(const struct value *parent, enum field first, enum field second)
+{
+    const struct value *value = get(parent, first);
+    return value ? value : get(parent, second);
+}
+
+const struct value *item_at(const struct value *list, size_t index)
+{
+    return index < count_of(list) ? unwrapped(&list->items[index]) : NULL;
+}
+
+void read_bound(const struct value *record, const struct binding *bindings, void *model)
+{
+    for (const struct binding *binding = bindings; record && binding->field; binding++) {
+        const struct value *value = binding->storage ? get(record, binding->field) : NULL;
+        void *field = (char *)model + binding->offset;
+        if (!value)
+            continue;
+        if (binding->storage == STORED_MAYBE)
+            *(struct maybe *)field = some(value->number);
+        else if (binding->storage == STORED_U8)
+            *(uint8_t *)field = (uint8_t)value->number;
+        else if (binding->storage == STORED_U16)
+            *(uint16_t *)field = (uint16_t)value->number;
+        else
+            *(int32_t *)field = (int32_t)value->number;
+    }
+}
+
+const void *read_list(struct arena *arena, const struct value *list, item_reader *read, size_t size, size_t *count)
+{
+    char *items = count_of(list) ? arena_array(arena, count_of(list), size) : NULL;
+    *count = 0;
+    for (size_t i = 0; items && i < count_of(list); i++) {
+        const struct value *item = item_at(list, i);
+        if (item)
+            read(arena, item, items + size * (*count)++);
+    }
+    return items;
+}

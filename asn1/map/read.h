@@ -1,0 +1,38 @@
+/* Reading a tree by name. IEs look like members, and one that clause 10 passed over is absent. NULL is absent too. */
+#pragma once
+
+#include "asn1/map/binding.h"
+#include "asn1/per/value.h"
+
+/* A record's member or IE, or a choice's alternative if that is the one chosen. */
+const struct value *get(const struct value *parent, enum field field);
+/* The first of two names that is present. */
+const struct value *get_either(const struct value *parent, enum field first, enum field second);
+const struct value *item_at(const struct value *list, size_t index);
+
+static inline size_t count_of(const struct value *list)
+{
+    return list ? (size_t)list->number : 0;
+}
+
+static inline struct maybe maybe_of(const struct value *parent, enum field field)
+{
+    const struct value *value = get(parent, field);
+    return value ? some(value->number) : (struct maybe){0};
+}
+
+/* 0 if it is absent. */
+static inline int32_t number_of(const struct value *parent, enum field field)
+{
+    return maybe_of(parent, field).value;
+}
+
+/* Leaves a field as it was where its member is absent. */
+void read_bound(const struct value *record, const struct binding *bindings, void *model);
+
+typedef void item_reader(struct arena *arena, const struct value *item, void *model);
+
+/* Without memory the list is empty, and the arena says so. */
+const void *read_list(struct arena *arena, const struct value *list, item_reader *read, size_t size, size_t *count);
+#define READ_LIST(arena, list, read, model)                                                                            \
+    ((model).items = read_list(arena, list, read, sizeof *(model).items, &(model).count))

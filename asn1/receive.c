@@ -1,0 +1,121 @@
+/* What to do with a PDU that has arrived: the decisions of clause 10 (TS 25.433 and TS 25.423). */
+#include "asn1/clause10.h"
+#include "asn1/map/map.h"
+#include "asn1/pdu.h"
+
+static void conclude(struct received *received, enum verdict verdict, struct fault fault)
+{
+    /* 10.5: an error in an error indication is never answered. */
+    bool never_answered = received->request.header.procedure == PROCEDURE_ERROR_INDICATION;
+    received->verdict = verdict == RECEIVED_FAULTY && never_answered ? RECEIVED_IGNORED : verdict;
+    received->fault = fault;
+}
+
+/* 10.3.4.1, and 10.3.4.1A for a type of message that is not defined. */
+static void unknown_procedure(const struct tree *tree, struct arena *arena, struct received *received)
+{
+    const struct header *header = &received->request.header;
+    if (!tree->procedure || tree->procedure->procedure) {
+        bool in_error_indication = tree->procedure && tree->procedure->procedure == PROCEDURE_ERROR_INDICATION;
+        conclude(received, in_error_indication ? RECEIVED_IGNORED : RECEIVED_FAULTY,
+                 (struct fault){CAUSE_ABSTRACT_SYNTAX_REJECT, "there is no such type of message"});
+        return;
+    }
+    enum criticality criticality = header->wire.criticality;
+    conclude(received, criticality == CRITICALITY_IGNORE ? RECEIVED_IGNORED : RECEIVED_FAULTY,
+             FAULT(arena, criticality == CRITICALITY_REJECT ? CAUSE_ABSTRACT_SYNTAX_REJECT : CAUSE_ABSTRACT_SYNTAX_NOTIFY,
+                   "procedure %u%s is not supported", header->wire.code, header->tdd ? " (TDD)" : ""));
+}
+
+static void take_message(struct tree *tree, const struct pdu_options *options, struct arena *arena,
+                         struct received *received)
+{
+    struct request *request = &received->request;
+    bool is_error = request->header.procedure == PROCEDURE_ERROR_INDICATION;
+    bool is_request = request->header.wire.kind == INITIATING && !is_error;
+    struct fault fault = clause10_check(tree, options->skip_unsupported, arena, &request->diagnostics);
+    read_context_ids(&tree->body, &request->context, &request->peer_context);
+    if (is_error)
+        request->diagnostics = (struct diagnostics){0};
+
+    if (!fault.cause && is_request) {
+        read_request(arena, &tree->body, request);
+    } else if (!fault.cause) {
+        received->reply.header = request->header;
+        received->reply.outcome = is_error                                    ? OUTCOME_ERROR_INDICATION
+                                  : request->header.wire.kind == UNSUCCESSFUL ? OUTCOME_FAILURE
+                                                                              : OUTCOME_SUCCESS;
+        read_reply(arena, &tree->body, &received->reply);
+    }
+    if (arena->exhausted)
+        fault = OUT_OF_MEMORY;
+    if (is_request)
+        conclude(received, fault.cause ? RECEIVED_FAULTY : RECEIVED_REQUEST, fault);
+    else
+        conclude(received, fault.cause ? RECEIVED_IGNORED : RECEIVED_REPLY, fault);
+}
+
+void pdu_receive(enum protocol protocol, struct bytes pdu, const struct pdu_options *options, struct arena *arena,
+                 struct received *received)
+{
+    struct tree tree;
+    struct error error;
+    enum per_status status = tree_decode(protocol, pdu, options->max_depth, arena, &tree, &error);
+    *received = (struct received){.request.header = tree_header(&tree), .too_deep = status == PER_TOO_DEEP};
+    struct request *request = &received->request;
+
+    if (status == PER_NO_MEMORY) {
+        read_context_ids(&tree.body, &request->context, &request->peer_context);
+        conclude(received, request->header.wire.kind == INITIATING ? RECEIVED_FAULTY : RECEIVED_IGNORED, OUT_OF_MEMORY);
+    } else if (status != PER_DONE) {
+        conclude(received, RECEIVED_FAULTY, FAULT(arena, CAUSE_TRANSFER_SYNTAX, "%s", error.text));
+    } else if (request->header.procedure == PROCEDURE_UNKNOWN) {
+        read_context_ids(&tree.body, &request->context, &request->peer_context);
+        unknown_procedure(&tree, arena, received);
+    } else {
+        take_message(&tree, options, arena, received);
+    }
+}
+
+static bool can_fail(const struct request *request, enum cause cause)
+{
+    const struct header *header = &request->header;
+    if (!procedure_has_failure(header->procedure) || header->wire.kind != INITIATING)
+        return false;
+    if (cause == CAUSE_TRANSFER_SYNTAX || cause == CAUSE_ABSTRACT_SYNTAX_NOTIFY)
+        return false;
+    return header->protocol == PROTOCOL_RNSAP || request->peer_context.present;
+}
+
+/* An error indication has a procedure of its own, so its diagnostics say which message it is about. */
+static void name_the_message(const struct header *header, enum cause cause, struct diagnostics *diagnostics)
+{
+    const struct procedure_rule *rule = procedure_to_send(header);
+    if (!header->wire.known && !(rule->procedure && cause != CAUSE_TRANSFER_SYNTAX))
+        return;
+    diagnostics->code = some(header->wire.known ? header->wire.code : rule->code);
+    diagnostics->duplex = some(header->wire.known ? header->wire.duplex : rule->duplex);
+    diagnostics->trigger = some(header->wire.kind);
+    diagnostics->transaction = some(header->transaction);
+    if (cause == CAUSE_ABSTRACT_SYNTAX_REJECT || cause == CAUSE_ABSTRACT_SYNTAX_NOTIFY ||
+        cause == CAUSE_FALSELY_CONSTRUCTED)
+        diagnostics->criticality = some(header->wire.known ? header->wire.criticality : rule->criticality);
+}
+
+struct reply pdu_refusal(const struct request *request, struct fault fault)
+{
+    struct reply reply = {
+        .header = request->header,
+        .outcome = can_fail(request, fault.cause) ? OUTCOME_FAILURE : OUTCOME_ERROR_INDICATION,
+        .fault = fault,
+        .peer_context = request->peer_context,
+        .diagnostics = request->diagnostics,
+    };
+    if (reply.outcome == OUTCOME_ERROR_INDICATION) {
+        name_the_message(&request->header, fault.cause, &reply.diagnostics);
+        /* TS 25.433 8.4.1.2: the sender's id for the context, or else the id that we could not find. */
+        if (!request->peer_context.present)
+            reply.context = request->context;
+    }
+    return reply;
+}
