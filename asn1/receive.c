@@ -23,7 +23,8 @@ static void unknown_procedure(const struct tree *tree, struct arena *arena, stru
     }
     enum criticality criticality = header->wire.criticality;
     conclude(received, criticality == CRITICALITY_IGNORE ? RECEIVED_IGNORED : RECEIVED_FAULTY,
-             FAULT(arena, criticality == CRITICALITY_REJECT ? CAUSE_ABSTRACT_SYNTAX_REJECT : CAUSE_ABSTRACT_SYNTAX_NOTIFY,
+             FAULT(arena,
+                   criticality == CRITICALITY_REJECT ? CAUSE_ABSTRACT_SYNTAX_REJECT : CAUSE_ABSTRACT_SYNTAX_NOTIFY,
                    "procedure %u%s is not supported", header->wire.code, header->tdd ? " (TDD)" : ""));
 }
 

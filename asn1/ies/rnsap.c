@@ -1,4 +1,5 @@
-/* RNSAP's messages and IEs (TS 25.423 9.3.2 to 9.3.4), FDD, in the Release 5 layout, with later IEs that senders use. */
+/* RNSAP's messages and IEs (TS 25.423 9.3.2 to 9.3.4), FDD, in the Release 5 layout, with later IEs that senders use.
+ */
 #include "asn1/ies/notation.h"
 
 // clang-format off

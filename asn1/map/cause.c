@@ -3,7 +3,7 @@
 
 struct wire_cause {
     uint16_t group;
-    uint8_t index; /* extension values are counted on from the root */
+    uint8_t index;  /* extension values are counted on from the root */
     bool stands_in; /* the protocol lacks this cause, and this is the nearest that it has */
 };
 

@@ -12,15 +12,11 @@ static const struct binding scrambling_bindings[] = {
 };
 
 static const struct binding uplink_bindings[] = {
-    PARAMETER(F_minSf, UL_MIN_CODE_LENGTH, 4), /* 64 */
-    PARAMETER(F_maxDpdchs, UL_MAX_DPDCHS, 0),
-    PARAMETER(F_punctureLimit, UL_PUNCTURE_LIMIT, 15), /* none */
-    PARAMETER(F_slotFormat, UL_SLOT_FORMAT, 0),
-    PARAMETER(F_sirTarget, UL_SIR_TARGET, 60),
-    PARAMETER(F_diversityMode, UL_DIVERSITY_MODE, 0),
-    PARAMETER(F_ssdtIdLength, UL_SSDT_ID_LENGTH, 0),
-    PARAMETER(F_sFieldLength, UL_S_FIELD_LENGTH, 0),
-    {0},
+    PARAMETER(F_minSf, UL_MIN_CODE_LENGTH, 4),                                                           /* 64 */
+    PARAMETER(F_maxDpdchs, UL_MAX_DPDCHS, 0),         PARAMETER(F_punctureLimit, UL_PUNCTURE_LIMIT, 15), /* none */
+    PARAMETER(F_slotFormat, UL_SLOT_FORMAT, 0),       PARAMETER(F_sirTarget, UL_SIR_TARGET, 60),
+    PARAMETER(F_diversityMode, UL_DIVERSITY_MODE, 0), PARAMETER(F_ssdtIdLength, UL_SSDT_ID_LENGTH, 0),
+    PARAMETER(F_sFieldLength, UL_S_FIELD_LENGTH, 0),  {0},
 };
 
 static const struct binding downlink_bindings[] = {
@@ -126,8 +122,8 @@ static void write_mode(struct writer *writer, struct value *downlink, const stru
     put_maybe(writer, holder, F_splitType, mode->split_type);
     put_maybe(writer, holder, F_lengthOfTfci2, mode->tfci2_length);
     /* With no place for either, as in RNSAP's unsynchronised request, split means hard and 5:5. */
-    if (!has_place(writer, holder, F_splitType) &&
-        (maybe_is(mode->split_type, SPLIT_LOGICAL) || value_or(mode->tfci2_length, HALF_OF_THE_BITS) != HALF_OF_THE_BITS))
+    if (!has_place(writer, holder, F_splitType) && (maybe_is(mode->split_type, SPLIT_LOGICAL) ||
+                                                    value_or(mode->tfci2_length, HALF_OF_THE_BITS) != HALF_OF_THE_BITS))
         needed(writer, NULL, "any split but hard 5:5");
 }
 

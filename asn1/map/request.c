@@ -8,11 +8,8 @@ static const struct binding request_bindings[] = {
 };
 
 static const struct binding uplink_signalling_bindings[] = {
-    USUAL(F_propagationDelay, 0),
-    USUAL(F_sttd, 1), /* not supported */
-    USUAL(F_closedLoop1, 1),
-    USUAL(F_closedLoop2, 1),
-    {0},
+    USUAL(F_propagationDelay, 0), USUAL(F_sttd, 1), /* not supported */
+    USUAL(F_closedLoop1, 1),      USUAL(F_closedLoop2, 1), {0},
 };
 
 /* ---- Reading ---- */

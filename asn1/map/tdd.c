@@ -78,7 +78,8 @@ static void write_code(struct writer *writer, struct value *code, const struct c
     put_number(writer, channelisation ? channelisation : code, F_code, FIRST_SF16_CODE + (int64_t)index);
     put_number(writer, channelisation, F_modulation, cctrch->uses_8psk);
     put_number(writer, put(writer, code, F_slotFormat), cctrch->uses_8psk ? F_psk8 : F_qpsk,
-               (cctrch->uses_8psk ? PSK8_FORMATS : QPSK_FORMATS) + (cctrch->tfci_absent ? 0 : 1 + coding_index(cctrch)));
+               (cctrch->uses_8psk ? PSK8_FORMATS : QPSK_FORMATS) +
+                   (cctrch->tfci_absent ? 0 : 1 + coding_index(cctrch)));
 }
 
 static void write_dpch(struct writer *writer, struct value *item, const struct cctrch *cctrch, size_t index,

@@ -99,8 +99,8 @@ static bool read_bounded(struct decoder *decoder, int32_t min, int32_t max, int6
     if (!read_bits(decoder, width, &offset))
         return false;
     *number = (int64_t)min + offset;
-    return offset <= span || REFUSE(decoder, decoder->source.position - width, "%" PRId64 " is outside %d to %d",
-                                    *number, min, max);
+    return offset <= span ||
+           REFUSE(decoder, decoder->source.position - width, "%" PRId64 " is outside %d to %d", *number, min, max);
 }
 
 /* One length determinant. With `more`, it counts a fragment, and another determinant follows that. */

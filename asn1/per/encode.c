@@ -245,7 +245,8 @@ static bool encode_choice(struct encoder *encoder, const struct value *choice)
         return false;
     if (choice->number > choice->type->max ? encode_open(encoder, choice->items) : encode(encoder, choice->items))
         return true;
-    return choice->number < choice->type->count && path_in_member(encoder->path, &choice->type->members[choice->number]);
+    return choice->number < choice->type->count &&
+           path_in_member(encoder->path, &choice->type->members[choice->number]);
 }
 
 static bool encode_list(struct encoder *encoder, const struct value *list)
