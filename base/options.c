@@ -1,6 +1,7 @@
 #include "base/options.h"
 
 #include <ctype.h>
+#include <string.h>
 
 #include "base/text.h"
 
@@ -9,7 +10,7 @@ static int folded(char character)
     return character == '_' ? '-' : tolower((unsigned char)character);
 }
 
-static bool same_name(const char *a, const char *b)
+bool option_names_match(const char *a, const char *b)
 {
     for (; folded(*a) == folded(*b); a++, b++)
         if (!*a)
@@ -33,7 +34,7 @@ static const struct option_spec *first_match(const struct option_group *groups, 
 
 const struct option_spec *option_find(const struct option_group *groups, const char *name, size_t *base)
 {
-    return first_match(groups, name, base, same_name);
+    return first_match(groups, name, base, option_names_match);
 }
 
 const char *option_suggest(const struct option_group *groups, const char *name)
@@ -71,4 +72,42 @@ bool option_set(const struct option_spec *spec, void *values, const char *text, 
         break;
     }
     return spec->parse(text, field, error);
+}
+
+bool option_each_item(const char *text, bool (*take)(char *item, void *field, struct error *error), void *field,
+                      struct error *error)
+{
+    static const char separators[] = ", \t";
+    for (size_t length; *(text += strspn(text, separators)); text += length) {
+        char item[128] = "";
+        length = strcspn(text, separators);
+        if (length >= sizeof item)
+            return FAIL(error, "an item is longer than %zu characters", sizeof item - 1);
+        if (!take(memcpy(item, text, length), field, error))
+            return false;
+    }
+    return true;
+}
+
+struct pairs {
+    const struct option_spec *specs;
+    void *values;
+};
+
+static bool take_pair(char *name, void *field, struct error *error)
+{
+    const struct pairs *pairs = field;
+    char *value = strchr(name, '=');
+    if (!value)
+        return FAIL(error, "'%s' is not NAME=VALUE", name);
+    *value++ = '\0';
+    const struct option_spec *spec = option_find((struct option_group[]){{pairs->specs, 0}, {0}}, name, &(size_t){0});
+    if (!spec)
+        return FAIL(error, "unknown name '%s'", name);
+    return option_set(spec, pairs->values, value, error) || FAIL_AT(error, "%s", name);
+}
+
+bool option_set_pairs(const struct option_spec *specs, void *values, const char *text, struct error *error)
+{
+    return option_each_item(text, take_pair, &(struct pairs){specs, values}, error);
 }

@@ -1,0 +1,112 @@
+#include "client/remote/remote.h"
+#include "net/resolver.h"
+
+enum { DELIVERY_ATTEMPTS = 10 };
+
+struct frame_wait {
+    uint16_t port;
+    struct fp_frame *frame;
+    struct maybe synchronised_cfn; /* if present, only the UL SYNCHRONISATION with it will do */
+    bool done;
+};
+
+struct lookup_wait {
+    struct net_address *address;
+    struct error *error;
+    bool done, found;
+};
+
+static void on_datagram(const struct fp_datagram *datagram, void *arg)
+{
+    struct frame_wait *wait = ((struct remote *)arg)->frame_wait;
+    if (!wait || wait->done || fp_parse(datagram->data, datagram->size, wait->frame) != FP_OK)
+        return;
+    wait->done = !wait->synchronised_cfn.present ||
+                 (wait->frame->type == FP_UL_SYNCHRONISATION && maybe_is(wait->synchronised_cfn, wait->frame->cfn));
+}
+
+static void on_lookup(const struct net_addresses *addresses, const char *failure, void *arg)
+{
+    struct lookup_wait *wait = arg;
+    wait->done = true;
+    wait->found = !failure;
+    if (failure)
+        error_set(wait->error, "%s", failure);
+    else
+        *wait->address = addresses->entries[0];
+}
+
+static bool find_host(struct remote *remote, struct error *error)
+{
+    if (remote->peer && peer_is_up(remote->peer)) {
+        remote->address = *peer_address(remote->peer);
+        return true;
+    }
+    struct lookup_wait wait = {.address = &remote->address, .error = error};
+    error_set(error, "cannot look up %s", remote->host);
+    struct net_lookup *lookup = net_lookup_start(remote->network->base, remote->host, 0, on_lookup, &wait);
+    if (lookup && !network_wait(remote->network, &wait.done, remote->options.timeout))
+        net_lookup_cancel(lookup);
+    return wait.found;
+}
+
+static bool open_port(struct remote *remote, struct error *error)
+{
+    if (!remote->ports) {
+        if (!find_host(remote, error))
+            return false;
+        struct fp_settings settings = fp_client_settings(&remote->address);
+        settings.capture = remote->network->capture;
+        remote->ports = fp_ports_new(remote->network->base, &settings, on_datagram, remote, error);
+    }
+    if (remote->ports && !remote->own_port)
+        remote->own_port = fp_ports_open(remote->ports, 0, error);
+    return remote->own_port != 0;
+}
+
+static bool send_datagram(struct remote *remote, uint16_t port, struct bytes datagram, struct error *error)
+{
+    if (!open_port(remote, error))
+        return false;
+    struct net_address to = net_address_with_port(&remote->address, port);
+    return fp_ports_send(remote->ports, remote->own_port, &to, datagram.data, datagram.size) ||
+           FAIL(error, "cannot send to %s", net_address_name(&to).text);
+}
+
+static bool await_frame(struct remote *remote, struct frame_wait wait, double seconds, struct error *error)
+{
+    remote->frame_wait = &wait;
+    network_wait(remote->network, &wait.done, seconds);
+    remote->frame_wait = NULL;
+    return wait.done || FAIL(error, "no answer from the bearer at %s, UDP port %u", remote->host, wait.port);
+}
+
+enum exit_status remote_send_frame(struct remote *remote, uint16_t port, struct bytes datagram, struct fp_frame *answer,
+                                   struct error *error)
+{
+    struct frame_wait wait = {.port = port, .frame = answer};
+    bool done = send_datagram(remote, port, datagram, error) &&
+                (!answer || await_frame(remote, wait, remote->options.timeout, error));
+    return done ? EXIT_DONE : EXIT_NO_ANSWER;
+}
+
+enum exit_status remote_deliver_frame(struct remote *remote, uint16_t port, const struct fp_frame *frame,
+                                      struct error *error)
+{
+    /* The CFN tells this answer from a late one to an earlier call. */
+    struct fp_frame synchronisation = {.type = FP_DL_SYNCHRONISATION, .cfn = remote->synchronisations++}, answer;
+    uint8_t first[FP_MAX_FRAME], second[FP_MAX_FRAME];
+    struct bytes datagrams[] = {{first, fp_build(frame, first)}, {second, fp_build(&synchronisation, second)}};
+    if (!datagrams[0].size) {
+        error_set(error, "a value does not fit the %s frame", fp_type_name(frame->type));
+        return EXIT_USAGE;
+    }
+    struct frame_wait wait = {.port = port, .frame = &answer, .synchronised_cfn = some(synchronisation.cfn)};
+    for (int attempt = 0; attempt < DELIVERY_ATTEMPTS; attempt++) {
+        if (!send_datagram(remote, port, datagrams[0], error) || !send_datagram(remote, port, datagrams[1], error))
+            break;
+        if (await_frame(remote, wait, remote->options.timeout / DELIVERY_ATTEMPTS, error))
+            return EXIT_DONE;
+    }
+    return EXIT_NO_ANSWER;
+}

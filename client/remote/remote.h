@@ -1,0 +1,122 @@
+/* tfcictl's ways to one node: Iub, Iur, the frame protocol and gRPC. Calls here run the loop until they are done. */
+#pragma once
+
+#include "client/cli/command.h"
+#include "net/fp/frame.h"
+#include "net/fp/ports.h"
+#include "net/grpc/client.h"
+#include "proto/fields.h"
+#include "rnc/peer.h"
+
+/*
+ * Where the node is. What is not given comes from TFCID_HOST and TFCID_GRPC, and then from the defaults. With a gRPC
+ * address but no SCTP port, the node is asked for its ports.
+ */
+struct node_options {
+    /* grpc_options */
+    const char *host, *grpc;
+    double timeout;
+    bool tls;
+    const char *tls_ca, *tls_certificate, *tls_key, *tls_name;
+    /* signalling_options */
+    bool iur, no_grpc;
+    int64_t port, udp_port, point_code, own_point_code;
+    int transport; /* enum sctp_transport */
+    const char *pcap;
+};
+
+#define DEFAULT_NODE_OPTIONS {.timeout = 5, .point_code = 2, .own_point_code = 1}
+
+extern const struct option_spec grpc_options[], signalling_options[];
+
+/* What the remotes of one run share. */
+struct network {
+    struct event_base *base;
+    struct sctp_stack *stack;
+    struct capture_writer *capture;
+    struct remote *remotes;
+};
+
+struct remote {
+    struct network *network;
+    struct node_options options;
+    enum protocol protocol;
+    char host[NET_HOST_SIZE], grpc_target[NET_HOST_SIZE + 16];
+    bool asks_ports;
+    /* The owner may set these two, to hear of every PDU and of those that nobody asked for. */
+    struct peer_handler listener;
+    void *listener_arg;
+    /* Each is made when it is first needed. */
+    struct peer *peer;
+    struct grpc_client *grpc;
+    struct fp_ports *ports;
+    struct net_address address;
+    uint16_t own_port;
+    uint8_t synchronisations;
+    struct frame_wait *frame_wait;
+    bool connecting_ended;
+    struct error down_reason;
+    struct remote *next;
+};
+
+/* Uses the options' transport and pcap. Close it even if this fails. */
+bool network_open(struct network *network, const struct node_options *options, struct error *error);
+/* Delivers what is queued, and frees every remote. False if the capture could not be written. */
+bool network_close(struct network *network, struct error *error);
+/* Runs the loop until `*done` is set or the time is up, and returns `*done`. */
+bool network_wait(struct network *network, const bool *done, double seconds);
+
+/* Contacts nothing yet. The network owns it. */
+struct remote *remote_new(struct network *network, const struct node_options *options, struct error *error);
+
+/* For a command with one node: opens the network, runs `work`, and closes it. */
+enum exit_status with_remote(const struct invocation *invocation, const struct node_options *options,
+                             enum exit_status (*work)(const struct invocation *invocation, struct remote *remote));
+
+/* ---- Iub and Iur (signalling.c). EXIT_DONE means that an answer came, whatever it says ---- */
+
+/* Brings `remote->peer` up. The next two do so by themselves. */
+enum exit_status remote_connect(struct remote *remote, struct error *error);
+
+/* `connection` is as in struct question. `*reply` is in the arena, or NULL at once for a procedure that has none. */
+enum exit_status remote_ask(struct remote *remote, struct request *request, uint64_t *connection, struct arena *arena,
+                            const struct reply **reply, struct error *error);
+
+/* Sends a PDU as it is, and waits up to `seconds` for an answer, which is copied to the arena. Silence is an answer. */
+enum exit_status remote_ask_raw(struct remote *remote, struct bytes pdu, uint64_t *connection, double seconds,
+                                struct arena *arena, struct answer *answer, struct error *error);
+
+/* ---- Frame protocol (frames.c) ---- */
+
+/* Sends one datagram to a bearer's port on the node's host. With `answer`, waits for a control frame in return. */
+enum exit_status remote_send_frame(struct remote *remote, uint16_t port, struct bytes datagram, struct fp_frame *answer,
+                                   struct error *error);
+/* Sends a frame and then a DL SYNCHRONISATION, again if need be, until the node answers that. */
+enum exit_status remote_deliver_frame(struct remote *remote, uint16_t port, const struct fp_frame *frame,
+                                      struct error *error);
+
+/* ---- gRPC (rpc.c) ---- */
+
+struct grpc_client *remote_grpc(struct remote *remote, struct error *error);
+enum exit_status exit_status_of(enum grpc_code code);
+
+/* A unary call of any tfci.v1 method. `reply` is the address of a pointer to its response type, put in the arena. */
+enum exit_status remote_call(struct remote *remote, const char *method, const void *request, struct arena *arena,
+                             void *reply, struct error *error);
+enum exit_status remote_get_link(struct remote *remote, uint32_t context, uint32_t rl, struct arena *arena,
+                                 Tfci__V1__Link **link, struct error *error);
+/* At least one, or else EXIT_REFUSED. */
+enum exit_status remote_context_links(struct remote *remote, uint32_t context, struct arena *arena,
+                                      Tfci__V1__ListLinksResponse **links, struct error *error);
+
+/* CONTEXT:RL; or CONTEXT alone, which leaves `rl` absent. */
+struct link_name {
+    uint32_t context;
+    struct maybe rl;
+};
+
+/* An option's `parse` function, for a struct link_name. */
+bool parse_link_name(const char *text, void *name, struct error *error);
+/* Fills in the message. For CONTEXT alone, it asks the node for that context's first link. */
+enum exit_status remote_link_id(struct remote *remote, struct link_name name, struct arena *arena, Tfci__V1__LinkId *id,
+                                struct error *error);

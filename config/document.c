@@ -1,0 +1,230 @@
+#include "config/document.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <yaml.h>
+
+enum { MAX_KEYS = 1024 };
+
+struct reader {
+    yaml_parser_t parser;
+    yaml_event_t event;
+    struct bytes text;
+    const char *source;
+    struct arena *arena;
+    struct error *error;
+};
+
+static bool fail_at_line(const struct reader *reader, size_t line, const char *cause)
+{
+    return FAIL(reader->error, "%s:%zu: %s", reader->source, line, cause);
+}
+
+static size_t line_of_offset(struct bytes text, size_t offset)
+{
+    size_t line = 1;
+    for (size_t i = 0; i < MIN(offset, text.size); i++)
+        line += text.data[i] == '\n';
+    return line;
+}
+
+static bool indented_by_tab(struct bytes text, size_t line)
+{
+    size_t i = 0;
+    for (; i < text.size && line > 1; i++)
+        line -= text.data[i] == '\n';
+    while (i < text.size && text.data[i] == ' ')
+        i++;
+    return i < text.size && text.data[i] == '\t';
+}
+
+static bool explain_syntax_error(const struct reader *reader)
+{
+    const yaml_parser_t *parser = &reader->parser;
+    if (!parser->problem)
+        return FAIL(reader->error, "%s: out of memory", reader->source);
+    if (parser->error == YAML_READER_ERROR)
+        return FAIL(reader->error, "%s:%zu: %s; save the file as UTF-8 text", reader->source,
+                    line_of_offset(reader->text, parser->problem_offset), parser->problem);
+
+    size_t line = parser->problem_mark.line + 1;
+    if (indented_by_tab(reader->text, line))
+        return fail_at_line(reader, line, "a tab is used as indent; YAML takes only spaces");
+    if (parser->context)
+        return FAIL(reader->error, "%s:%zu: not valid YAML: %s, %s that starts on line %zu", reader->source, line,
+                    parser->problem, parser->context, parser->context_mark.line + 1);
+    return FAIL(reader->error, "%s:%zu: not valid YAML: %s; check the indent and the colons", reader->source, line,
+                parser->problem);
+}
+
+static bool advance(struct reader *reader)
+{
+    yaml_event_delete(&reader->event);
+    return yaml_parser_parse(&reader->parser, &reader->event) || explain_syntax_error(reader);
+}
+
+static bool fail_here(const struct reader *reader, const char *cause)
+{
+    return fail_at_line(reader, reader->event.start_mark.line + 1, cause);
+}
+
+static bool read_scalar(struct reader *reader, struct node *node)
+{
+    const char *text = (const char *)reader->event.data.scalar.value;
+    size_t length = reader->event.data.scalar.length;
+    if (strlen(text) != length)
+        return fail_here(reader, "text may not hold a NUL character");
+    if (reader->event.data.scalar.style == YAML_PLAIN_SCALAR_STYLE &&
+        (!length || strcmp(text, "~") == 0 || strcasecmp(text, "null") == 0))
+        return true;
+    node->kind = NODE_SCALAR;
+    node->text = arena_strndup(reader->arena, text, length);
+    return node->text || fail_here(reader, "the file is too large");
+}
+
+static struct node *read_node(struct reader *reader, unsigned depth);
+
+static struct node *read_entry(struct reader *reader, const struct node *mapping, unsigned depth)
+{
+    const struct node *key = read_node(reader, depth);
+    if (!key)
+        return NULL;
+    const struct node *earlier = node_find(mapping, key->text);
+    if (key->kind != NODE_SCALAR)
+        error_set(reader->error, "a key must be a word");
+    else if (earlier)
+        error_set(reader->error, "repeated key '%s'; it is first given on line %u", key->text, earlier->line);
+    else if (mapping->count == MAX_KEYS)
+        error_set(reader->error, "more than %d keys in one mapping", MAX_KEYS);
+    else {
+        struct node *value = advance(reader) ? read_node(reader, depth) : NULL;
+        if (value) {
+            value->key = key->text;
+            value->line = key->line;
+        }
+        return value;
+    }
+    node_locate(key, reader->error);
+    return NULL;
+}
+
+static bool read_children(struct reader *reader, struct node *parent, enum node_kind kind, unsigned depth)
+{
+    parent->kind = kind;
+    if (depth == DOCUMENT_MAX_DEPTH)
+        return fail_here(reader, "nested too deeply");
+    for (const struct node **tail = &parent->first; advance(reader); parent->count++) {
+        if (reader->event.type == YAML_SEQUENCE_END_EVENT || reader->event.type == YAML_MAPPING_END_EVENT)
+            return true;
+        struct node *child = kind == NODE_LIST ? read_node(reader, depth + 1) : read_entry(reader, parent, depth + 1);
+        if (!child)
+            return false;
+        *tail = child;
+        tail = &child->next;
+    }
+    return false;
+}
+
+static bool fill_node(struct reader *reader, struct node *node, unsigned depth)
+{
+    *node = (struct node){.source = reader->source, .line = reader->event.start_mark.line + 1, .text = ""};
+    switch (reader->event.type) {
+    case YAML_SCALAR_EVENT:
+        return read_scalar(reader, node);
+    case YAML_SEQUENCE_START_EVENT:
+        return read_children(reader, node, NODE_LIST, depth);
+    case YAML_MAPPING_START_EVENT:
+        return read_children(reader, node, NODE_MAPPING, depth);
+    case YAML_ALIAS_EVENT:
+        return fail_here(reader, "aliases (*name) are not supported; write the value out");
+    default:
+        return true;
+    }
+}
+
+static struct node *read_node(struct reader *reader, unsigned depth)
+{
+    struct node *node = ARENA_NEW(reader->arena, struct node);
+    return (node ? fill_node(reader, node, depth) : fail_here(reader, "the file is too large")) ? node : NULL;
+}
+
+/* Steps to the next node, or to the end of the text. */
+static bool skip_markers(struct reader *reader)
+{
+    while (advance(reader)) {
+        yaml_event_type_t type = reader->event.type;
+        if (type != YAML_STREAM_START_EVENT && type != YAML_DOCUMENT_START_EVENT && type != YAML_DOCUMENT_END_EVENT)
+            return true;
+    }
+    return false;
+}
+
+static const struct node *read_document(struct reader *reader)
+{
+    const struct node *root = skip_markers(reader) ? read_node(reader, 0) : NULL;
+    while (root && reader->event.type != YAML_STREAM_END_EVENT) {
+        const struct node *more = skip_markers(reader) ? read_node(reader, 0) : NULL;
+        if (!more)
+            return NULL;
+        if (more->kind != NODE_EMPTY) {
+            fail_at_line(reader, more->line, "a second document (after '---') is not supported");
+            return NULL;
+        }
+    }
+    return root;
+}
+
+const struct node *document_parse(struct bytes text, const char *source, struct arena *arena, struct error *error)
+{
+    struct reader reader = {.text = text, .source = source, .arena = arena, .error = error};
+    if (!yaml_parser_initialize(&reader.parser)) {
+        error_set(error, "%s: out of memory", source);
+        return NULL;
+    }
+    yaml_parser_set_input_string(&reader.parser, text.size ? text.data : (const uint8_t *)"", text.size);
+    const struct node *root = read_document(&reader);
+    yaml_event_delete(&reader.event);
+    yaml_parser_delete(&reader.parser);
+    return root;
+}
+
+static bool read_file(const char *path, struct buffer *text, struct error *error)
+{
+    FILE *file = fopen(path, "rbe");
+    if (!file)
+        return FAIL(error, "%s: %s", path, strerror(errno));
+    char block[4096];
+    for (size_t size; (size = fread(block, 1, sizeof block, file)) && buffer_append(text, block, size);)
+        continue;
+    int failure = ferror(file) ? errno : 0;
+    fclose(file);
+    if (failure)
+        return FAIL(error, "%s: %s", path, strerror(failure));
+    return !text->failed || FAIL(error, "%s: larger than %d MiB", path, DOCUMENT_MAX_BYTES >> 20);
+}
+
+const struct node *document_load(const char *path, struct arena *arena, struct error *error)
+{
+    struct buffer text = {.limit = DOCUMENT_MAX_BYTES};
+    const struct node *root =
+        read_file(path, &text, error) ? document_parse(buffer_bytes(&text), path, arena, error) : NULL;
+    buffer_free(&text);
+    return root;
+}
+
+const struct node *node_find(const struct node *mapping, const char *key)
+{
+    FOR_EACH_CHILD (child, mapping)
+        if (child->key && option_names_match(child->key, key))
+            return child;
+    return NULL;
+}
+
+void node_locate(const struct node *node, struct error *error)
+{
+    if (node->line)
+        error_prefix(error, "%s:%u", node->source, node->line);
+    else
+        error_prefix(error, "%s", node->source);
+}

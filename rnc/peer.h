@@ -1,0 +1,83 @@
+/*
+ * The asking side of Iub or Iur towards one node: its association, transaction ids and time-outs.
+ *
+ * It connects at the first message, and again at the next after a loss. Callbacks come only from the loop, and may call
+ * anything here but peer_free(). What they are given lives until they return.
+ */
+#pragma once
+
+#include "asn1/pdu.h"
+#include "net/iur/iur.h"
+
+enum { PEER_MAX_TRANSACTIONS = 32768 };
+
+struct peer;
+
+struct peer_settings {
+    enum protocol protocol;
+    struct sctp_target target; /* its host must outlive the peer */
+    unsigned timeout_ms;       /* for each answer */
+    /* Iur only. */
+    uint32_t point_code, own_point_code;
+    uint16_t rnc;
+};
+
+enum answer_kind {
+    ANSWER_REPLY,       /* a response, a failure or an error indication */
+    ANSWER_FAULTY,      /* a reply that clause 10 rejects */
+    ANSWER_SILENCE,     /* none in time */
+    ANSWER_LOST,        /* the association or the SCCP connection ended first */
+    ANSWER_UNREACHABLE, /* no association could be made, so the node has not seen the request */
+};
+
+struct answer {
+    enum answer_kind kind;
+    struct reply reply; /* ANSWER_REPLY only */
+    struct bytes pdu;   /* ANSWER_REPLY and ANSWER_FAULTY */
+    const char *reason; /* all but ANSWER_REPLY */
+};
+
+typedef void answer_handler(const struct answer *answer, void *arg);
+
+/* All are optional. */
+struct peer_handler {
+    void (*up)(void *arg);
+    void (*down)(bool was_up, const char *reason, void *arg); /* after the open transactions have had their answers */
+    void (*trace)(bool sent, struct bytes pdu, void *arg);    /* every PDU, either way */
+    /* A PDU that answers no open transaction. A RESET REQUEST over Iur has been answered already. */
+    void (*unasked)(const struct received *received, struct bytes pdu, void *arg);
+    void (*released)(uint64_t connection, const char *reason, void *arg); /* by the node */
+};
+
+/* One message to send. */
+struct question {
+    /* Iur: the UE's SCCP connection. One is opened if this holds 0, except for a reset. NULL means connectionless. */
+    uint64_t *connection;
+    answer_handler *answered; /* called once, unless sending fails; NULL to wait for nothing */
+    void *arg;
+};
+
+/* `handler` must stay valid. */
+struct peer *peer_new(struct event_base *base, struct sctp_stack *stack, const struct peer_settings *settings,
+                      const struct peer_handler *handler, void *arg, struct error *error);
+/* No callback follows. Call it after sctp_stack_drain(), if at all, and before sctp_stack_free(). Takes NULL. */
+void peer_free(struct peer *peer);
+
+/* Over Iur nothing can be sent until the peer is up; over Iub it is queued. */
+bool peer_connect(struct peer *peer, struct error *error);
+bool peer_is_up(const struct peer *peer);
+/* The node's address, or NULL unless it is up. */
+const struct net_address *peer_address(const struct peer *peer);
+/* Aborts the association as if it had been lost: open transactions are answered, and `down` is called, at once. */
+void peer_abort(struct peer *peer, const char *reason);
+
+/* Fills in the header's protocol and a fresh transaction id, encodes the request and sends it. */
+bool peer_ask(struct peer *peer, struct request *request, struct question question, struct error *error);
+/* Sends a PDU as it is. Its answer is the reply with its transaction id, or an error indication that fits no other. */
+bool peer_ask_raw(struct peer *peer, struct bytes pdu, struct question question, struct error *error);
+/* Forgets the open transactions that were asked with this `arg`. */
+void peer_forget(struct peer *peer, const void *arg);
+
+/* For saving, resuming and releasing SCCP connections; NULL and 0 where they do not apply. */
+struct iur *peer_iur(struct peer *peer);
+uint64_t peer_association(const struct peer *peer);

@@ -1,0 +1,68 @@
+/* What a user asks of a procedure, in a few words. Command-line flags and scenario steps fill it in alike. */
+#pragma once
+
+#include "base/options.h"
+#include "model/message.h"
+
+/* A number or keyword that the user has not given. */
+enum { UNSET = -1 };
+
+enum planned_split { PLAN_NO_SPLIT, PLAN_HARD_SPLIT, PLAN_LOGICAL_SPLIT };
+enum planned_chip_rate { PLAN_TDD_384, PLAN_TDD_128 };
+enum planned_modulation { PLAN_QPSK, PLAN_8PSK };
+
+struct number_list {
+    size_t count;
+    uint16_t items[MAX_LINKS];
+};
+
+struct planned_patterns {
+    size_t count;
+    struct gap_pattern items[MAX_GAP_PATTERNS];
+};
+
+struct planned_starts {
+    size_t count;
+    struct gap_start items[MAX_GAP_PATTERNS];
+};
+
+struct plan {
+    /* radio_options */
+    int split; /* enum planned_split */
+    int64_t tfci2_bits, count, count2, ul_count, slot_format, ul_slot_format;
+    double po1_db;
+    bool no_tfci, no_dsch, no_flexible_split, new_tfci2_bearer;
+    int dsch_pc; /* enum dsch_pc */
+    int64_t ssdt_window, ssdt_counter;
+    struct planned_patterns patterns;
+    /* link_options: each list has an item for each link, or fewer */
+    struct number_list cells, rls, frame_offsets, ssdt_ids;
+    bool separate_bearers;
+    /* setup_options */
+    int tdd, modulation, tfci_coding;
+    /* identity_options */
+    int64_t peer_context, rnc;
+    /* timing_options */
+    int64_t cfn;
+    struct planned_starts starts;
+    bool stop_gaps;
+};
+
+#define DEFAULT_PLAN                                                                                                   \
+    {.split = UNSET, .tfci2_bits = UNSET, .count = UNSET, .count2 = UNSET, .ul_count = UNSET, .slot_format = UNSET,    \
+     .ul_slot_format = UNSET, .po1_db = UNSET, .dsch_pc = UNSET, .ssdt_window = UNSET, .ssdt_counter = UNSET,          \
+     .tdd = UNSET, .modulation = UNSET, .tfci_coding = UNSET, .peer_context = UNSET, .rnc = 1, .cfn = UNSET}
+
+/* Each describes part of struct plan. */
+extern const struct option_spec radio_options[];    /* setup and reconfiguration */
+extern const struct option_spec link_options[];     /* setup and addition */
+extern const struct option_spec setup_options[];    /* TDD */
+extern const struct option_spec identity_options[]; /* the RNC's own ids */
+extern const struct option_spec timing_options[];   /* commit, compressed mode command; gaps in a setup or addition */
+
+extern const char *const ssdt_id_names[];
+
+static inline int64_t given_or(int64_t value, int64_t fallback)
+{
+    return value == UNSET ? fallback : value;
+}
