@@ -69,3 +69,11 @@ struct fault reply_fault(const struct reply *reply)
         fault = reply->links.items[i].fault;
     return fault;
 }
+
+const struct link_request *find_link_request(link_request_list links, unsigned rl)
+{
+    for (size_t i = 0; i < links.count; i++)
+        if (links.items[i].rl == rl)
+            return &links.items[i];
+    return NULL;
+}

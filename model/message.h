@@ -4,7 +4,7 @@
 #include "base/buffer.h"
 #include "model/radio.h"
 
-enum { MAX_LINKS = 16, MAX_CONTEXT_ID = 1048574, ALL_CONTEXTS = 1048575, MAX_DL_CODES = 10 };
+enum { MAX_LINKS = 16, MAX_RL = 31, MAX_CONTEXT_ID = 1048574, ALL_CONTEXTS = 1048575, MAX_DL_CODES = 10 };
 
 enum protocol { PROTOCOL_NBAP, PROTOCOL_RNSAP, PROTOCOL_COUNT };
 
@@ -195,3 +195,4 @@ bool procedure_has_failure(enum procedure procedure);
 
 /* The reply's own fault, or else its first failed link's. */
 struct fault reply_fault(const struct reply *reply);
+const struct link_request *find_link_request(link_request_list links, unsigned rl);

@@ -112,9 +112,11 @@ struct radio_change {
 struct fault radio_config_with(const struct radio_config *config, const struct radio_change *change,
                                struct arena *arena, struct radio_config *next);
 
-/* The change that makes this configuration out of nothing, less the scrambling code. */
-struct radio_change radio_config_as_change(const struct radio_config *config);
+/* The change that leads from one configuration, or from a zeroed one, to another. False without memory. */
+bool radio_change_between(const struct radio_config *from, const struct radio_config *to, struct arena *arena,
+                          struct radio_change *change);
 
 const struct dch *find_dch(dch_list dchs, unsigned id);
+const struct dsch *find_dsch(dsch_list dschs, unsigned id);
 const struct cctrch *find_cctrch(cctrch_list cctrchs, unsigned id);
 const struct gap_pattern *find_gap_pattern(gap_pattern_list patterns, unsigned tgpsi);

@@ -88,7 +88,8 @@ bool network_wait(struct network *network, const bool *done, double seconds)
     if (!timer)
         return *done;
     int64_t microseconds = (int64_t)(seconds * 1e6);
-    evtimer_add(timer, &(struct timeval){microseconds / 1000000, microseconds % 1000000});
+    struct timeval limit = {microseconds / 1000000, microseconds % 1000000};
+    evtimer_add(timer, &limit);
     while (!*done && !expired && event_base_loop(network->base, EVLOOP_ONCE) == 0)
         continue;
     event_free(timer);

@@ -1,0 +1,281 @@
+#include "config/settings.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "base/log.h"
+#include "base/text.h"
+#include "model/rules.h"
+#include "net/iur/sccp.h"
+#include "net/sctp/stack.h"
+
+enum { KIB = 1 << 10, MIB = 1 << 20, GIB = 1 << 30, DAY_MS = 24 * 3600 * 1000 };
+
+static const char *const transport_names[] = {"auto", "udp", "kernel", NULL};
+static const char *const clock_names[] = {"wall", "manual", NULL};
+
+static bool parse_host(const char *text, void *field, struct error *error)
+{
+    return net_address_parse(text, 0, field, error) &&
+           (!net_address_port(field) || FAIL(error, "takes an address without a port"));
+}
+
+static bool parse_optional_host(const char *text, void *field, struct error *error)
+{
+    struct endpoint *endpoint = field;
+    endpoint->enabled = strcasecmp(text, "auto") != 0;
+    return !endpoint->enabled || parse_host(text, &endpoint->address, error);
+}
+
+/* A bare port, or a bare host, changes only that. */
+static bool parse_endpoint(const char *text, void *field, struct error *error)
+{
+    struct endpoint *endpoint = field;
+    int64_t port;
+    if (text[strspn(text, "0123456789")] != '\0')
+        return endpoint->enabled = net_address_parse(text, net_address_port(&endpoint->address), &endpoint->address, error);
+    if (!text_to_integer(text, 0, UINT16_MAX, &port, error))
+        return false;
+    *endpoint = (struct endpoint){true, net_address_with_port(&endpoint->address, port)};
+    return true;
+}
+
+static bool parse_optional_endpoint(const char *text, void *field, struct error *error)
+{
+    ((struct endpoint *)field)->enabled = false;
+    return !*text || strcasecmp(text, "off") == 0 || parse_endpoint(text, field, error);
+}
+
+static bool take_network(char *item, void *field, struct error *error)
+{
+    return net_networks_add(field, item, error);
+}
+
+static bool parse_networks(const char *text, void *field, struct error *error)
+{
+    *(struct net_networks *)field = (struct net_networks){0};
+    return option_each_item(text, take_network, field, error);
+}
+
+static bool read_range(const char *text, int64_t min, int64_t max, int64_t *first, int64_t *last, struct error *error)
+{
+    char start[32];
+    size_t length = strcspn(text, "-");
+    snprintf(start, sizeof start, "%.*s", (int)length, text);
+    return text_to_integer(length && length < sizeof start ? start : text, min, max, first, error) &&
+           text_to_integer(text[length] ? text + length + 1 : text, min, max, last, error) &&
+           (*first <= *last || FAIL(error, "the range '%s' runs backwards", text));
+}
+
+static bool parse_ports(const char *text, void *field, struct error *error)
+{
+    int64_t first, last;
+    if (!read_range(text, 0, UINT16_MAX, &first, &last, error))
+        return false;
+    *(struct port_range *)field = (struct port_range){first, last};
+    return first || !last || FAIL(error, "a range starts at 1 or above; 0 alone means any free port");
+}
+
+static bool take_lengths(char *item, void *field, struct error *error)
+{
+    int64_t first, last;
+    if (!read_range(item, 1, 9, &first, &last, error))
+        return false;
+    for (; first <= last; first++)
+        *(unsigned *)field |= 1U << first;
+    return true;
+}
+
+static bool parse_lengths(const char *text, void *field, struct error *error)
+{
+    *(unsigned *)field = 0;
+    return option_each_item(text, take_lengths, field, error);
+}
+
+#define AT(member) offsetof(struct settings, member)
+#define NUMBER(member, min, max) INTEGER_OPTION(#member, NULL, AT(member), min, max, NULL)
+#define PORT(member) NUMBER(member, 0, UINT16_MAX)
+#define FLAG(member) FLAG_OPTION(#member, AT(member), NULL)
+#define TEXT(member) TEXT_OPTION(#member, NULL, AT(member), NULL)
+#define KEYWORD(member, keywords) KEYWORD_OPTION(#member, AT(member), keywords, NULL)
+#define PARSED(member, parse) CUSTOM_OPTION(#member, NULL, AT(member), parse, NULL)
+
+static const struct option_spec keys[] = {
+    KEYWORD(sctp.transport, transport_names),
+    PARSED(sctp.listen, parse_host),
+    PORT(sctp.udp_port),
+    NUMBER(sctp.heartbeat_ms, 10, DAY_MS),
+    PARSED(sctp.allow, parse_networks),
+    PORT(nbap.port),
+    PORT(rnsap.port),
+    NUMBER(rnsap.point_code, 0, SCCP_MAX_POINT_CODE),
+    NUMBER(rnsap.rnc_id, 0, 4095),
+    PARSED(grpc.listen, parse_endpoint),
+    TEXT(grpc.tls_certificate),
+    TEXT(grpc.tls_key),
+    TEXT(grpc.tls_client_ca),
+    PARSED(metrics.listen, parse_optional_endpoint),
+    FLAG(fp.enabled),
+    PARSED(fp.listen, parse_host),
+    PARSED(fp.advertise, parse_optional_host),
+    PARSED(fp.ports, parse_ports),
+    PARSED(fp.allow, parse_networks),
+    FLAG(signalling.skip_unsupported),
+    PARSED(signalling.hard_split_lengths, parse_lengths),
+    NUMBER(drift.timeout_ms, 1, DAY_MS),
+    NUMBER(drift.max_backoff_ms, 10, DAY_MS),
+    FLAG(drift.reset_on_connect),
+    TEXT(state.path),
+    NUMBER(state.max_bytes, 0, 1e15),
+    TEXT(capture.path),
+    NUMBER(capture.max_bytes, 0, 1e15),
+    KEYWORD(log.level, log_level_names),
+    KEYWORD(log.format, log_format_names),
+    NUMBER(limits.peers, 1, 65536),
+    NUMBER(limits.contexts, 1, MAX_CONTEXT_ID),
+    NUMBER(limits.pdu_bytes, 64, 16 * MIB),
+    NUMBER(limits.nesting, 1, 256),
+    NUMBER(limits.arena_bytes, KIB, GIB),
+    NUMBER(limits.queued_bytes, KIB, GIB),
+    NUMBER(limits.open_requests, 1, MIB),
+    NUMBER(limits.context_queue, 1, 65536),
+    NUMBER(limits.sccp_connections, 1, MIB),
+    NUMBER(limits.reassembly_bytes, KIB, GIB),
+    NUMBER(limits.sccp_idle_ms, 30, DAY_MS),
+    NUMBER(limits.grpc_connections, 1, 65536),
+    NUMBER(limits.grpc_streams, 1, 65536),
+    NUMBER(limits.grpc_message_bytes, 64, GIB),
+    NUMBER(limits.grpc_queued_bytes, KIB, GIB),
+    NUMBER(limits.grpc_connection_bytes, KIB, GIB),
+    NUMBER(limits.grpc_idle_ms, 0, DAY_MS),
+    NUMBER(limits.watchers, 0, 65536),
+    KEYWORD(clock, clock_names),
+    FLAG_OPTION("cells", 0, NULL), /* read apart, and listed here only to be suggested */
+    {0},
+};
+
+static const struct option_group key_groups[] = {{keys, 0}, {0}};
+
+struct settings settings_default(void)
+{
+    struct net_address loopback = net_address_from_octets((const uint8_t[]){127, 0, 0, 1}, 4, 0);
+    return (struct settings){
+        .sctp = {.listen = loopback, .udp_port = SCTP_DEFAULT_UDP_PORT, .heartbeat_ms = 1000},
+        .nbap.port = 5113,
+        .rnsap = {.port = 2905, .point_code = 2, .rnc_id = 2},
+        .grpc.listen = {true, net_address_with_port(&loopback, 50051)},
+        .metrics.listen = {true, net_address_with_port(&loopback, 9464)},
+        .fp = {.enabled = true, .listen = loopback, .ports = {20000, 29999}},
+        .signalling.hard_split_lengths = ALL_HARD_SPLIT_LENGTHS,
+        .drift = {.timeout_ms = 3000, .max_backoff_ms = 2000},
+        .capture.max_bytes = GIB,
+        .log.level = LEVEL_INFO,
+        .limits = {.peers = 256,
+                   .contexts = MAX_CONTEXT_ID,
+                   .pdu_bytes = 64 * KIB,
+                   .nesting = 32,
+                   .arena_bytes = 4 * MIB,
+                   .queued_bytes = 4 * MIB,
+                   .open_requests = 4096,
+                   .context_queue = 64,
+                   .sccp_connections = MIB,
+                   .reassembly_bytes = 16 * MIB,
+                   .sccp_idle_ms = 15 * 60 * 1000,
+                   .grpc_connections = 256,
+                   .grpc_streams = 128,
+                   .grpc_message_bytes = 4 * MIB,
+                   .grpc_queued_bytes = 4 * MIB,
+                   .grpc_connection_bytes = 64 * MIB,
+                   .grpc_idle_ms = 10 * 60 * 1000,
+                   .watchers = 64},
+    };
+}
+
+struct reading {
+    struct settings *settings;
+    unsigned given_on_line[COUNT_OF(keys)]; /* plus 1 */
+    struct arena *arena;
+    struct error *error;
+};
+
+static const char *first_key_in(const char *section)
+{
+    for (const struct option_spec *key = keys; key->name; key++)
+        if (strncasecmp(key->name, section, strlen(section)) == 0 && key->name[strlen(section)] == '.')
+            return key->name;
+    return NULL;
+}
+
+static bool read_key(struct reading *reading, const struct node *node, const char *name)
+{
+    const struct option_spec *key = option_find(key_groups, name, &(size_t){0});
+    if (key) {
+        /* `nbap.port: 1` and `nbap: {port: 1}` are the same key. */
+        unsigned *given = &reading->given_on_line[key - keys];
+        if (*given)
+            return FAIL_ON(node, reading->error, "repeated key '%s'; it is first given on line %u", name, *given - 1);
+        *given = node->line + 1;
+        if (strcmp(key->name, "cells") == 0)
+            return cells_read(node, reading->arena, &reading->settings->cells, reading->error);
+        if (key->kind == OPTION_TEXT && (node->kind == NODE_EMPTY || (node->kind == NODE_SCALAR && !*node->text)))
+            return option_set(key, reading->settings, NULL, reading->error);
+    } else if (first_key_in(name) && node->kind != NODE_MAPPING) {
+        return node->kind == NODE_EMPTY ||
+               FAIL_ON(node, reading->error, "'%s' holds keys, such as '%s', not a value", name, first_key_in(name));
+    } else if (node->kind == NODE_MAPPING && node->count) {
+        FOR_EACH_CHILD (entry, node)
+            if (!read_key(reading, entry, arena_printf(reading->arena, "%s.%s", name, entry->key)))
+                return false;
+        return true;
+    } else if (first_key_in(name)) {
+        return true;
+    }
+    return node_set_option(node, name, key_groups, reading->settings, reading->arena, reading->error);
+}
+
+bool settings_read(struct settings *settings, const struct node *root, struct arena *arena, struct error *error)
+{
+    if (root->kind != NODE_MAPPING && root->kind != NODE_EMPTY)
+        return FAIL_ON(root, error, "expected lines of the form 'key: value', with a space after the colon");
+    struct reading reading = {.settings = settings, .arena = arena, .error = error};
+    FOR_EACH_CHILD (entry, root)
+        if (!read_key(&reading, entry, entry->key))
+            return false;
+    return true;
+}
+
+bool settings_assign(struct settings *settings, const char *assignment, struct arena *arena, struct error *error)
+{
+    const char *equals = strchr(assignment, '=');
+    if (!equals)
+        return FAIL(error, "--set takes KEY=VALUE, not '%s'", assignment);
+    const char *name = arena_printf(arena, "%.*s", (int)(equals - assignment), assignment), *text = equals + 1;
+    struct node plain = {.kind = NODE_SCALAR, .source = "--set", .text = text};
+
+    /* What looks like YAML is read as that, but [::1]:50051 is an address. */
+    size_t length = strlen(text);
+    bool is_yaml = length > 1 && strchr("[{\"'", text[0]) && strchr("]}\"'", text[length - 1]) && !strstr(name, "listen");
+    const struct node *value = is_yaml || option_names_match(name, "cells")
+                                   ? document_parse((struct bytes){(const uint8_t *)text, length}, "--set", arena, error)
+                                   : &plain;
+    return value && read_key(&(struct reading){.settings = settings, .arena = arena, .error = error}, value, name);
+}
+
+bool settings_check(const struct settings *settings, struct error *error)
+{
+    if (!settings->grpc.tls_certificate != !settings->grpc.tls_key)
+        return FAIL(error, "grpc.tls_certificate and grpc.tls_key go together");
+    if (settings->grpc.tls_client_ca && !settings->grpc.tls_certificate)
+        return FAIL(error, "grpc.tls_client_ca needs grpc.tls_certificate and grpc.tls_key");
+    if (settings->nbap.port && settings->nbap.port == settings->rnsap.port)
+        return FAIL(error, "nbap.port and rnsap.port are both %d", (int)settings->nbap.port);
+    return true;
+}
+
+struct bytes settings_default_file(void)
+{
+    static const uint8_t text[] = {
+#include "tfcid.yaml.inc"
+    };
+    return (struct bytes){text, sizeof text};
+}

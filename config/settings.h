@@ -1,0 +1,79 @@
+/* tfcid's settings. config/tfcid.yaml explains each, and holds the same defaults. */
+#pragma once
+
+#include "config/cells.h"
+
+enum clock_kind { WALL_CLOCK, MANUAL_CLOCK };
+
+struct port_range {
+    uint16_t first, last;
+};
+
+struct endpoint {
+    bool enabled;
+    struct net_address address;
+};
+
+struct settings {
+    struct {
+        int transport; /* enum sctp_transport */
+        struct net_address listen;
+        int64_t udp_port, heartbeat_ms;
+        struct net_networks allow;
+    } sctp;
+    struct {
+        int64_t port;
+    } nbap;
+    struct {
+        int64_t port, point_code, rnc_id;
+    } rnsap;
+    struct {
+        struct endpoint listen;
+        const char *tls_certificate, *tls_key, *tls_client_ca;
+    } grpc;
+    struct {
+        struct endpoint listen;
+    } metrics;
+    struct {
+        bool enabled;
+        struct net_address listen;
+        struct endpoint advertise;
+        struct port_range ports;
+        struct net_networks allow;
+    } fp;
+    struct {
+        bool skip_unsupported;
+        unsigned hard_split_lengths; /* as for radio_config_check() */
+    } signalling;
+    struct {
+        int64_t timeout_ms, max_backoff_ms;
+        bool reset_on_connect;
+    } drift;
+    struct {
+        const char *path;
+        int64_t max_bytes;
+    } state, capture;
+    struct {
+        int level, format;
+    } log;
+    struct {
+        int64_t peers, contexts, pdu_bytes, nesting, arena_bytes, queued_bytes, open_requests, context_queue;
+        int64_t sccp_connections, reassembly_bytes, sccp_idle_ms;
+        int64_t grpc_connections, grpc_streams, grpc_message_bytes, grpc_queued_bytes, grpc_connection_bytes;
+        int64_t grpc_idle_ms, watchers;
+    } limits;
+    int clock; /* enum clock_kind */
+    struct cells cells;
+};
+
+struct settings settings_default(void);
+
+/* Each lays its keys over `settings`, which then points into the arena. An assignment is KEY=VALUE. */
+bool settings_read(struct settings *settings, const struct node *root, struct arena *arena, struct error *error);
+bool settings_assign(struct settings *settings, const char *assignment, struct arena *arena, struct error *error);
+
+/* What no single key shows. */
+bool settings_check(const struct settings *settings, struct error *error);
+
+/* The text of config/tfcid.yaml. */
+struct bytes settings_default_file(void);

@@ -1,0 +1,92 @@
+# tfcid's settings, each with its default. Keep only those that you change, if you like.
+# `tfcid --config FILE --check` checks a file; `--set sctp.listen=0.0.0.0` overrides one key.
+# Any port may be 0: the ready line and `tfcictl status` then say which one was bound.
+
+sctp:
+  transport: auto       # udp (RFC 6951), kernel, or auto: both, where the host can
+  listen: 127.0.0.1
+  udp_port: 9899        # for SCTP over UDP
+  allow: []             # networks that may connect, such as [10.0.0.0/8]; empty allows all
+  heartbeat_ms: 1000    # a peer counts as lost after a few of these go unanswered
+
+nbap:
+  port: 5113
+
+rnsap:
+  port: 2905
+  point_code: 2         # ours; the subsystem is 143, and a peer may have any point code
+  rnc_id: 2             # ours, as a drift RNC
+
+grpc:
+  listen: 127.0.0.1:50051
+  tls_certificate:      # PEM files. With a certificate and its key, only TLS is spoken
+  tls_key:
+  tls_client_ca:        # with this, clients need a certificate from that authority
+
+metrics:
+  listen: 127.0.0.1:9464  # Prometheus, at /metrics; or off
+
+# The frame protocol: one UDP port for each bearer.
+fp:
+  enabled: true         # if false, replies carry no bearer addresses
+  listen: 127.0.0.1
+  advertise: auto       # the address put in replies; auto is `listen`, or for a wildcard the one that the RNC reached
+  ports: 20000-29999    # busy ports are skipped; 0 takes any free ones
+  allow: []
+
+signalling:
+  hard_split_lengths: 1-9   # the values of Length of TFCI2 that are taken, such as [3, 4, 6, 7]
+  skip_unsupported: false   # if true, HSPA and F-DPCH IEs are ignored, not refused
+
+# With no cells listed, every cell id is ours. Otherwise, for example:
+#
+# cells:
+#   - id: 1001
+#     neighbours: [1002, {id: 3001, flexible_hard_split: false}]   # reported over Iur
+#   - id: 1002
+#     flexible_hard_split: false    # takes only 5:5, as in Release 99
+#   - id: 1003
+#     node_b: nodeb-1:5113          # served by another tfcid, which makes this one a drift RNC
+#     node_b_udp_port: 9899
+cells: []
+
+# Towards the Node Bs that cells name.
+drift:
+  timeout_ms: 3000          # for each answer
+  max_backoff_ms: 2000      # the longest wait between attempts to reconnect
+  reset_on_connect: false   # if true, a Node B is reset as a whole when it is first reached
+
+clock: wall             # or manual: frames pass only on `tfcictl clock advance`
+
+state:
+  path:                 # an SQLite file that keeps links across restarts
+  max_bytes: 0          # past this size, changes are refused as on a full disk; 0 for no limit
+
+capture:
+  path:                 # a pcap of all signalling and control frames
+  max_bytes: 1073741824
+
+log:
+  level: info           # error, warning, info or debug; debug has a line for each procedure
+  format: text          # or json
+
+# Each time that one is hit, tfcid_limit_hits_total counts it under its name.
+limits:
+  peers: 256                        # SCTP associations that others start
+  contexts: 1048574
+  pdu_bytes: 65536
+  nesting: 32                       # depth of ASN.1 types in a PDU
+  arena_bytes: 4194304              # memory for handling one PDU
+  queued_bytes: 4194304             # unsent output to one peer
+  open_requests: 4096               # one peer's, waiting for the disk or for a Node B
+  context_queue: 64                 # requests waiting for one context
+  sccp_connections: 1048576
+  reassembly_bytes: 16777216        # SCCP segments held, in all
+  sccp_idle_ms: 900000              # a silent SCCP connection is released, and its context with it
+  grpc_connections: 256
+  grpc_streams: 128                 # open calls on one connection
+  grpc_message_bytes: 4194304
+  grpc_queued_bytes: 4194304        # unsent replies of one call; a watcher that lags by more is ended
+  grpc_connection_bytes: 67108864   # held for all the calls of one connection
+  grpc_idle_ms: 600000              # a silent connection is closed; 0 for never
+  watchers: 64
