@@ -1,4 +1,4 @@
-/* Host names to addresses, without blocking: /etc/hosts, then DNS. */
+/* Host names to addresses by the system's resolver, without blocking the loop. */
 #pragma once
 
 #include "net/address.h"

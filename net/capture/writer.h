@@ -2,8 +2,8 @@
  * Writes a pcap file that Wireshark dissects with no settings.
  *
  * It records messages, not packets: each becomes plain SCTP in IP with made-up sequence numbers, whichever transport
- * carried it, so that the payload protocol id decides the dissector and the ports do not matter. Each record is flushed,
- * so the file can be read while it grows.
+ * carried it, so that the payload protocol id decides the dissector and the ports do not matter. Each record is
+ * flushed, so the file can be read while it grows.
  */
 #pragma once
 

@@ -1,0 +1,10 @@
+# C code for gRPC's standard services, and for the descriptors that reflection serves.
+
+STANDARD_PROTOS := grpc/health/v1/health grpc/reflection/v1/reflection google/protobuf/descriptor
+
+GENERATED += $(STANDARD_PROTOS:%=$(GEN)/%.pb-c.h)
+net_OBJECTS += $(call objects_of,$(STANDARD_PROTOS:%=$(GEN)/%.pb-c.c))
+
+$(STANDARD_PROTOS:%=$(GEN)/%.pb-c.h) $(STANDARD_PROTOS:%=$(GEN)/%.pb-c.c) &:
+	@mkdir -p $(GEN)
+	$(Q)protoc -I/usr/share/grpc-proto -I/usr/include --c_out=$(GEN) $(STANDARD_PROTOS:=.proto)
