@@ -18,7 +18,7 @@ struct fp_settings {
     uint16_t first_port;
     uint16_t last_port;
     struct net_networks allowed;
-    size_t reserved_files;          /* file descriptors that bearers leave for everything else */
+    size_t reserved_files;          /* descriptors left for everything else, up to half of all */
     struct capture_writer *capture; /* records every datagram, or NULL; must outlive the pool */
 };
 

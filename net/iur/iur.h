@@ -35,7 +35,7 @@ struct iur_handler {
 };
 
 struct iur_counters {
-    uint64_t m3ua_errors; /* messages that we answered with ERR, and ERRs received */
+    uint64_t m3ua_errors; /* messages that we refused or that were not for us, and ERRs received */
     struct sccp_counters sccp;
 };
 
@@ -63,8 +63,11 @@ uint64_t iur_open(struct iur *iur, uint64_t association, const void *data, size_
 /* False if the id is stale, the connection has no association now, or a queue is full. */
 bool iur_send(struct iur *iur, uint64_t connection, const void *data, size_t size);
 
-/* Sends up to SCCP_MAX_UNITDATA octets without a connection, to the point code last heard on the association. */
+/* Sends up to SCCP_MAX_UNITDATA octets without a connection, to the point code last heard on the association or to
+ * a given one. */
 bool iur_send_connectionless(struct iur *iur, uint64_t association, const void *data, size_t size);
+bool iur_send_connectionless_to(struct iur *iur, uint64_t association, uint32_t point_code, const void *data,
+                                size_t size);
 
 /* The id is stale at once, and no callback follows. */
 void iur_release(struct iur *iur, uint64_t connection);

@@ -66,7 +66,8 @@ struct sccp *sccp_new(const struct sccp_settings *settings, const struct sccp_us
                       uint64_t now_ms);
 void sccp_free(struct sccp *sccp);
 
-/* Sets the time, on any monotonic scale, and runs the timers that are due. */
+/* Both set the time, on any monotonic scale. The second also runs the timers that are due. */
+void sccp_set_time(struct sccp *sccp, uint64_t now_ms);
 void sccp_advance(struct sccp *sccp, uint64_t now_ms);
 void sccp_receive(struct sccp *sccp, struct sccp_route route, const uint8_t *data, size_t size);
 

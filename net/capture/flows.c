@@ -1,0 +1,170 @@
+#include "net/capture/flows.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "net/octets.h"
+
+enum { CHUNK_DATA = 0, CHUNK_INTERLEAVED_DATA = 64, CHUNK_HEADER = 4, DATA_HEADER = 16, ENDS = 1, BEGINS = 2 };
+
+/* At any of these limits all flows are forgotten, which costs the messages that are in pieces just then. */
+enum { MAX_FLOWS = 16384, MAX_FRAGMENTS = 4096, MAX_FRAGMENT_BYTES = 16 << 20 };
+
+enum { WINDOW = 8192 /* how far back a retransmission is recognised, in chunks */ };
+
+struct flow {
+    uint32_t newest_tsn;
+    uint8_t seen[WINDOW / 8];
+    struct map fragments; /* by TSN */
+};
+
+struct fragment {
+    uint8_t flags;
+    size_t size;
+    uint8_t data[];
+};
+
+static void forget_flows(struct sctp_flows *flows)
+{
+    size_t cursor = 0;
+    for (struct flow *flow; (flow = map_next(&flows->flows, &cursor));) {
+        size_t inner = 0, starts = 0, ends = 0;
+        for (struct fragment *fragment; (fragment = map_next(&flow->fragments, &inner));) {
+            starts += (fragment->flags & BEGINS) != 0;
+            ends += (fragment->flags & ENDS) != 0;
+            free(fragment);
+        }
+        flows->summary->incomplete += flow->fragments.count ? MAX(MAX(starts, ends), 1) : 0;
+        map_free(&flow->fragments);
+        free(flow);
+    }
+    map_free(&flows->flows);
+    flows->fragment_count = flows->fragment_bytes = 0;
+}
+
+void sctp_flows_free(struct sctp_flows *flows)
+{
+    forget_flows(flows);
+    buffer_free(&flows->joined);
+}
+
+/* The hosts are left out of the key, since a multi-homed peer retransmits on another path. */
+static struct flow *find_flow(struct sctp_flows *flows, const struct sctp_packet *packet, uint32_t tsn)
+{
+    if (flows->flows.count >= MAX_FLOWS || flows->fragment_count >= MAX_FRAGMENTS ||
+        flows->fragment_bytes >= MAX_FRAGMENT_BYTES)
+        forget_flows(flows);
+    uint64_t key = (uint64_t)packet->verification_tag << 32 | (uint32_t)net_address_port(&packet->from) << 16 |
+                   net_address_port(&packet->to);
+    /* Tools that make up packets, such as text2pcap, give both directions the tag 0. */
+    if (packet->verification_tag == 0)
+        key ^= hash_bytes(&packet->from, sizeof packet->from);
+    struct flow *flow = map_get(&flows->flows, key);
+    if (flow)
+        return flow;
+    flow = calloc(1, sizeof *flow);
+    if (!flow || !map_put(&flows->flows, key, flow)) {
+        free(flow);
+        return NULL;
+    }
+    flow->newest_tsn = tsn;
+    return flow;
+}
+
+/* Returns false if the chunk was seen before. */
+static bool note_tsn(struct flow *flow, uint32_t tsn)
+{
+    uint32_t ahead = tsn - flow->newest_tsn, behind = flow->newest_tsn - tsn;
+    if (ahead >= WINDOW && behind >= WINDOW) {
+        memset(flow->seen, 0, sizeof flow->seen);
+        flow->newest_tsn = tsn;
+    }
+    while (ahead < WINDOW && flow->newest_tsn != tsn) {
+        flow->newest_tsn++;
+        flow->seen[flow->newest_tsn % WINDOW / 8] &= (uint8_t) ~(1U << flow->newest_tsn % 8);
+    }
+    uint8_t *octet = &flow->seen[tsn % WINDOW / 8], bit = (uint8_t)(1U << tsn % 8);
+    bool is_new = !(*octet & bit);
+    *octet |= bit;
+    return is_new;
+}
+
+/* Moves `*tsn` in steps to the fragment that has `flag`. False if one on the way is missing. */
+static bool walk_to(const struct flow *flow, uint32_t *tsn, int step, uint8_t flag)
+{
+    for (const struct fragment *fragment; (fragment = map_get(&flow->fragments, *tsn)); *tsn += (uint32_t)step)
+        if (fragment->flags & flag)
+            return true;
+    return false;
+}
+
+/* Returns true, and replaces `data`, if this fragment completes its message. */
+static bool join(struct sctp_flows *flows, struct flow *flow, uint32_t tsn, uint8_t flags, struct bytes *data)
+{
+    struct fragment *fragment = map_get(&flow->fragments, tsn) ? NULL : malloc(sizeof *fragment + data->size);
+    if (!fragment || !map_put(&flow->fragments, tsn, fragment)) {
+        free(fragment);
+        return false;
+    }
+    fragment->flags = flags;
+    fragment->size = data->size;
+    memcpy(fragment->data, data->data, data->size);
+    flows->fragment_count++;
+    flows->fragment_bytes += data->size;
+
+    uint32_t first = tsn, last = tsn;
+    if (!walk_to(flow, &last, +1, ENDS) || !walk_to(flow, &first, -1, BEGINS))
+        return false;
+    flows->joined.limit = 2 * MAX_FRAGMENT_BYTES;
+    buffer_clear(&flows->joined);
+    for (uint32_t at = first; at != last + 1; at++) {
+        fragment = map_remove(&flow->fragments, at);
+        buffer_append(&flows->joined, fragment->data, fragment->size);
+        flows->fragment_count--;
+        flows->fragment_bytes -= fragment->size;
+        free(fragment);
+    }
+    *data = buffer_bytes(&flows->joined);
+    flows->summary->incomplete += flows->joined.failed;
+    return !flows->joined.failed;
+}
+
+static bool take_data(struct sctp_flows *flows, const struct sctp_packet *packet, struct bytes chunk,
+                      struct capture_message *message)
+{
+    uint8_t flags = chunk.data[1] & (BEGINS | ENDS);
+    uint32_t tsn = octets_get(chunk.data + 4, 4);
+    struct flow *flow = find_flow(flows, packet, tsn);
+    if (flow && !note_tsn(flow, tsn)) {
+        flows->summary->retransmissions++;
+        return false;
+    }
+    struct bytes data = {chunk.data + DATA_HEADER, chunk.size - DATA_HEADER};
+    if (flags != (BEGINS | ENDS) && !(flow && join(flows, flow, tsn, flags, &data)))
+        return false;
+    *message = (struct capture_message){.from = packet->from,
+                                        .to = packet->to,
+                                        .stream = (uint16_t)octets_get(chunk.data + 8, 2),
+                                        .ppid = octets_get(chunk.data + 12, 4),
+                                        .data = data.data,
+                                        .size = data.size};
+    return true;
+}
+
+bool sctp_flows_next(struct sctp_flows *flows, struct sctp_packet *packet, struct capture_message *message)
+{
+    struct bytes *rest = &packet->chunks;
+    while (rest->size >= CHUNK_HEADER) {
+        struct bytes chunk = {rest->data, octets_get(rest->data + 2, 2)};
+        if (chunk.size < CHUNK_HEADER || chunk.size > rest->size) {
+            flows->summary->incomplete++;
+            return false;
+        }
+        size_t padded = MIN(octets_padded(chunk.size), rest->size);
+        *rest = (struct bytes){rest->data + padded, rest->size - padded};
+        flows->summary->incomplete += chunk.data[0] == CHUNK_INTERLEAVED_DATA;
+        if (chunk.data[0] == CHUNK_DATA && chunk.size > DATA_HEADER && take_data(flows, packet, chunk, message))
+            return true;
+    }
+    return false;
+}

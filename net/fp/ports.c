@@ -1,0 +1,263 @@
+#include "net/fp/ports.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+
+#include "base/log.h"
+#include "base/map.h"
+#include "net/capture/writer.h"
+#include "net/socket.h"
+#include "net/timer.h"
+
+struct bearer {
+    struct fp_ports *ports;
+    struct event *readable;
+    uint64_t owner;
+    int fd;
+    uint16_t port;
+};
+
+struct fp_ports {
+    struct event_base *base;
+    struct fp_settings settings;
+    struct fp_counters counters;
+    fp_receiver *receive;
+    void *arg;
+    struct map bearers; /* by port */
+    size_t file_capacity;
+    size_t next; /* from `first_port` */
+};
+
+struct fp_settings fp_default_settings(void)
+{
+    return (struct fp_settings){.listen = net_address_from_octets((const uint8_t[]){127, 0, 0, 1}, 4, 0),
+                                .first_port = 20000,
+                                .last_port = 29999,
+                                .reserved_files = 576};
+}
+
+struct fp_settings fp_client_settings(const struct net_address *peer)
+{
+    size_t size;
+    const uint8_t *octets = net_address_octets(peer, &size);
+    struct fp_settings settings = {.listen = net_address_from_octets((const uint8_t[16]){0}, size, 0),
+                                   .allowed = {1, {{.size = (uint8_t)size, .prefix_bits = (uint8_t)(8 * size)}}}};
+    memcpy(settings.allowed.entries[0].octets, octets, size);
+    return settings;
+}
+
+static size_t range_size(const struct fp_settings *settings)
+{
+    return settings->first_port ? settings->last_port - settings->first_port + 1U : UINT16_MAX;
+}
+
+/* Returns how many files bearers may have. Under a low limit they still get half. */
+static size_t raise_file_limit(const struct fp_settings *settings)
+{
+    struct rlimit limit = {0};
+    getrlimit(RLIMIT_NOFILE, &limit);
+    rlim_t wanted = MIN(range_size(settings) + settings->reserved_files, limit.rlim_max);
+    if (wanted > limit.rlim_cur && setrlimit(RLIMIT_NOFILE, &(struct rlimit){wanted, limit.rlim_max}) == 0)
+        limit.rlim_cur = wanted;
+    return limit.rlim_cur - MIN(settings->reserved_files, limit.rlim_cur / 2);
+}
+
+static bool check(const struct fp_settings *settings, struct error *error)
+{
+    if (settings->first_port > settings->last_port || (settings->last_port && !settings->first_port))
+        return FAIL(error, "%u-%u is not a range of ports", settings->first_port, settings->last_port);
+    struct net_address host = net_address_with_port(&settings->listen, 0);
+    int probe = udp_open(&host);
+    socket_close(probe);
+    const char *cause = strerror(errno);
+    return probe >= 0 || FAIL(error, "cannot listen for frames on %s: %s", net_address_host(&host).text, cause);
+}
+
+struct fp_ports *fp_ports_new(struct event_base *base, const struct fp_settings *settings, fp_receiver *receive,
+                              void *arg, struct error *error)
+{
+    if (!check(settings, error))
+        return NULL;
+    struct fp_ports *ports = malloc(sizeof *ports);
+    if (!ports) {
+        error_set(error, "out of memory");
+        return NULL;
+    }
+    *ports = (struct fp_ports){.base = base,
+                               .settings = *settings,
+                               .receive = receive,
+                               .arg = arg,
+                               .file_capacity = raise_file_limit(settings)};
+    return ports;
+}
+
+static void bearer_free(struct bearer *bearer)
+{
+    net_event_free(bearer->readable);
+    socket_close(bearer->fd);
+    free(bearer);
+}
+
+void fp_ports_free(struct fp_ports *ports)
+{
+    if (!ports)
+        return;
+    size_t cursor = 0;
+    for (struct bearer *bearer; (bearer = map_next(&ports->bearers, &cursor));)
+        bearer_free(bearer);
+    map_free(&ports->bearers);
+    free(ports);
+}
+
+size_t fp_ports_capacity(const struct fp_ports *ports)
+{
+    return MIN(range_size(&ports->settings), ports->file_capacity);
+}
+
+/* One datagram a turn: the receiver may close this bearer, and a flood on it delays no other. */
+static void on_readable(int fd, short what, void *arg)
+{
+    (void)what;
+    const struct bearer *bearer = arg;
+    struct fp_ports *ports = bearer->ports;
+    uint8_t data[FP_MAX_DATAGRAM];
+    struct fp_datagram datagram = {.port = bearer->port,
+                                   .owner = bearer->owner,
+                                   .to = net_address_with_port(&ports->settings.listen, bearer->port),
+                                   .data = data};
+    ssize_t size = udp_receive(fd, data, sizeof data, &datagram.from, &datagram.to);
+    if (size < 0)
+        return;
+    if (!net_networks_allow(&ports->settings.allowed, &datagram.from)) {
+        ports->counters.not_allowed++;
+        log_warning(&(struct log_scope){.peer = net_address_name(&datagram.from).text},
+                    "frame dropped: the sender is not in the allowed networks");
+    } else if (size > FP_MAX_DATAGRAM) {
+        ports->counters.oversized++;
+    } else {
+        datagram.size = (size_t)size;
+        ports->counters.received++;
+        capture_write_udp(ports->settings.capture,
+                          &(struct capture_record){datagram.from, datagram.to, .data = data, .size = datagram.size});
+        ports->receive(&datagram, ports->arg);
+    }
+}
+
+/* Returns the port bound, or 0 with the cause in errno. */
+static uint16_t open_bearer(struct fp_ports *ports, uint16_t port, uint64_t owner)
+{
+    if (ports->bearers.count >= ports->file_capacity) {
+        errno = EMFILE;
+        return 0;
+    }
+    struct net_address address = net_address_with_port(&ports->settings.listen, port);
+    int fd = udp_open(&address);
+    struct bearer *bearer = fd < 0 ? NULL : malloc(sizeof *bearer);
+    if (!bearer) {
+        socket_close(fd);
+        return 0;
+    }
+    if (port == 0)
+        address = socket_local_address(fd);
+    *bearer = (struct bearer){.ports = ports,
+                              .readable = event_new(ports->base, fd, EV_READ | EV_PERSIST, on_readable, bearer),
+                              .owner = owner,
+                              .fd = fd,
+                              .port = net_address_port(&address)};
+    if (!bearer->readable || event_add(bearer->readable, NULL) != 0 ||
+        !map_put(&ports->bearers, bearer->port, bearer)) {
+        bearer_free(bearer);
+        errno = ENOMEM;
+        return 0;
+    }
+    ports->counters.open++;
+    return bearer->port;
+}
+
+static void explain_failure(struct fp_ports *ports, struct error *error)
+{
+    if (errno == EMFILE || errno == ENFILE) {
+        ports->counters.out_of_files++;
+        error_set(error, "the limit on open files (ulimit -n) allows no more than %zu bearers", ports->bearers.count);
+    } else {
+        error_set(error, "cannot open a bearer's UDP port: %s", strerror(errno));
+    }
+}
+
+uint16_t fp_ports_open(struct fp_ports *ports, uint64_t owner, struct error *error)
+{
+    const struct fp_settings *settings = &ports->settings;
+    size_t count = settings->first_port ? range_size(settings) : 1;
+    for (size_t i = 0; i < count; i++) {
+        uint16_t port = (uint16_t)(settings->first_port + ports->next);
+        ports->next = (ports->next + 1) % count;
+        if (map_get(&ports->bearers, port))
+            continue;
+        port = open_bearer(ports, port, owner);
+        if (port)
+            return port;
+        if (errno != EADDRINUSE) {
+            explain_failure(ports, error);
+            return 0;
+        }
+    }
+    ports->counters.out_of_ports++;
+    error_set(error, "all UDP ports from %u to %u are in use", settings->first_port, settings->last_port);
+    return 0;
+}
+
+bool fp_ports_reopen(struct fp_ports *ports, uint16_t port, uint64_t owner, struct error *error)
+{
+    if (port == 0)
+        return FAIL(error, "0 is not a port");
+    if (open_bearer(ports, port, owner))
+        return true;
+    explain_failure(ports, error);
+    return FAIL_AT(error, "port %u", port);
+}
+
+void fp_ports_set_owner(struct fp_ports *ports, uint16_t port, uint64_t owner)
+{
+    struct bearer *bearer = map_get(&ports->bearers, port);
+    if (bearer)
+        bearer->owner = owner;
+}
+
+void fp_ports_close(struct fp_ports *ports, uint16_t port)
+{
+    struct bearer *bearer = map_remove(&ports->bearers, port);
+    if (bearer) {
+        ports->counters.open--;
+        bearer_free(bearer);
+    }
+}
+
+static bool send_record(struct fp_ports *ports, const struct capture_record *record)
+{
+    const struct bearer *bearer = map_get(&ports->bearers, net_address_port(&record->from));
+    bool choose_source = net_address_is_wildcard(&ports->settings.listen) && !net_address_is_wildcard(&record->from);
+    if (!bearer || !udp_send(bearer->fd, choose_source ? &record->from : NULL, &record->to, record->data, record->size))
+        return false;
+    ports->counters.sent++;
+    capture_write_udp(ports->settings.capture, record);
+    return true;
+}
+
+bool fp_ports_send(struct fp_ports *ports, uint16_t port, const struct net_address *to, const void *data, size_t size)
+{
+    struct net_address from = net_address_with_port(&ports->settings.listen, port);
+    return send_record(ports, &(struct capture_record){from, *to, .data = data, .size = size});
+}
+
+bool fp_ports_reply(struct fp_ports *ports, const struct fp_datagram *request, const void *data, size_t size)
+{
+    struct net_address from = net_address_with_port(&request->to, request->port);
+    return send_record(ports, &(struct capture_record){from, request->from, .data = data, .size = size});
+}
+
+const struct fp_counters *fp_ports_counters(const struct fp_ports *ports)
+{
+    return &ports->counters;
+}
