@@ -2,11 +2,6 @@
 #include "asn1/pdu.h"
 #include "asn1/tree.h"
 
-static const char *protocol_title(enum protocol protocol)
-{
-    return protocol == PROTOCOL_NBAP ? "NBAP" : "RNSAP";
-}
-
 /* Starts a tree with its envelope filled in and its body empty. */
 static bool start(const struct header *header, enum message_kind kind, const char *title, struct writer *writer,
                   struct tree *tree, struct error *error)

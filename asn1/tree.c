@@ -82,3 +82,8 @@ const char *tree_title(const struct tree *tree)
         return request_name(procedure);
     return reply_name(procedure, tree->envelope.number == SUCCESSFUL ? OUTCOME_SUCCESS : OUTCOME_FAILURE);
 }
+
+const char *protocol_title(enum protocol protocol)
+{
+    return protocol == PROTOCOL_NBAP ? "NBAP" : "RNSAP";
+}

@@ -23,3 +23,5 @@ bool tree_encode(struct tree *tree, struct arena *arena, struct bytes *pdu, stru
 struct header tree_header(const struct tree *tree);
 /* The standard's name for the message, such as "RADIO LINK SETUP REQUEST". */
 const char *tree_title(const struct tree *tree);
+/* "NBAP" or "RNSAP". */
+const char *protocol_title(enum protocol protocol);

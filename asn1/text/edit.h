@@ -1,0 +1,17 @@
+/* Finding and changing parts of a tree by field path, such as "links[0].cellId". "ie60000" names an IE by its id. */
+#pragma once
+
+#include "asn1/text/json.h"
+
+enum edit_kind {
+    EDIT_SET,    /* a member or an IE, present or not; an IE named by id takes {"criticality": ..., "raw": ...} */
+    EDIT_REMOVE, /* an optional member, an IE or an item */
+    EDIT_REPEAT, /* an IE or an item */
+};
+
+/* Only EDIT_SET takes a value. */
+bool tree_edit(struct tree *tree, enum edit_kind kind, const char *path, json_t *value, struct arena *arena,
+               struct error *error);
+
+/* NULL if it is absent. Fails on a path that no such message can have. */
+bool tree_find(struct tree *tree, const char *path, const struct value **found, struct error *error);
