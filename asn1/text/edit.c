@@ -33,7 +33,8 @@ static bool find_member(struct value *parent, const struct ie_rule *rules, const
         bool is_choice = parent->type->kind == KIND_CHOICE;
         struct value *slot = is_choice ? parent->items : &parent->items[i];
         bool present = is_choice ? parent->number == (int64_t)i : slot->type != NULL;
-        *place = (struct place){parent, i, present ? slot : NULL, member->type, .scope = {rules, member->field}, .id = -1};
+        *place =
+            (struct place){parent, i, present ? slot : NULL, member->type, .scope = {rules, member->field}, .id = -1};
         return true;
     }
     return false;

@@ -211,7 +211,8 @@ static bool parse_ie_contents(struct parser *parser, json_t *json, struct ie *ie
         return FAIL_AT(parser->error, "criticality");
     ie->criticality = (uint8_t)index;
     if (!raw == !value || (value && !ie->rule))
-        return FAIL(parser->error, ie->rule ? "an IE takes either \"value\" or \"raw\"" : "an unknown IE takes \"raw\"");
+        return FAIL(parser->error,
+                    ie->rule ? "an IE takes either \"value\" or \"raw\"" : "an unknown IE takes \"raw\"");
     return parse(parser, raw ? raw : value, raw ? RAW_OCTETS : TYPE(ie->rule->type), (struct ie_scope){0}, &ie->value);
 }
 
@@ -264,8 +265,8 @@ static bool parse_kind(struct parser *parser, json_t *json, struct value *envelo
 static bool parse_pdu(struct parser *parser, json_t *json, struct tree *tree)
 {
     /* The last six are only there for people and scripts to read. */
-    static const char *const keys[] = {"protocol", "kind", "ies",    "extensions", "additions", "raw", "alternative",
-                                       "message",  "fault", "packet", "time",       "from",      "to",  NULL};
+    static const char *const keys[] = {"protocol", "kind",  "ies",    "extensions", "additions", "raw", "alternative",
+                                       "message",  "fault", "packet", "time_us",    "from",      "to",  NULL};
     const struct type *envelope = TYPE(grammar_of(tree->protocol)->envelope), *message = envelope->members->type;
     tree->envelope.type = envelope;
     if (!check_keys(parser, json, message, keys) || !allocate(parser, &tree->envelope, 1))

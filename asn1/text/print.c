@@ -148,7 +148,8 @@ void tree_print(const struct tree *tree, struct buffer *out)
     if (header.wire.known) {
         buffer_printf(out, ", procedure %u ", header.wire.code);
         print_inline(out, get(get(tree->envelope.items, F_procedure), F_ddMode));
-        buffer_printf(out, ", %s, %s, transaction %u", field_names[tree->envelope.type->members[header.wire.kind].field],
+        buffer_printf(out, ", %s, %s, transaction %u",
+                      field_names[tree->envelope.type->members[header.wire.kind].field],
                       TYPE(Utran_Criticality)->names[header.wire.criticality], header.transaction);
     }
     buffer_printf(out, ")\n");

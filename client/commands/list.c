@@ -6,7 +6,7 @@
     /* procedures */ \
     /* links and the node */ \
     /* coding */ \
-    /* testing */ \
+    /* testing */ X(pdu_decode) X(pdu_encode) \
     /* research */
 // clang-format on
 

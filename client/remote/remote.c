@@ -41,7 +41,6 @@ const struct option_spec signalling_options[] = {
 bool network_open(struct network *network, const struct node_options *options, struct error *error)
 {
     signal(SIGPIPE, SIG_IGN);
-    pdu_start();
     *network = (struct network){.base = event_base_new()};
     if (!network->base)
         return FAIL(error, "cannot start the event loop");

@@ -1,0 +1,128 @@
+#include <string.h>
+
+#include "asn1/text/edit.h"
+#include "base/hex.h"
+#include "client/cli/output.h"
+#include "client/pdu/input.h"
+
+struct options {
+    bool iur;
+    struct text_list settings, removals, repeats;
+};
+
+/* A value is JSON, or else a bare name or hex. */
+static bool apply_setting(struct tree *tree, const char *setting, struct arena *arena, struct error *error)
+{
+    const char *equals = strchr(setting, '=');
+    if (!equals)
+        return FAIL(error, "--set takes PATH=VALUE");
+    json_t *value = strchr("{[\"n", equals[1]) ? json_loads(equals + 1, JSON_DECODE_ANY, NULL) : NULL;
+    if (!value)
+        value = json_text(equals + 1);
+    const char *path = arena_printf(arena, "%.*s", (int)(equals - setting), setting);
+    bool ok = tree_edit(tree, EDIT_SET, path, value, arena, error);
+    json_decref(value);
+    return ok;
+}
+
+static bool apply_edits(struct tree *tree, const struct options *options, struct arena *arena, struct error *error)
+{
+    bool ok = true;
+    for (size_t i = 0; ok && i < options->removals.count; i++)
+        ok = tree_edit(tree, EDIT_REMOVE, options->removals.items[i], NULL, arena, error);
+    for (size_t i = 0; ok && i < options->settings.count; i++)
+        ok = apply_setting(tree, options->settings.items[i], arena, error);
+    for (size_t i = 0; ok && i < options->repeats.count; i++)
+        ok = tree_edit(tree, EDIT_REPEAT, options->repeats.items[i], NULL, arena, error);
+    return ok;
+}
+
+static bool encode_one(const struct invocation *invocation, json_t *json, struct error *error)
+{
+    const struct options *options = invocation->options;
+    struct arena arena = {.limit = PDU_ARENA_LIMIT};
+    struct tree tree;
+    struct bytes pdu;
+    bool ok = tree_from_json(json, options->iur ? PROTOCOL_RNSAP : PROTOCOL_NBAP, &arena, &tree, error) &&
+              (tree.protocol == PROTOCOL_RNSAP || !options->iur || FAIL(error, "this is NBAP, but --iur is given")) &&
+              apply_edits(&tree, options, &arena, error) && tree_encode(&tree, &arena, &pdu, error);
+    const char *hex = ok ? hex_format(&arena, pdu) : "";
+    ok = ok && (*hex || FAIL(error, "out of memory"));
+    if (ok && invocation->json)
+        print_json(
+            json_pack("{ssssss}", "protocol", protocol_names[tree.protocol], "message", tree_title(&tree), "hex", hex));
+    else if (ok)
+        puts(hex);
+    arena_free(&arena);
+    return ok;
+}
+
+static int lines_in(const char *text, size_t size)
+{
+    int count = 0;
+    while (size--)
+        count += text[size] == '\n';
+    return count;
+}
+
+/* One JSON object after another, on a line each or spread over many. */
+static bool encode_all(const struct invocation *invocation, const char *text, const char *end, struct error *error)
+{
+    int line = 1;
+    if (text + strspn(text, " \t\r\n") == end)
+        return FAIL(error, "the input is empty; it takes what 'tfcictl pdu decode --json' prints");
+    for (;;) {
+        size_t blank = strspn(text, " \t\r\n");
+        line += lines_in(text, blank);
+        if ((text += blank) == end)
+            return true;
+        json_error_t syntax;
+        json_t *json = json_loadb(text, (size_t)(end - text), JSON_DISABLE_EOF_CHECK | JSON_REJECT_DUPLICATES, &syntax);
+        if (!json)
+            return FAIL(error, "line %d: this is not JSON: %s", line + MAX(syntax.line, 1) - 1, syntax.text);
+        bool ok = encode_one(invocation, json, error);
+        json_decref(json);
+        if (!ok)
+            return FAIL_AT(error, "line %d", line);
+        line += lines_in(text, (size_t)syntax.position);
+        text += syntax.position;
+    }
+}
+
+static enum exit_status run(const struct invocation *invocation)
+{
+    struct buffer text = {.limit = PDU_TEXT_LIMIT};
+    struct error error;
+    FILE *file = input_open(invocation->argument_count ? invocation->arguments[0] : "-", &error);
+    bool ok = file && input_read(file, &text, &error) &&
+              encode_all(invocation, (const char *)text.data, (const char *)text.data + text.size, &error);
+    buffer_free(&text);
+    return ok ? EXIT_DONE : complain(EXIT_USAGE, "%s", error.text);
+}
+
+#define EDIT_OPTION(name, placeholder, member, help)                                                                   \
+    {                                                                                                                  \
+        name, placeholder, OPTION_TEXTS, offsetof(struct options, member), help, 0, 0, NULL, NULL                      \
+    }
+
+static const struct option_spec own_options[] = {
+    FLAG_OPTION("iur", offsetof(struct options, iur), "RNSAP, where the JSON names no protocol"),
+    EDIT_OPTION("remove", "PATH", removals, "Leave out an IE, an optional member or an item"),
+    EDIT_OPTION("set", "PATH=VALUE", settings, "Then set a member or an IE"),
+    EDIT_OPTION("repeat", "PATH", repeats, "Then send an IE or an item twice"),
+    {0},
+};
+
+const struct command pdu_encode_command = {
+    .name = "pdu encode",
+    .arguments = "[FILE]",
+    .max_arguments = 1,
+    .summary = "Turn the JSON of 'pdu decode' back into hex",
+    .details = "It reads FILE or standard input, and prints one PDU a line.\n",
+    .example = "tfcictl pdu decode --json 0018440419000003008f00020001002c0002000100d580060000ce800100 |\n"
+               "    tfcictl pdu encode --set nodeBContext=7 --set 'links[0].rlId=2'\n",
+    .options = (const struct option_group[]){{own_options, 0}, {0}},
+    .defaults = &(const struct options){0},
+    .options_size = sizeof(struct options),
+    .run = run,
+};
