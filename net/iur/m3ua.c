@@ -296,7 +296,7 @@ static enum error_code handle(struct m3ua *m3ua, unsigned kind, struct bytes par
 
 struct m3ua_event m3ua_receive(struct m3ua *m3ua, struct bytes message, struct buffer *reply)
 {
-    struct m3ua_event event = {M3UA_NOTHING};
+    struct m3ua_event event = {.kind = M3UA_NOTHING};
     unsigned kind = DATA;
     struct bytes parameters;
     enum error_code error = parse(message, &kind, &parameters);

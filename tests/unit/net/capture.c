@@ -97,11 +97,12 @@ Test(capture, tshark_reads_what_we_write_and_we_read_its_pcapng)
     capture_write_sctp(writer, &(struct capture_record){v4.from, v4.to, 0, 0, pattern(), 65536});
     cr_assert(capture_writer_close(writer, &error));
 
-    cr_expect_str_eq(output_of("tshark -r %s -w %s -F pcapng -P -o sctp.checksum:CRC-32C -o ip.check_checksum:TRUE "
-                               "-o udp.check_checksum:TRUE -T fields -E separator=, -e ip.checksum.status "
-                               "-e sctp.checksum.status -e udp.checksum.status -e nbap.procedureCode 2>/dev/null | xargs",
-                               path, converted),
-                     "1,1,,24 ,1,,24 1,,1, ,,1, 1,1,, 1,1,,\n");
+    cr_expect_str_eq(
+        output_of("tshark -r %s -w %s -F pcapng -P -o sctp.checksum:CRC-32C -o ip.check_checksum:TRUE "
+                  "-o udp.check_checksum:TRUE -T fields -E separator=, -e ip.checksum.status "
+                  "-e sctp.checksum.status -e udp.checksum.status -e nbap.procedureCode 2>/dev/null | xargs",
+                  path, converted),
+        "1,1,,24 ,1,,24 1,,1, ,,1, 1,1,, 1,1,,\n");
     cr_expect_str_eq(messages_in(converted), "30 octets 30 octets 65536 octets ");
 }
 

@@ -263,7 +263,8 @@ Test(grpc, reads_time_outs)
     static const struct {
         const char *text;
         uint64_t ms; /* 0 if it is refused */
-    } rows[] = {{"1n", 1}, {"1500u", 2}, {"7m", 7}, {"2S", 2000}, {"99999999H", 359999996400000}, {"123456789S", 0}, {"S", 0}, {"5", 0}, {"-1S", 0}};
+    } rows[] = {{"1n", 1},         {"1500u", 2}, {"7m", 7}, {"2S", 2000}, {"99999999H", 359999996400000},
+                {"123456789S", 0}, {"S", 0},     {"5", 0},  {"-1S", 0}};
     for (size_t i = 0; i < COUNT_OF(rows); i++) {
         uint64_t ms = 0;
         bool read = grpc_parse_timeout((struct bytes){(const uint8_t *)rows[i].text, strlen(rows[i].text)}, &ms);

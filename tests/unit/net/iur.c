@@ -119,10 +119,11 @@ Test(iur, tshark_and_the_reader_join_what_we_segment)
     iur_release(serving.iur, connection);
     RUN_UNTIL(base, drift.trouble[0]);
 
-    cr_expect_str_eq(output_of("tshark -r %s -T fields -E separator=, -e sccp.message_type -e rnsap.id -e _ws.malformed "
-                               "2>/dev/null | tr -d , | xargs",
-                               capture_path),
-                     "0x01 0x02 0x06 0x0665000 0x06 0x0665000 0x11 0x1165000 0x11 0x1165000 0x04 0x05\n");
+    cr_expect_str_eq(
+        output_of("tshark -r %s -T fields -E separator=, -e sccp.message_type -e rnsap.id -e _ws.malformed "
+                  "2>/dev/null | tr -d , | xargs",
+                  capture_path),
+        "0x01 0x02 0x06 0x0665000 0x06 0x0665000 0x11 0x1165000 0x11 0x1165000 0x04 0x05\n");
     struct buffer seen = {.limit = 256};
     cr_assert(capture_read(capture_path, note_pdu, &seen, NULL, &(struct error){""}));
     cr_expect_str_eq((char *)seen.data, "316 on 1;316 on 1;316 on 0;316 on 0;");

@@ -72,7 +72,7 @@ Test(sccp, accepts_a_connection_with_data_and_its_release)
 Test(sccp, joins_segments_and_skips_an_oversized_message_to_its_end)
 {
     answer(REQUEST);
-    static const char *const segments[] = {"01 01 01 11",     "01 01 02 2233", "00 01 01 44", "01 01 03 aaaaaa",
+    static const char *const segments[] = {"01 01 01 11",   "01 01 02 2233", "00 01 01 44", "01 01 03 aaaaaa",
                                            "01 01 02 bbbb", "00 01 01 cc",   "00 01 01 55"};
     for (size_t i = 0; i < COUNT_OF(segments); i++) {
         char hex[64];
@@ -153,5 +153,6 @@ Test(sccp, ends_a_connection_on_which_half_a_message_went_out)
 
 Test(sccp, answers_a_subsystem_test)
 {
-    cr_expect_str_eq(answer("09 00 03 05 07 02 4201 02 4201 05 038f020000"), "090003070b0443010001044302000105018f020000");
+    cr_expect_str_eq(answer("09 00 03 05 07 02 4201 02 4201 05 038f020000"),
+                     "090003070b0443010001044302000105018f020000");
 }
