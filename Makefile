@@ -27,7 +27,7 @@ COMPILE = $(CC) $(LANGUAGE) $(INCLUDES) $(WARNINGS) $(HARDENING) $(CPPFLAGS) $(C
           $(FILE_FLAGS)
 LINK = $(CC) $(CFLAGS) $(VARIANT_FLAGS_$(VARIANT)) -pie -Wl,-z,relro,-z,now,-z,noexecstack,--as-needed $(LDFLAGS)
 LDLIBS += -levent_openssl -levent_extra -levent_core -lusrsctp -lnghttp2 -lprotobuf-c -lyaml -ljansson -lsqlite3 \
-          -lpcap -lssl -lcrypto -lpthread -lm
+          -lpcap -lz -lssl -lcrypto -lpthread -lm
 
 # Each folder may use only those before it, and becomes one archive.
 FOLDERS := codec base model asn1 proto net config rnc server client

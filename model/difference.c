@@ -1,0 +1,132 @@
+/* The change between two configurations: what a drift RNC tells a Node B, and how it takes that back. */
+#include <string.h>
+
+#include "model/archive.h"
+
+enum { LONGEST_ARCHIVE = 1 << 20 };
+
+/* Compares whatever parts the two hold. Without memory they count as different, which only repeats a value. */
+static bool same(struct radio_config a, struct radio_config b)
+{
+    struct buffer first = {.limit = LONGEST_ARCHIVE}, second = {.limit = LONGEST_ARCHIVE};
+    archive_config(&(struct archive){.out = &first}, &a);
+    archive_config(&(struct archive){.out = &second}, &b);
+    bool equal = !first.failed && !second.failed && first.size == second.size && !memcmp(first.data, second.data, first.size);
+    buffer_free(&first);
+    buffer_free(&second);
+    return equal;
+}
+
+#define SAME(part, a, b) same((struct radio_config){.part = a}, (struct radio_config){.part = b})
+
+static bool differ(struct maybe a, struct maybe b)
+{
+    return a.present != b.present || a.value != b.value;
+}
+
+/* Values that one IE carries together. */
+static const struct {
+    size_t count;
+    enum parameter members[5];
+} companions[] = {
+    {2, {DL_SLOT_FORMAT, DL_TFCI_PRESENCE}},
+    {2, {UL_MIN_CODE_LENGTH, UL_MAX_DPDCHS}},
+    {5, {DL_PO1, DL_PO2, DL_PO3, DL_TPC_STEP, DL_INNER_LOOP}},
+    {4, {DSCH_PC, DSCH_PC_WINDOW, DSCH_PC_COUNTER, DSCH_PC_OFFSET}},
+    {2, {TFCI2_WINDOW_START, TFCI2_WINDOW_END}},
+};
+
+static void parameters_between(const struct maybe *from, const struct maybe *to, struct maybe *change)
+{
+    for (size_t i = 0; i < PARAMETER_COUNT; i++)
+        if (differ(from[i], to[i]))
+            change[i] = to[i];
+    for (size_t i = 0; i < COUNT_OF(companions); i++) {
+        const enum parameter *members = companions[i].members;
+        bool any = false;
+        for (size_t j = 0; j < companions[i].count; j++)
+            any |= differ(from[members[j]], to[members[j]]);
+        for (size_t j = 0; any && j < companions[i].count; j++)
+            change[members[j]] = to[members[j]];
+    }
+}
+
+/* Whether a DCH's coordinated set has the same members on both sides, and can be modified in place. */
+static bool set_survives(dch_list from, dch_list to, uint8_t group)
+{
+    for (size_t i = 0; i < from.count + to.count; i++) {
+        const struct dch *dch = i < from.count ? &from.items[i] : &to.items[i - from.count];
+        const struct dch *other = find_dch(i < from.count ? to : from, dch->id);
+        if (dch->group == group && (!other || other->group != group))
+            return false;
+    }
+    return true;
+}
+
+static bool dchs_between(dch_list from, dch_list to, struct arena *arena, struct radio_change *change)
+{
+    struct dch *added = ARENA_ARRAY(arena, struct dch, to.count), *modified = ARENA_ARRAY(arena, struct dch, to.count);
+    uint8_t *deleted = arena_alloc(arena, from.count);
+    if (!added || !modified || !deleted)
+        return false;
+    change->dchs_to_add.items = added;
+    change->dchs_to_modify.items = modified;
+    change->dchs_to_delete.items = deleted;
+    for (const struct dch *dch = from.items; dch && dch < from.items + from.count; dch++)
+        if (!set_survives(from, to, dch->group))
+            deleted[change->dchs_to_delete.count++] = dch->id;
+    for (const struct dch *dch = to.items; dch && dch < to.items + to.count; dch++) {
+        if (!set_survives(from, to, dch->group))
+            added[change->dchs_to_add.count++] = *dch;
+        else if (!SAME(dchs, ((dch_list){find_dch(from, dch->id), 1}), ((dch_list){dch, 1})))
+            modified[change->dchs_to_modify.count++] = *dch;
+    }
+    return true;
+}
+
+static bool dschs_between(dsch_list from, dsch_list to, struct arena *arena, struct radio_change *change)
+{
+    struct dsch *added = ARENA_ARRAY(arena, struct dsch, to.count), *modified = ARENA_ARRAY(arena, struct dsch, to.count);
+    uint8_t *deleted = arena_alloc(arena, from.count);
+    if (!added || !modified || !deleted)
+        return false;
+    change->dschs_to_add.items = added;
+    change->dschs_to_modify.items = modified;
+    change->dschs_to_delete.items = deleted;
+    for (size_t i = 0; i < from.count; i++)
+        if (!find_dsch(to, from.items[i].id))
+            deleted[change->dschs_to_delete.count++] = from.items[i].id;
+    for (size_t i = 0; i < to.count; i++) {
+        const struct dsch *dsch = &to.items[i], *old = find_dsch(from, dsch->id);
+        if (!old)
+            added[change->dschs_to_add.count++] = *dsch;
+        else if (!SAME(dschs, ((dsch_list){old, 1}), ((dsch_list){dsch, 1})))
+            modified[change->dschs_to_modify.count++] = *dsch;
+    }
+    return true;
+}
+
+bool radio_change_between(const struct radio_config *from, const struct radio_config *to, struct arena *arena,
+                          struct radio_change *change)
+{
+    *change = (struct radio_change){.tdd = to->tdd};
+    parameters_between(from->parameters, to->parameters, change->parameters);
+    if (!SAME(mode, from->mode, to->mode))
+        change->mode = to->mode;
+    if (!SAME(cctrchs[UPLINK], from->cctrchs[UPLINK], to->cctrchs[UPLINK]))
+        change->cctrchs[UPLINK] = to->cctrchs[UPLINK];
+    /* NBAP carries the DCHs' and the DSCH's combinations in one IE. */
+    if (!SAME(cctrchs[DOWNLINK], from->cctrchs[DOWNLINK], to->cctrchs[DOWNLINK]) ||
+        !SAME(dsch_tfcs, from->dsch_tfcs, to->dsch_tfcs)) {
+        change->cctrchs[DOWNLINK] = to->cctrchs[DOWNLINK];
+        change->replaces_dsch_tfcs = true;
+        change->dsch_tfcs = to->dsch_tfcs;
+    }
+    if (!SAME(gap_patterns, from->gap_patterns, to->gap_patterns))
+        change->gap_patterns = to->gap_patterns;
+    if (from->has_tfci2_bearer && !to->has_tfci2_bearer)
+        change->tfci2_bearer = TFCI2_BEARER_DELETE;
+    else if (from->has_tfci2_bearer != to->has_tfci2_bearer || change->parameters[TFCI2_WINDOW_START].present)
+        change->tfci2_bearer = TFCI2_BEARER_SET;
+    return dchs_between(from->dchs, to->dchs, arena, change) && dschs_between(from->dschs, to->dschs, arena, change);
+}

@@ -1,0 +1,54 @@
+/* One running tfcid: its state, and the parts that serve it. All but the store's writer run on one thread. */
+#pragma once
+
+#include "config/settings.h"
+#include "server/clock.h"
+#include "server/state/config_pool.h"
+#include "server/state/table.h"
+#include "server/statistics.h"
+
+struct service {
+    const struct settings *settings;
+    struct event_base *base;
+    struct frame_clock clock;
+    char boot_id[33];
+    int64_t started_ns;
+    bool stopping;
+
+    struct table table;
+    struct config_pool pool;
+    struct statistics statistics;
+    struct executor {
+        struct event *frame_timer;
+        int64_t timer_frame;
+        struct job *spare;
+        struct map open_requests; /* by peer */
+        struct reset *resets;
+    } executor;
+    struct arena scratch;  /* for one RPC, or one refusal; never held across a turn of the loop */
+    struct buffer columns; /* Decode's results */
+    struct watcher *watchers;
+    size_t watcher_count;
+    struct buffer orphans;
+
+    /* Each is NULL where the settings turn it off. */
+    struct store *store;
+    struct drift *drift;
+    struct capture_writer *capture;
+    struct fp_ports *bearer_ports;
+    struct sctp_stack *sctp;
+    struct iur *iur;
+    struct grpc_server *grpc;
+    struct metrics_endpoint *metrics;
+    uint16_t nbap_port, rnsap_port;
+};
+
+/* Restores the stored links and starts to listen. `settings` must outlive the service. */
+struct service *service_start(struct event_base *base, const struct settings *settings, struct error *error);
+/* Call it outside the loop. What has been acknowledged is on disk by then. Takes NULL. */
+void service_stop(struct service *service);
+
+static inline int64_t service_now(const struct service *service)
+{
+    return clock_frame(&service->clock);
+}

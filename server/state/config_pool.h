@@ -1,0 +1,20 @@
+/* Keeps one copy of each radio configuration, however many contexts use it. */
+#pragma once
+
+#include "base/buffer.h"
+#include "base/map.h"
+#include "model/radio.h"
+
+/* Start with `{0}`. */
+struct config_pool {
+    struct map by_hash, by_address;
+    struct shared_config *idle;
+    struct buffer scratch;
+};
+
+/* Returns the pool's copy, with one more user; NULL without memory. */
+const struct radio_config *config_pool_share(struct config_pool *pool, const struct radio_config *config);
+/* Takes NULL. */
+void config_pool_release(struct config_pool *pool, const struct radio_config *shared);
+/* After every user has gone. */
+void config_pool_free(struct config_pool *pool);

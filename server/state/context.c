@@ -1,0 +1,100 @@
+#include "server/state/context.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "server/state/config_pool.h"
+
+static void *copy_items(void *to, const void *from, size_t count, size_t item_size)
+{
+    return to && count ? memcpy(to, from, count * item_size) : to;
+}
+
+static void copy_lists(struct context *to, const struct context *from)
+{
+    copy_items(to->epochs, from->epochs, from->epoch_count, sizeof(struct epoch));
+    copy_items(to->links, from->links, from->link_count, sizeof(struct link));
+    copy_items(to->bearers, from->bearers, from->bearer_count, sizeof(struct bearer));
+}
+
+struct context *context_draft(const struct context *context, struct arena *arena)
+{
+    struct context *draft = arena_copy(arena, context, sizeof *context);
+    if (!draft)
+        return NULL;
+    draft->epochs = ARENA_ARRAY(arena, struct epoch, context->epoch_count + EPOCHS_A_PROCEDURE);
+    draft->links = ARENA_ARRAY(arena, struct link, MAX_LINKS);
+    draft->bearers = ARENA_ARRAY(arena, struct bearer, context->bearer_count);
+    if (!draft->epochs || !draft->links || !draft->bearers)
+        return NULL;
+    copy_lists(draft, context);
+    for (size_t i = 0; i < draft->bearer_count; i++)
+        draft->bearers[i].is_new = false;
+    return draft;
+}
+
+/* On failure the config becomes NULL, so that the context can be freed as usual. */
+static bool share_config(struct epoch *epoch, struct config_pool *pool)
+{
+    return !epoch->config || (epoch->config = config_pool_share(pool, epoch->config));
+}
+
+struct context *context_freeze(const struct context *draft, struct config_pool *pool)
+{
+    struct context *frozen = malloc(sizeof *frozen + draft->epoch_count * sizeof(struct epoch) +
+                                    draft->link_count * sizeof(struct link) + draft->bearer_count * sizeof(struct bearer));
+    if (!frozen)
+        return NULL;
+    *frozen = *draft;
+    frozen->epochs = (struct epoch *)(frozen + 1);
+    frozen->links = (struct link *)(frozen->epochs + draft->epoch_count);
+    frozen->bearers = (struct bearer *)(frozen->links + draft->link_count);
+    copy_lists(frozen, draft);
+
+    bool shared = share_config(&frozen->prepared, pool);
+    for (size_t i = 0; i < frozen->epoch_count; i++)
+        shared &= share_config(&frozen->epochs[i], pool);
+    if (shared)
+        return frozen;
+    context_free(frozen, pool);
+    return NULL;
+}
+
+void context_free(struct context *frozen, struct config_pool *pool)
+{
+    if (!frozen)
+        return;
+    config_pool_release(pool, frozen->prepared.config);
+    for (size_t i = 0; i < frozen->epoch_count; i++)
+        config_pool_release(pool, frozen->epochs[i].config);
+    free(frozen);
+}
+
+const struct link *context_link(const struct context *context, unsigned rl)
+{
+    for (size_t i = 0; context && i < context->link_count; i++)
+        if (context->links[i].rl == rl)
+            return &context->links[i];
+    return NULL;
+}
+
+const struct link *context_link_at(const struct context *context, uint8_t node_b)
+{
+    for (size_t i = 0; context && i < context->link_count; i++)
+        if (context->links[i].node_b == node_b)
+            return &context->links[i];
+    return NULL;
+}
+
+bool context_has_node_bs(const struct context *context)
+{
+    for (size_t i = 0; context && i < context->link_count; i++)
+        if (context->links[i].node_b)
+            return true;
+    return false;
+}
+
+bool link_uses(const struct link *link, const struct bearer *bearer)
+{
+    return !bearer->node_b && (bearer->for_tfci2 || bearer->group == link->group);
+}

@@ -1,0 +1,101 @@
+/*
+ * One UE's links and all that they share. A context is a value: a procedure changes a draft of it, and the executor
+ * freezes the draft and puts it in the old one's place. Enums here are stored in state files, and only grow at the end.
+ */
+#pragma once
+
+#include "model/message.h"
+
+/* When something takes effect: for each link, in its first frame from `earliest` with this CFN, or `span` frames on. */
+struct moment {
+    int64_t earliest;
+    uint8_t span;
+    uint8_t cfn;
+};
+
+enum epoch_kind { EPOCH_RADIO, EPOCH_GAPS, EPOCH_TFCI_PO, EPOCH_TFCI_PO_PRIMARY, EPOCH_SSDT, EPOCH_KIND_COUNT };
+enum { SSDT_ID_COUNT = 8, LONGEST_SSDT_WINDOW = 10 };
+
+/* A value that holds from its moment until a later epoch of its kind. SSDT commands hold for a window instead. */
+struct epoch {
+    struct moment from;
+    uint8_t kind;
+    const struct radio_config *config; /* EPOCH_RADIO; and for EPOCH_GAPS, the one that defines the patterns */
+    union {
+        struct {
+            uint32_t scrambling_code;
+            uint8_t ssdt_ids[MAX_RL + 1]; /* by RL id: the identity plus 1, or 0 for none */
+        } radio;
+        struct {
+            uint32_t rls; /* bit n stands for RL n */
+            uint8_t count;
+            struct gap_start starts[MAX_GAP_PATTERNS];
+        } gaps;
+        uint8_t offset; /* quarter dB */
+        uint8_t ssdt_commands[SSDT_ID_COUNT];
+    };
+};
+
+struct link {
+    uint8_t rl;
+    uint8_t frame_offset;
+    uint16_t cell;
+    uint8_t group;           /* links that are combined have the same, and share their bearers */
+    uint8_t node_b;          /* as in struct cell */
+    uint32_t node_b_context; /* the Node B's own id for this UE */
+};
+
+/* Between a prepare and its commit taking effect, old and new bearers are both open. */
+enum bearer_life { BEARER_CURRENT, BEARER_ARRIVING, BEARER_LEAVING };
+
+struct bearer {
+    uint16_t port;  /* 0 until it is opened, or if the frame protocol is off */
+    uint8_t node_b; /* if not 0, this is that Node B's port, to which we relay */
+    uint8_t group;
+    uint8_t dch; /* the first of its coordinated set */
+    uint8_t life;
+    bool for_tfci2; /* it then has no group or DCH */
+    bool is_new;    /* made by the procedure in hand */
+};
+
+/* The other end of an SCCP connection: whom to tell when a restart has lost it. */
+struct serving_rnc {
+    uint16_t point_code;
+    uint8_t host_size; /* 0 if the context has no connection */
+    uint8_t host[16];
+};
+
+struct context {
+    uint32_t id;
+    uint32_t peer_context;
+    uint16_t rnc;
+    uint8_t protocol;
+    struct serving_rnc serving_rnc;
+    uint64_t revision;
+    int64_t changed_at; /* the frame of the last change */
+    int64_t horizon;    /* frames before this one are forgotten */
+    struct epoch prepared; /* has a config between a prepare and its commit */
+    bool prepared_gaps; /* the prepare gave gap patterns */
+    struct link *links;    /* by RL id */
+    struct bearer *bearers;
+    struct epoch *epochs;
+    uint16_t link_count, bearer_count, epoch_count;
+};
+
+/* A copy in the arena, with room for all links and for a procedure's new epochs. NULL without memory. */
+enum { EPOCHS_A_PROCEDURE = 2 };
+struct context *context_draft(const struct context *context, struct arena *arena);
+
+struct config_pool;
+
+/* A copy in one block of the heap, which shares its configurations through the pool. NULL without memory. */
+struct context *context_freeze(const struct context *draft, struct config_pool *pool);
+/* Takes NULL. */
+void context_free(struct context *frozen, struct config_pool *pool);
+
+const struct link *context_link(const struct context *context, unsigned rl);
+/* The first link at that Node B, or NULL. `context` may be NULL. */
+const struct link *context_link_at(const struct context *context, uint8_t node_b);
+bool context_has_node_bs(const struct context *context);
+/* Whether a bearer is one that this link takes its frames from. */
+bool link_uses(const struct link *link, const struct bearer *bearer);

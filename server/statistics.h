@@ -1,0 +1,43 @@
+/* What the service counts for itself. The transports have counters of their own. */
+#pragma once
+
+#include "codec/tfci.h"
+#include "model/message.h"
+#include "net/fp/frame.h"
+#include "net/grpc/status.h"
+
+enum { LATENCY_BUCKETS = 12, MAX_RPC_METHODS = 16, LINK_MODE_COUNT = TFCI_TDD_8PSK + 1 };
+
+/* Beyond enum outcome: the message was dropped without an answer. */
+enum { OUTCOME_IGNORED = OUTCOME_ERROR_INDICATION + 1, OUTCOME_COUNT };
+
+enum limit {
+    LIMIT_CONTEXTS,
+    LIMIT_NESTING,
+    LIMIT_ARENA_BYTES,
+    LIMIT_OPEN_REQUESTS,
+    LIMIT_CONTEXT_QUEUE,
+    LIMIT_WATCHERS,
+    LIMIT_COUNT
+};
+
+struct latencies {
+    uint64_t buckets[LATENCY_BUCKETS + 1]; /* not cumulative; the last has no bound */
+    double seconds;
+};
+
+extern const double latency_bounds[LATENCY_BUCKETS];
+void latencies_add(struct latencies *latencies, double seconds);
+
+struct statistics {
+    uint64_t contexts;
+    uint64_t links[LINK_MODE_COUNT]; /* by the downlink's enum tfci_code */
+    uint64_t procedures[PROTOCOL_COUNT][PROCEDURE_COUNT][OUTCOME_COUNT][CAUSE_COUNT];
+    struct latencies procedure_latencies[PROCEDURE_COUNT];
+    uint64_t calls[MAX_RPC_METHODS][GRPC_CODE_COUNT];
+    struct latencies call_latencies[MAX_RPC_METHODS];
+    uint64_t words_encoded, words_decoded;
+    uint64_t frames[FP_VERDICT_COUNT], frames_relayed, frames_unused;
+    uint64_t limit_hits[LIMIT_COUNT];
+    uint64_t store_commits, store_failures;
+};

@@ -1,0 +1,31 @@
+/* The state file, in SQLite. One thread at a time may use it. */
+#pragma once
+
+#include "base/buffer.h"
+#include "base/error.h"
+
+enum { STATE_FORMAT_VERSION = 1 };
+
+struct database;
+
+/* What is kept besides the contexts. Both are 0 in a new file. */
+struct node_record {
+    uint32_t last_context;
+    int64_t frame;
+};
+
+/* Returns false, with an error, to refuse the file. */
+typedef bool record_visitor(uint32_t id, struct bytes record, void *arg, struct error *error);
+
+/*
+ * Reads the whole file through `visit`, and only if all is well opens it for writing, or creates it. A file that is
+ * newer, damaged, someone else's or in use is left untouched.
+ */
+struct database *database_open(const char *path, int64_t max_bytes, struct node_record *node, record_visitor *visit,
+                               void *arg, struct error *error);
+void database_close(struct database *database); /* takes NULL */
+
+/* One transaction. A record of size 0 deletes. A failure on the way shows in the commit, which then stores nothing. */
+void database_begin(struct database *database);
+void database_put(struct database *database, uint32_t id, struct bytes record);
+bool database_commit(struct database *database, struct node_record node, struct error *error);

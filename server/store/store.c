@@ -1,0 +1,182 @@
+#include "server/store/store.h"
+
+#include <event2/event.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include "base/log.h"
+#include "server/store/record.h"
+
+/* The open requests are limited, and each has one record; this is only a backstop. */
+enum { BATCH_LIMIT = 1 << 30 };
+
+struct change {
+    uint32_t id;
+    size_t offset, size;
+    store_done *done;
+    void *arg;
+};
+
+struct batch {
+    struct buffer changes, records;
+    struct node_record node;
+    bool committed;
+    struct error failure;
+};
+
+/* `writing` belongs to the writer from the post of `work` until it signals `finished`. */
+struct store {
+    struct service *service;
+    struct database *database;
+    struct batch filling, writing;
+    bool busy, has_thread;
+    pthread_t thread;
+    sem_t work;
+    int finished;
+    struct event *on_finished, *on_idle;
+};
+
+static const struct change *changes_of(const struct batch *batch, size_t *count)
+{
+    *count = batch->changes.size / sizeof(struct change);
+    return (const struct change *)batch->changes.data;
+}
+
+static void write_batch(struct database *database, struct batch *batch)
+{
+    size_t count;
+    const struct change *changes = changes_of(batch, &count);
+    database_begin(database);
+    for (size_t i = 0; i < count; i++)
+        if (changes[i].id)
+            database_put(database, changes[i].id,
+                         (struct bytes){changes[i].size ? batch->records.data + changes[i].offset : NULL, changes[i].size});
+    batch->committed = database_commit(database, batch->node, &batch->failure);
+}
+
+static void *run_writer(void *arg)
+{
+    struct store *store = arg;
+    while (sem_wait(&store->work) == 0 && store->writing.changes.size) {
+        write_batch(store->database, &store->writing);
+        eventfd_write(store->finished, 1);
+    }
+    return NULL;
+}
+
+static void hand_over(struct store *store)
+{
+    if (store->busy || !store->filling.changes.size)
+        return;
+    struct batch empty = store->writing;
+    store->writing = store->filling;
+    store->writing.node = (struct node_record){store->service->table.last_id, service_now(store->service)};
+    store->filling = empty;
+    store->busy = true;
+    sem_post(&store->work);
+}
+
+static void take_back(struct store *store, bool calls_back)
+{
+    eventfd_t signals;
+    if (eventfd_read(store->finished, &signals) != 0)
+        return;
+    struct batch *batch = &store->writing;
+    struct statistics *statistics = &store->service->statistics;
+    ++*(batch->committed ? &statistics->store_commits : &statistics->store_failures);
+    if (!batch->committed)
+        log_error(NULL, "cannot write to state.path, so changes are refused: %s", batch->failure.text);
+    size_t count;
+    const struct change *changes = changes_of(batch, &count);
+    for (size_t i = 0; calls_back && i < count; i++)
+        if (changes[i].done)
+            changes[i].done(batch->committed ? NULL : batch->failure.text, changes[i].arg);
+    buffer_clear(&batch->changes);
+    buffer_clear(&batch->records);
+    store->busy = false;
+}
+
+static void on_event(evutil_socket_t descriptor, short what, void *arg)
+{
+    (void)what;
+    struct store *store = arg;
+    if (descriptor == store->finished)
+        take_back(store, true);
+    hand_over(store);
+}
+
+bool store_put(struct store *store, uint32_t id, const struct context *context, store_done *done, void *arg)
+{
+    struct batch *batch = &store->filling;
+    struct change change = {.id = id, .offset = batch->records.size, .done = done, .arg = arg};
+    bool written = !context || record_write(context, &store->service->settings->cells, &batch->records);
+    change.size = batch->records.size - change.offset;
+    if (!written || !buffer_append(&batch->changes, &change, sizeof change)) {
+        batch->records.size = change.offset;
+        batch->records.failed = batch->changes.failed = false;
+        return false;
+    }
+    /* Not at once, so that all the requests of this turn of the loop share the commit. */
+    event_active(store->on_idle, 0, 0);
+    return true;
+}
+
+static bool start_writer(struct store *store)
+{
+    sigset_t all, before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    store->has_thread = pthread_create(&store->thread, NULL, run_writer, store) == 0;
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return store->has_thread;
+}
+
+struct store *store_new(struct service *service, struct database *database, struct error *error)
+{
+    error_set(error, "cannot start the writer of state.path");
+    struct store *store = malloc(sizeof *store);
+    if (!store) {
+        database_close(database);
+        return NULL;
+    }
+    const struct batch empty = {.changes.limit = BATCH_LIMIT, .records.limit = BATCH_LIMIT};
+    *store = (struct store){.service = service, .database = database, .filling = empty, .writing = empty};
+    sem_init(&store->work, 0, 0);
+    store->finished = eventfd(0, EFD_CLOEXEC);
+    store->on_finished = event_new(service->base, store->finished, EV_READ | EV_PERSIST, on_event, store);
+    store->on_idle = event_new(service->base, -1, 0, on_event, store);
+    if (store->finished >= 0 && store->on_finished && store->on_idle && event_add(store->on_finished, NULL) == 0 &&
+        start_writer(store))
+        return store;
+    store_free(store);
+    return NULL;
+}
+
+void store_free(struct store *store)
+{
+    if (!store)
+        return;
+    if (store->has_thread) {
+        for (hand_over(store); store->busy; hand_over(store))
+            take_back(store, false);
+        sem_post(&store->work);
+        pthread_join(store->thread, NULL);
+    }
+    if (store->on_finished)
+        event_free(store->on_finished);
+    if (store->on_idle)
+        event_free(store->on_idle);
+    if (store->finished >= 0)
+        close(store->finished);
+    sem_destroy(&store->work);
+    database_close(store->database);
+    struct buffer *buffers[] = {&store->filling.changes, &store->filling.records, &store->writing.changes,
+                                &store->writing.records};
+    for (size_t i = 0; i < COUNT_OF(buffers); i++)
+        buffer_free(buffers[i]);
+    free(store);
+}
