@@ -1,5 +1,6 @@
 #include "config/cells.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -45,11 +46,19 @@ static bool read_fields(const struct node *item, const struct option_group *grou
     return fields->id >= 0 || FAIL_ON(item, error, "a cell needs an id");
 }
 
+static bool is_host_name(const char *host)
+{
+    size_t length = 0;
+    while (isalnum((unsigned char)host[length]) || (host[length] && strchr(".-_:%", host[length])))
+        length++;
+    return length && !host[length];
+}
+
 static bool place_at_node_b(const struct node *item, const struct cell_fields *fields, struct node_b_address *node_bs,
                             size_t *count, uint8_t *place, struct error *error)
 {
     struct node_b_address address = {.port = DEFAULT_NBAP_PORT, .udp_port = fields->node_b_udp_port};
-    if (!net_split_host_port(fields->node_b, address.host, &address.port, error) || !*address.host || !address.port)
+    if (!net_split_host_port(fields->node_b, address.host, &address.port, error) || !is_host_name(address.host) || !address.port)
         return FAIL_ON(node_find(item, "node_b"), error, "node_b: '%s' is not HOST or HOST:PORT", fields->node_b);
     bool is_v6 = strchr(address.host, ':') != NULL;
     int length = snprintf(address.name, sizeof address.name, "%s%s%s:%u", is_v6 ? "[" : "", address.host,

@@ -160,7 +160,7 @@ struct settings settings_default(void)
 {
     struct net_address loopback = net_address_from_octets((const uint8_t[]){127, 0, 0, 1}, 4, 0);
     return (struct settings){
-        .sctp = {.listen = loopback, .udp_port = SCTP_DEFAULT_UDP_PORT, .heartbeat_ms = 1000},
+        .sctp = {.listen = loopback, .udp_port = SCTP_DEFAULT_UDP_PORT, .heartbeat_ms = 500},
         .nbap.port = 5113,
         .rnsap = {.port = 2905, .point_code = 2, .rnc_id = 2},
         .grpc.listen = {true, net_address_with_port(&loopback, 50051)},
@@ -175,14 +175,14 @@ struct settings settings_default(void)
                    .pdu_bytes = 64 * KIB,
                    .nesting = 32,
                    .arena_bytes = 4 * MIB,
-                   .queued_bytes = 4 * MIB,
+                   .queued_bytes = MIB,
                    .open_requests = 4096,
                    .context_queue = 64,
                    .sccp_connections = MIB,
                    .reassembly_bytes = 16 * MIB,
                    .sccp_idle_ms = 15 * 60 * 1000,
                    .grpc_connections = 256,
-                   .grpc_streams = 128,
+                   .grpc_streams = 1024,
                    .grpc_message_bytes = 4 * MIB,
                    .grpc_queued_bytes = 4 * MIB,
                    .grpc_connection_bytes = 64 * MIB,

@@ -7,7 +7,7 @@ sctp:
   listen: 127.0.0.1
   udp_port: 9899        # for SCTP over UDP
   allow: []             # networks that may connect, such as [10.0.0.0/8]; empty allows all
-  heartbeat_ms: 1000    # a peer counts as lost after a few of these go unanswered
+  heartbeat_ms: 500     # a peer counts as lost after seven of these go unanswered
 
 nbap:
   port: 5113
@@ -77,14 +77,14 @@ limits:
   pdu_bytes: 65536
   nesting: 32                       # depth of ASN.1 types in a PDU
   arena_bytes: 4194304              # memory for handling one PDU
-  queued_bytes: 4194304             # unsent output to one peer
+  queued_bytes: 1048576             # unsent output to one peer
   open_requests: 4096               # one peer's, waiting for the disk or for a Node B
   context_queue: 64                 # requests waiting for one context
   sccp_connections: 1048576
   reassembly_bytes: 16777216        # SCCP segments held, in all
   sccp_idle_ms: 900000              # a silent SCCP connection is released, and its context with it
   grpc_connections: 256
-  grpc_streams: 128                 # open calls on one connection
+  grpc_streams: 1024                # open calls on one connection
   grpc_message_bytes: 4194304
   grpc_queued_bytes: 4194304        # unsent replies of one call; a watcher that lags by more is ended
   grpc_connection_bytes: 67108864   # held for all the calls of one connection

@@ -11,6 +11,7 @@ struct service {
     const struct settings *settings;
     struct event_base *base;
     struct frame_clock clock;
+    enum tfci_cpu cpu;
     char boot_id[33];
     int64_t started_ns;
     bool stopping;

@@ -8,7 +8,7 @@ static void arm(struct service *service)
 {
     struct executor *executor = &service->executor;
     int64_t frame = table_first_timer(&service->table, &(struct entry *){0});
-    if (service->clock.manual || frame >= executor->timer_frame)
+    if (frame >= executor->timer_frame || (service->clock.manual && frame > service_now(service)))
         return;
     executor->timer_frame = frame;
     int64_t microseconds = (MAX(clock_ns_until(&service->clock, frame), 0) + 999) / 1000;

@@ -1,0 +1,178 @@
+#include "server/adapters/metrics.h"
+
+#include <inttypes.h>
+
+#include "net/capture/writer.h"
+#include "net/iur/iur.h"
+#include "net/metrics_endpoint.h"
+#include "server/drift/drift.h"
+#include "server/rpc/rpc.h"
+
+/* One metric and its samples. Label values are ours, or a Node B's name, in which the config allows no quote. */
+struct family {
+    struct buffer *text;
+    const char *name;
+};
+
+static struct family family(struct buffer *text, const char *type, const char *name, const char *help)
+{
+    buffer_printf(text, "# HELP tfcid_%s %s\n# TYPE tfcid_%s %s\n", name, help, name, type);
+    return (struct family){text, name};
+}
+
+static void sample(struct family family, const char *label, const char *value, uint64_t number)
+{
+    if (label)
+        buffer_printf(family.text, "tfcid_%s{%s=\"%s\"} %" PRIu64 "\n", family.name, label, value, number);
+    else
+        buffer_printf(family.text, "tfcid_%s %" PRIu64 "\n", family.name, number);
+}
+
+static void single(struct buffer *text, const char *type, const char *name, const char *help, uint64_t number)
+{
+    sample(family(text, type, name, help), NULL, NULL, number);
+}
+
+static void histogram(struct family family, const char *label, const char *value, const struct latencies *latencies)
+{
+    uint64_t count = 0;
+    for (size_t i = 0; i < LATENCY_BUCKETS; i++)
+        buffer_printf(family.text, "tfcid_%s_bucket{%s=\"%s\",le=\"%g\"} %" PRIu64 "\n", family.name, label, value,
+                      latency_bounds[i], count += latencies->buckets[i]);
+    count += latencies->buckets[LATENCY_BUCKETS];
+    buffer_printf(family.text, "tfcid_%s_bucket{%s=\"%s\",le=\"+Inf\"} %" PRIu64 "\n", family.name, label, value, count);
+    buffer_printf(family.text, "tfcid_%s_sum{%s=\"%s\"} %.9f\n", family.name, label, value, latencies->seconds);
+    buffer_printf(family.text, "tfcid_%s_count{%s=\"%s\"} %" PRIu64 "\n", family.name, label, value, count);
+}
+
+static void render_outcomes(struct buffer *text, const struct statistics *statistics, size_t protocol, size_t procedure)
+{
+    for (size_t outcome = 0; outcome < OUTCOME_COUNT; outcome++)
+        for (size_t cause = 0; cause < CAUSE_COUNT; cause++)
+            if (statistics->procedures[protocol][procedure][outcome][cause])
+                buffer_printf(text, "tfcid_procedures_total{protocol=\"%s\",procedure=\"%s\",outcome=\"%s\",cause=\"%s\"} %" PRIu64 "\n",
+                              protocol_names[protocol], procedure_names[procedure],
+                              outcome == OUTCOME_IGNORED ? "ignored" : outcome_names[outcome], cause_names[cause],
+                              statistics->procedures[protocol][procedure][outcome][cause]);
+}
+
+static void render_signalling(struct buffer *text, const struct service *service)
+{
+    const struct statistics *statistics = &service->statistics;
+    family(text, "counter", "procedures_total", "Messages received, by how they were answered.");
+    for (size_t protocol = 0; protocol < PROTOCOL_COUNT; protocol++)
+        for (size_t procedure = 0; procedure < PROCEDURE_COUNT; procedure++)
+            render_outcomes(text, statistics, protocol, procedure);
+    struct family durations = family(text, "histogram", "procedure_duration_seconds", "From a request to its reply.");
+    for (size_t procedure = 0; procedure < PROCEDURE_COUNT; procedure++)
+        histogram(durations, "procedure", procedure_names[procedure], &statistics->procedure_latencies[procedure]);
+
+    single(text, "gauge", "contexts", "UEs that have links here.", statistics->contexts);
+    struct family links = family(text, "gauge", "links", "Radio links, by the code of their downlink.");
+    for (enum tfci_code mode = 0; (int)mode < LINK_MODE_COUNT; mode++)
+        sample(links, "mode", tfci_code_name(mode), statistics->links[mode]);
+    single(text, "gauge", "peers", "SCTP associations.", sctp_stack_counters(service->sctp)->peers);
+    struct iur_counters iur = iur_counters(service->iur);
+    single(text, "gauge", "sccp_connections", "SCCP connections.", iur.sccp.connections);
+    single(text, "counter", "iur_errors_total", "M3UA and SCCP messages that were malformed or misaddressed.",
+           iur.m3ua_errors + iur.sccp.malformed + iur.sccp.misaddressed);
+    struct family node_bs = family(text, "gauge", "node_b_connected", "Whether each of a drift RNC's Node Bs is connected.");
+    for (size_t i = 0; i < service->settings->cells.node_bs.count; i++)
+        sample(node_bs, "node_b", service->settings->cells.node_bs.items[i].name, drift_is_connected(service, i + 1));
+    struct family commits = family(text, "counter", "store_commits_total", "Groups of changes written to the state file.");
+    sample(commits, "outcome", "success", statistics->store_commits);
+    sample(commits, "outcome", "failure", statistics->store_failures);
+}
+
+static void render_frames(struct buffer *text, const struct statistics *statistics, const struct fp_counters *fp)
+{
+    single(text, "gauge", "bearers", "Open ports of the frame protocol.", fp->open);
+    struct family frames = family(text, "counter", "frames_total", "Frames received. All but those that are ok are dropped.");
+    for (enum fp_verdict verdict = 0; verdict < FP_VERDICT_COUNT; verdict++)
+        sample(frames, "verdict", fp_verdict_name(verdict), statistics->frames[verdict]);
+    sample(frames, "verdict", "oversized", fp->oversized);
+    single(text, "counter", "frames_unused_total", "Sound control frames that could not be acted on.", statistics->frames_unused);
+    single(text, "counter", "frames_relayed_total", "Control frames that a drift RNC passed on.", statistics->frames_relayed);
+}
+
+static void render_calls(struct buffer *text, const struct service *service)
+{
+    const struct statistics *statistics = &service->statistics;
+    struct family words = family(text, "counter", "words_total", "TFCI words.");
+    sample(words, "operation", "encode", statistics->words_encoded);
+    sample(words, "operation", "decode", statistics->words_decoded);
+    family(text, "counter", "grpc_calls_total", "gRPC calls that have ended.");
+    for (size_t method = 0; method < rpc_method_count; method++)
+        for (enum grpc_code code = 0; code < GRPC_CODE_COUNT; code++)
+            if (statistics->calls[method][code] || code == GRPC_OK)
+                buffer_printf(text, "tfcid_grpc_calls_total{method=\"%s\",code=\"%s\"} %" PRIu64 "\n", rpc_methods[method].name,
+                              grpc_code_name(code), statistics->calls[method][code]);
+    struct family durations = family(text, "histogram", "grpc_call_duration_seconds", "From the start of a call to its end.");
+    for (size_t method = 0; method < rpc_method_count; method++)
+        histogram(durations, "method", rpc_methods[method].name, &statistics->call_latencies[method]);
+    single(text, "gauge", "grpc_connections", "gRPC connections.", grpc_server_counters(service->grpc)->connections);
+    single(text, "gauge", "watchers", "Open WatchLinks calls.", service->watcher_count);
+}
+
+static void render_limits(struct buffer *text, const struct service *service, const struct fp_counters *fp)
+{
+    const uint64_t *own = service->statistics.limit_hits;
+    const struct sctp_counters *sctp = sctp_stack_counters(service->sctp);
+    const struct grpc_server_counters *grpc = grpc_server_counters(service->grpc);
+    struct sccp_counters sccp = iur_counters(service->iur).sccp;
+    const struct {
+        const char *name;
+        uint64_t hits;
+    } limits[] = {
+        {"peers", sctp->too_many_peers},
+        {"contexts", own[LIMIT_CONTEXTS]},
+        {"pdu_bytes", own[LIMIT_PDU_BYTES] + sctp->oversized + sccp.oversized},
+        {"nesting", own[LIMIT_NESTING]},
+        {"arena_bytes", own[LIMIT_ARENA_BYTES]},
+        {"queued_bytes", sctp->queue_full + sctp->paused},
+        {"open_requests", own[LIMIT_OPEN_REQUESTS]},
+        {"context_queue", own[LIMIT_CONTEXT_QUEUE]},
+        {"sccp_connections", sccp.too_many_connections},
+        {"reassembly_bytes", sccp.reassembly_full},
+        {"sccp_idle_ms", sccp.timed_out},
+        {"grpc_connections", grpc->too_many_connections},
+        {"grpc_streams", grpc->too_many_streams},
+        {"grpc_message_bytes", grpc->oversized},
+        {"grpc_queued_bytes", grpc->queue_full},
+        {"grpc_connection_bytes", grpc->connection_full},
+        {"grpc_idle_ms", grpc->idle_closed},
+        {"watchers", own[LIMIT_WATCHERS]},
+        {"fp.ports", fp->out_of_ports},
+        {"open_files", fp->out_of_files},
+        {"capture.max_bytes", service->capture ? capture_writer_dropped(service->capture) : 0},
+    };
+    struct family hits = family(text, "counter", "limit_hits_total", "Times that a limit refused or held back something.");
+    for (size_t i = 0; i < COUNT_OF(limits); i++)
+        sample(hits, "limit", limits[i].name, limits[i].hits);
+    struct family denied = family(text, "counter", "access_denied_total", "Traffic from outside the allowed networks, and failed TLS handshakes.");
+    sample(denied, "interface", "sctp", sctp->not_allowed);
+    sample(denied, "interface", "fp", fp->not_allowed);
+    sample(denied, "interface", "grpc", grpc->handshake_failures);
+}
+
+static void render(struct buffer *text, void *arg)
+{
+    const struct service *service = arg;
+    struct fp_counters fp = service->bearer_ports ? *fp_ports_counters(service->bearer_ports) : (struct fp_counters){0};
+    family(text, "gauge", "build_info", "The version, and the decoder's CPU path.");
+    buffer_printf(text, "tfcid_build_info{version=\"%s\",cpu=\"%s\"} 1\n", TFCID_VERSION, tfci_cpu_name(service->cpu));
+    render_signalling(text, service);
+    render_frames(text, &service->statistics, &fp);
+    render_calls(text, service);
+    render_limits(text, service, &fp);
+}
+
+bool metrics_start(struct service *service, struct error *error)
+{
+    if (!service->settings->metrics.listen.enabled)
+        return true;
+    struct metrics_endpoint_settings settings = metrics_endpoint_default_settings();
+    settings.listen = service->settings->metrics.listen.address;
+    service->metrics = metrics_endpoint_new(service->base, &settings, render, service, error);
+    return service->metrics || FAIL_AT(error, "metrics.listen");
+}

@@ -1,0 +1,130 @@
+#include "server/rpc/target.h"
+#include "server/rpc/views.h"
+#include "server/state/user_plane.h"
+
+static bool collect_tfis(const struct rpc *rpc, const struct target *target, const Tfci__V1__Value *value,
+                         const struct dch *const *dchs, size_t count, uint32_t *tfis)
+{
+    if (value->n_transport_formats != count)
+        return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "the CCTrCH has %zu DCHs, but %zu transport formats are given", count,
+                      value->n_transport_formats);
+    for (size_t i = 0; i < count; i++) {
+        /* One that names no DCH is for the DCH in its place. */
+        const Tfci__V1__TransportFormat *given = PB_HAS(value->transport_formats[i], dch) ? NULL : value->transport_formats[i];
+        for (size_t j = 0; j < count; j++)
+            if (PB_HAS(value->transport_formats[j], dch) && value->transport_formats[j]->dch == dchs[i]->id)
+                given = value->transport_formats[j];
+        size_t formats = dchs[i]->tfs[target->direction].formats.count;
+        if (!given || !PB_HAS(given, tfi) || given->tfi >= formats)
+            return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "DCH %u needs a TFI from 0 to %zu", dchs[i]->id, formats - 1);
+        tfis[i] = given->tfi;
+    }
+    return true;
+}
+
+static bool tfci_from_formats(const struct rpc *rpc, const struct target *target, const Tfci__V1__Value *value, uint32_t *tfci)
+{
+    if (!target->entry || PB_HAS(value, tfci))
+        return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "transport_formats are for a link, and stand in place of tfci");
+    const struct dch *dchs[MAX_DCHS];
+    uint32_t tfis[MAX_DCHS], ctfc;
+    size_t count = cctrch_dchs(target->state.config, target->direction, target->cctrch, dchs);
+    if (!collect_tfis(rpc, target, value, dchs, count, tfis))
+        return false;
+    tfc_list tfcs = target->cctrch->tfcs;
+    if (ctfc_from_tfis(tfis, dchs, count, target->direction, &ctfc))
+        for (*tfci = 0; *tfci < tfcs.count; ++*tfci)
+            if (tfcs.items[*tfci].ctfc == ctfc)
+                return true;
+    return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "that combination of transport formats is not in the TFCS");
+}
+
+static bool resolve(const struct rpc *rpc, const struct target *target, const Tfci__V1__Value *value, size_t index,
+                    struct tfci_value *resolved)
+{
+    const struct tfci_format *format = tfci_coder_format(&target->coder);
+    *resolved = (struct tfci_value){value->tfci, value->tfci2};
+    if (value->n_transport_formats && !tfci_from_formats(rpc, target, value, &resolved->tfci))
+        return false;
+    if (!value->n_transport_formats && !PB_HAS(value, tfci))
+        return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "value %zu has no tfci", index + 1);
+    if (resolved->tfci >= format->count)
+        return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "TFCI %u is not allowed: the TFCS has 0 to %u", resolved->tfci, format->count - 1);
+    if (!format->tfci2_bits)
+        return !resolved->tfci2 || REFUSE(rpc, GRPC_INVALID_ARGUMENT, "a TFCI2 is given, but the TFCI is not split");
+
+    bool is_signalled = target->entry && !PB_HAS(value, tfci2) && !format->tfci2_dtx;
+    if (is_signalled)
+        resolved->tfci2 = value_or(signalled_tfci2(target->entry->user_plane, target->state.link, target->state.frame), 0);
+    return resolved->tfci2 < format->count2 ||
+           REFUSE(rpc, is_signalled ? GRPC_FAILED_PRECONDITION : GRPC_INVALID_ARGUMENT, "TFCI2 %u%s is not allowed: the DSCH's TFCS has 0 to %u",
+                  resolved->tfci2, is_signalled ? ", from DSCH TFCI SIGNALLING," : "", format->count2 - 1);
+}
+
+static void add_word(const struct rpc *rpc, const struct target *target, struct tfci_value value, Tfci__V1__EncodeResponse *response)
+{
+    size_t length = tfci_length(&target->coder);
+    char *word = response->words[response->n_words++] = arena_alloc(rpc->arena, length + 1);
+    if (!word || tfci_encode(&target->coder, value.tfci, value.tfci2, (uint8_t *)word, length))
+        return;
+    for (size_t i = 0; i < length; i++)
+        word[i] = "01x"[(uint8_t)word[i]];
+
+    Tfci__V1__Value *sent = target->entry ? PB_NEW(rpc->arena, value) : NULL;
+    if (!sent)
+        return;
+    PB_SET(sent, tfci, value.tfci);
+    if (target->format.tfci2_bits && !target->format.tfci2_dtx)
+        PB_SET(sent, tfci2, value.tfci2);
+    response->values[response->n_values++] = sent;
+}
+
+static void add_frame(const struct rpc *rpc, const struct target *target, Tfci__V1__EncodeResponse *response)
+{
+    Tfci__V1__Frame *frame = response->frames[response->n_frames++] = frame_view(target, rpc->arena);
+    if (frame && target->entry && target->direction == DOWNLINK)
+        frame->power = power_view(&target->state, rpc->arena);
+}
+
+static bool encode(const struct rpc *rpc, const Tfci__V1__EncodeRequest *request, Tfci__V1__EncodeResponse *response)
+{
+    struct target target;
+    size_t count = request->n_values, most = request->consecutive_frames ? MAX_CONSECUTIVE_FRAMES : MAX_ENCODED_WORDS;
+    if (!target_open(rpc, &TARGET_REQUEST(request, ENCODE), &target))
+        return false;
+    if (!count)
+        return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "give at least one value");
+    if (count > most)
+        return REFUSE(rpc, GRPC_RESOURCE_EXHAUSTED, "one such request takes at most %zu values", most);
+    response->words = ARENA_ARRAY(rpc->arena, char *, count);
+    response->values = ARENA_ARRAY(rpc->arena, Tfci__V1__Value *, count);
+    response->frames = ARENA_ARRAY(rpc->arena, Tfci__V1__Frame *, request->consecutive_frames ? count : 1);
+
+    for (size_t i = 0; i < count && !rpc->arena->exhausted; i++) {
+        struct tfci_value value;
+        if ((i && request->consecutive_frames && !target_next_frame(rpc, &target)) ||
+            !resolve(rpc, &target, request->values[i], i, &value))
+            return false;
+        if (!i || request->consecutive_frames)
+            add_frame(rpc, &target, response);
+        add_word(rpc, &target, value, response);
+    }
+    rpc->service->statistics.words_encoded += response->n_words;
+    return rpc_has_memory(rpc);
+}
+
+void rpc_encode(struct grpc_call call, const void *request, void *service)
+{
+    struct rpc rpc = rpc_begin(call, service);
+    Tfci__V1__EncodeResponse response = TFCI__V1__ENCODE_RESPONSE__INIT;
+    if (encode(&rpc, request, &response))
+        grpc_reply(call, &response);
+}
+
+void rpc_encode_stream(struct grpc_call call, const void *request, void *service)
+{
+    struct rpc rpc = rpc_begin(call, service);
+    Tfci__V1__EncodeResponse response = TFCI__V1__ENCODE_RESPONSE__INIT;
+    if (encode(&rpc, request, &response))
+        grpc_send(call, &response);
+}

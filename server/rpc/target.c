@@ -1,0 +1,108 @@
+#include "server/rpc/target.h"
+
+#include "server/rpc/views.h"
+
+static const char *const direction_names[] = {[UPLINK] = "uplink", [DOWNLINK] = "downlink"};
+
+bool target_prepare(const struct rpc *rpc, struct target *target)
+{
+    target->format.tfci2_dtx = value_or(target->omits_tfci2, (int32_t)target->format.tfci2_dtx);
+    enum tfci_status status = tfci_prepare_on(&target->coder, &target->format, rpc->service->cpu);
+    return !status || REFUSE(rpc, GRPC_INVALID_ARGUMENT, "format: %s", tfci_strerror(status));
+}
+
+static bool enter_frame(const struct rpc *rpc, struct target *target, const struct link *link, int64_t frame)
+{
+    const struct context *context = target->entry->context;
+    const char *direction = direction_names[target->direction];
+    target->state = link_state_at(context, link, frame);
+    cctrch_list cctrchs = target->state.config->cctrchs[target->direction];
+    target->cctrch = target->cctrch_id.present ? find_cctrch(cctrchs, target->cctrch_id.value) : cctrchs.count ? cctrchs.items : NULL;
+    if (!target->cctrch)
+        return REFUSE(rpc, GRPC_NOT_FOUND, "link %u:%u has no such %s CCTrCH", context->id, link->rl, direction);
+    struct channel_coding coding = link_coding(&target->state, target->direction, target->cctrch);
+    if (!coding.frame_bits)
+        return REFUSE(rpc, GRPC_FAILED_PRECONDITION, "link %u:%u has no TFCI field on the %s", context->id, link->rl, direction);
+    target->format = coding.format;
+    return target_prepare(rpc, target);
+}
+
+static bool is_direction(Tfci__V1__Direction direction)
+{
+    return direction == TFCI__V1__DIRECTION__DOWNLINK || direction == TFCI__V1__DIRECTION__UPLINK;
+}
+
+static bool open_format(const struct rpc *rpc, const struct target_request *request, struct target *target)
+{
+    const Tfci__V1__Format *format = request->format;
+    if (request->cfn || request->frame || request->cctrch.present)
+        return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "cfn, frame and cctrch are for a link, not for a format");
+    target->format = (struct tfci_format){
+        .code = format->code ? (uint32_t)format->code - TFCI__V1__CODE__FDD : TFCI_FDD,
+        .bits = format->bits,
+        .tfci2_bits = format->tfci2_bits,
+        .count = format->count,
+        .count2 = format->count2,
+        .frame_bits = format->frame_bits,
+        .uplink = format->direction ? format->direction : request->direction,
+        .gap = {format->gap ? format->gap->first : 0, format->gap ? format->gap->length : 0},
+        .repetition = format->repetition,
+        .tfci2_dtx = format->omits_tfci2,
+    };
+    return target_prepare(rpc, target);
+}
+
+bool target_open(const struct rpc *rpc, const struct target_request *request, struct target *target)
+{
+    target->entry = NULL;
+    target->omits_tfci2 = (struct maybe){0};
+    target->direction = request->direction == TFCI__V1__DIRECTION__UPLINK ? UPLINK : DOWNLINK;
+    target->cctrch_id = request->cctrch;
+    if (!is_direction(request->direction))
+        return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "direction is DOWNLINK or UPLINK");
+    if (request->format)
+        return open_format(rpc, request, target);
+    if (!request->link)
+        return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "give a link or a format");
+
+    struct entry *entry;
+    const struct link *link;
+    int64_t frame;
+    if (!rpc_find_link(rpc, request->link, &entry, &link) ||
+        !rpc_find_frame(rpc, entry->context, link, request->cfn, request->frame, &frame))
+        return false;
+    target->entry = entry;
+    return enter_frame(rpc, target, link, frame);
+}
+
+bool target_next_frame(const struct rpc *rpc, struct target *target)
+{
+    return !target->entry || enter_frame(rpc, target, target->state.link, target->state.frame + 1);
+}
+
+Tfci__V1__Frame *frame_view(const struct target *target, struct arena *arena)
+{
+    Tfci__V1__Frame *frame = PB_NEW(arena, frame);
+    Tfci__V1__Format *view = PB_NEW(arena, format);
+    if (!frame || !view)
+        return NULL;
+    const struct tfci_format *format = tfci_coder_format(&target->coder);
+    view->code = code_view(format->code);
+    view->bits = format->bits;
+    view->tfci2_bits = format->tfci2_bits;
+    view->count = format->count;
+    view->count2 = format->count2;
+    view->frame_bits = format->frame_bits;
+    bool is_uplink = format->uplink || target->direction == UPLINK;
+    view->direction = is_uplink ? TFCI__V1__DIRECTION__UPLINK : TFCI__V1__DIRECTION__DOWNLINK;
+    view->gap = gap_view(format->gap, arena);
+    view->repetition = (Tfci__V1__Repetition)format->repetition;
+    view->omits_tfci2 = format->tfci2_dtx != 0;
+    frame->format = view;
+    frame->length = tfci_length(&target->coder);
+    if (target->entry) {
+        PB_SET(frame, frame, target->state.frame);
+        PB_SET(frame, cfn, link_cfn(target->state.link, target->state.frame));
+    }
+    return frame;
+}

@@ -1,0 +1,44 @@
+/* What Encode and Decode work on: one CCTrCH of a link from some frame on, or an explicit format. */
+#pragma once
+
+#include "server/rpc/rpc.h"
+
+/* Words in one request. Decode without either of the last two is limited only by the message's size. */
+enum { MAX_ENCODED_WORDS = 65536, MAX_CONSECUTIVE_FRAMES = 4096, MAX_MEANINGS = 4096 };
+
+/* The fields that both requests have. */
+struct target_request {
+    const Tfci__V1__LinkId *link;
+    const Tfci__V1__Format *format;
+    Tfci__V1__Direction direction;
+    struct maybe cctrch;
+    const uint32_t *cfn;
+    const uint64_t *frame;
+};
+
+#define TARGET_REQUEST(request, NAME)                                                                                  \
+    ((struct target_request){(request)->target_case == TFCI__V1__##NAME##_REQUEST__TARGET_LINK ? (request)->link : NULL, \
+                             (request)->target_case == TFCI__V1__##NAME##_REQUEST__TARGET_FORMAT ? (request)->format : NULL, \
+                             (request)->direction,                                                                     \
+                             {PB_HAS(request, cctrch), (int32_t)(request)->cctrch},                                    \
+                             WHEN(request, NAME)})
+
+struct target {
+    const struct entry *entry; /* NULL for an explicit format */
+    enum direction direction;
+    struct maybe cctrch_id;
+    struct maybe omits_tfci2; /* if present, it overrides what the link or the format says */
+    /* For the frame in hand. */
+    struct link_state state;
+    const struct cctrch *cctrch;
+    struct tfci_format format;
+    struct tfci_coder coder;
+};
+
+/* Each ends the call if it fails. */
+bool target_open(const struct rpc *rpc, const struct target_request *request, struct target *target);
+bool target_next_frame(const struct rpc *rpc, struct target *target);
+/* After a change to `omits_tfci2`. */
+bool target_prepare(const struct rpc *rpc, struct target *target);
+
+Tfci__V1__Frame *frame_view(const struct target *target, struct arena *arena);

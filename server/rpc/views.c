@@ -1,0 +1,197 @@
+#include "server/rpc/views.h"
+
+static double db(int32_t quarters)
+{
+    return quarters / 4.0;
+}
+
+/* The API's codes are libtfci's, after one for "unspecified". */
+Tfci__V1__Code code_view(enum tfci_code code)
+{
+    return (Tfci__V1__Code)(TFCI__V1__CODE__FDD + code);
+}
+
+Tfci__V1__Gap *gap_view(struct tfci_gap gap, struct arena *arena)
+{
+    Tfci__V1__Gap *view = gap.length ? PB_NEW(arena, gap) : NULL;
+    if (view) {
+        PB_SET(view, first, gap.first);
+        view->length = gap.length;
+    }
+    return view;
+}
+
+Tfci__V1__Power *power_view(const struct link_state *state, struct arena *arena)
+{
+    Tfci__V1__Power *view = state->config->tdd ? NULL : PB_NEW(arena, power);
+    if (!view)
+        return NULL;
+    struct tfci_power_state inputs = link_power(state);
+    struct tfci_power power = tfci_power_offset(&inputs);
+    PB_SET(view, po1_db, db(inputs.po1));
+    if (inputs.has_tfci_po)
+        PB_SET(view, tfci_po_db, db(inputs.tfci_po));
+    if (inputs.has_tfci_po_primary)
+        PB_SET(view, tfci_po_primary_db, db(inputs.tfci_po_primary));
+    view->primary = inputs.primary;
+    PB_SET(view, offset_db, db((int32_t)power.offset));
+    view->rule = (Tfci__V1__PowerRule)(TFCI__V1__POWER_RULE__PO1 + power.rule);
+    view->gain = power.gain;
+    view->method = inputs.enhanced_dsch_pc ? 2 : 1;
+    return view;
+}
+
+static Tfci__V1__Channel *channel_view(const struct link_state *state, enum direction direction, size_t index,
+                                       struct arena *arena)
+{
+    const struct radio_config *config = state->config;
+    Tfci__V1__Channel *view = index < config->cctrchs[direction].count ? PB_NEW(arena, channel) : NULL;
+    if (!view)
+        return NULL;
+    const struct cctrch *cctrch = &config->cctrchs[direction].items[index];
+    struct channel_coding coding = link_coding(state, direction, cctrch);
+    PB_SET(view, cctrch, cctrch->id);
+    view->code = code_view(coding.format.code);
+    view->bits = coding.format.bits;
+    view->tfci2_bits = coding.format.tfci2_bits;
+    view->count = coding.format.count;
+    view->count2 = coding.format.count2;
+    if (!config->tdd)
+        PB_SET(view, slot_format, config->parameters[direction == UPLINK ? UL_SLOT_FORMAT : DL_SLOT_FORMAT].value);
+    PB_SET(view, frame_bits, coding.frame_bits);
+    view->sends_tfci2 = direction == DOWNLINK && sends_tfci2(state->context, config);
+    view->gap = gap_view(coding.format.gap, arena);
+    return view;
+}
+
+static size_t list_cctrchs(const struct link_state *state, enum direction direction, struct arena *arena,
+                           Tfci__V1__Channel ***list)
+{
+    size_t count = state->config->tdd ? state->config->cctrchs[direction].count : 0;
+    *list = ARENA_ARRAY(arena, Tfci__V1__Channel *, count);
+    for (size_t i = 0; *list && i < count; i++)
+        (*list)[i] = channel_view(state, direction, i, arena);
+    return count;
+}
+
+static Tfci__V1__Pending *pending_view(const struct link_state *state, struct arena *arena)
+{
+    const struct context *context = state->context;
+    const struct epoch *newest = newest_radio(context);
+    struct link_state next = {context, state->link, moment_frame(newest->from, state->link), newest->config};
+    bool committed = next.frame > state->frame;
+    Tfci__V1__Pending *view = committed || context->prepared.config ? PB_NEW(arena, pending) : NULL;
+    if (!view)
+        return NULL;
+    if (committed) {
+        PB_SET(view, frame, next.frame);
+        PB_SET(view, cfn, link_cfn(state->link, next.frame));
+    } else {
+        next.config = context->prepared.config;
+    }
+    view->downlink = channel_view(&next, DOWNLINK, 0, arena);
+    view->uplink = channel_view(&next, UPLINK, 0, arena);
+    if (view->downlink && view->uplink)
+        view->downlink->gap = view->uplink->gap = NULL;
+    PB_SET(view, po1_db, db(next.config->parameters[DL_PO1].value));
+    return view;
+}
+
+static void list_bearers(const struct link_state *state, struct arena *arena, Tfci__V1__Link *view)
+{
+    const struct context *context = state->context;
+    bool has_switched = !context->prepared.config && state->config == newest_radio(context)->config &&
+                        moment_frame(newest_radio(context)->from, state->link) <= state->frame;
+    view->bearers = ARENA_ARRAY(arena, Tfci__V1__Bearer *, context->bearer_count);
+    for (size_t pass = 0; view->bearers && pass < 2; pass++) {
+        for (const struct bearer *bearer = context->bearers; bearer < context->bearers + context->bearer_count; bearer++) {
+            if (bearer->for_tfci2 != pass || !bearer->port || !link_uses(state->link, bearer) ||
+                bearer->life == (has_switched ? BEARER_LEAVING : BEARER_ARRIVING))
+                continue;
+            Tfci__V1__Bearer *item = view->bearers[view->n_bearers++] = PB_NEW(arena, bearer);
+            if (!item)
+                return;
+            item->port = bearer->port;
+            if (!bearer->for_tfci2)
+                PB_SET(item, dch, bearer->dch);
+        }
+    }
+}
+
+static void list_gap_sequences(const struct link_state *state, struct arena *arena, Tfci__V1__Link *view)
+{
+    /* An activation that is yet to come is shown too, with its first frame. */
+    const struct epoch *gaps = epoch_in_force(state->context, EPOCH_GAPS, state->link, state->frame + CFN_CYCLE);
+    if (!gaps || !gaps->gaps.count)
+        gaps = epoch_in_force(state->context, EPOCH_GAPS, state->link, state->frame);
+    view->gap_sequences = ARENA_ARRAY(arena, Tfci__V1__GapSequence *, MAX_GAP_PATTERNS);
+    for (unsigned tgpsi = 1; view->gap_sequences && tgpsi <= MAX_GAP_PATTERNS; tgpsi++) {
+        size_t count = gaps ? gaps->gaps.count : 0, index = 0;
+        while (index < count && gaps->gaps.starts[index].tgpsi != tgpsi)
+            index++;
+        bool is_known = index < count || find_gap_pattern(state->config->gap_patterns, tgpsi);
+        Tfci__V1__GapSequence *item = is_known ? PB_NEW(arena, gap_sequence) : NULL;
+        if (!item)
+            continue;
+        item->tgpsi = tgpsi;
+        if (index < count) {
+            PB_SET(item, start_frame, gap_sequence(gaps, index, state->link).start);
+            item->tgprc = gaps->gaps.starts[index].tgprc;
+        }
+        view->gap_sequences[view->n_gap_sequences++] = item;
+    }
+}
+
+static void list_transport_channels(const struct radio_config *config, struct arena *arena, Tfci__V1__Link *view)
+{
+    view->dchs = ARENA_ARRAY(arena, uint32_t, config->dchs.count);
+    view->dschs = ARENA_ARRAY(arena, uint32_t, config->dschs.count);
+    for (; view->dchs && view->n_dchs < config->dchs.count; view->n_dchs++)
+        view->dchs[view->n_dchs] = config->dchs.items[view->n_dchs].id;
+    for (; view->dschs && view->n_dschs < config->dschs.count; view->n_dschs++)
+        view->dschs[view->n_dschs] = config->dschs.items[view->n_dschs].id;
+}
+
+Tfci__V1__Link *link_view(const struct service *service, const struct link_state *state, struct arena *arena)
+{
+    const struct context *context = state->context;
+    const struct link *link = state->link;
+    Tfci__V1__Link *view = PB_NEW(arena, link);
+    if (!view || !(view->link = PB_NEW(arena, link_id)))
+        return NULL;
+    PB_SET(view->link, context, context->id);
+    PB_SET(view->link, rl, link->rl);
+    view->protocol = context->protocol == PROTOCOL_NBAP ? TFCI__V1__PROTOCOL__NBAP : TFCI__V1__PROTOCOL__RNSAP;
+    PB_SET(view, peer_context, context->peer_context);
+    PB_SET(view, cell, link->cell);
+    PB_SET(view, frame, state->frame);
+    PB_SET(view, cfn, link_cfn(link, state->frame));
+    view->frame_offset = link->frame_offset;
+    view->revision = context->revision;
+    view->downlink = channel_view(state, DOWNLINK, 0, arena);
+    view->uplink = channel_view(state, UPLINK, 0, arena);
+    view->n_downlink_cctrchs = list_cctrchs(state, DOWNLINK, arena, &view->downlink_cctrchs);
+    view->n_uplink_cctrchs = list_cctrchs(state, UPLINK, arena, &view->uplink_cctrchs);
+    view->power = power_view(state, arena);
+    view->pending = pending_view(state, arena);
+    list_bearers(state, arena, view);
+    list_gap_sequences(state, arena, view);
+    list_transport_channels(state->config, arena, view);
+    if (link->node_b) {
+        view->node_b = (char *)service->settings->cells.node_bs.items[link->node_b - 1].name;
+        PB_SET(view, node_b_context, link->node_b_context);
+    }
+    return view;
+}
+
+bool context_matches(const struct context *context, const Tfci__V1__LinkFilter *filter)
+{
+    return context && (!filter || ((!PB_HAS(filter, context) || filter->context == context->id) &&
+                                   (!PB_HAS(filter, peer_context) || filter->peer_context == context->peer_context)));
+}
+
+bool link_matches(const struct link_state *state, const Tfci__V1__LinkFilter *filter)
+{
+    return !filter || (context_matches(state->context, filter) && (!PB_HAS(filter, cell) || filter->cell == state->link->cell) &&
+                       (!filter->mode || filter->mode == code_view(link_mode(state))));
+}

@@ -1,0 +1,152 @@
+/* WatchLinks. The snapshot goes out as fast as the watcher reads; changes are sent for the part that it has seen. */
+#include "server/rpc/watch.h"
+
+#include <event2/event.h>
+#include <stdlib.h>
+
+#include "server/executor/executor.h"
+#include "server/rpc/rpc.h"
+#include "server/rpc/views.h"
+
+enum { CONTEXTS_A_TURN = 4096, SNAPSHOT_QUEUE_BYTES = 64 << 10, EVENT_ARENA_LIMIT = 1 << 20 };
+
+struct watcher {
+    struct service *service;
+    struct grpc_call call;
+    Tfci__V1__LinkFilter filter;
+    uint32_t unseen; /* the first context that the snapshot has yet to reach */
+    bool synced, failed;
+    struct event *continuation;
+    struct arena arena;
+    struct watcher *next;
+};
+
+static void send_event(struct watcher *watcher, Tfci__V1__LinkEvent__Kind kind, const struct link_state *state,
+                       const char *reason)
+{
+    Tfci__V1__LinkEvent event = TFCI__V1__LINK_EVENT__INIT;
+    arena_reset(&watcher->arena);
+    event.kind = kind;
+    event.link = state ? link_view(watcher->service, state, &watcher->arena) : NULL;
+    event.reason = (char *)reason;
+    if (!watcher->arena.exhausted) {
+        grpc_send(watcher->call, &event);
+    } else if (grpc_is_open(watcher->call)) {
+        /* No `cancelled` follows our own ending, so the watcher is freed from its continuation. */
+        grpc_fail(watcher->call, GRPC_RESOURCE_EXHAUSTED, "out of memory: an event was lost");
+        watcher->failed = true;
+        event_active(watcher->continuation, 0, 0);
+    }
+}
+
+static void continue_snapshot(struct watcher *watcher)
+{
+    const struct service *service = watcher->service;
+    size_t room = MIN(SNAPSHOT_QUEUE_BYTES, service->settings->limits.grpc_queued_bytes / 2);
+    for (size_t seen = 0; watcher->unseen <= MAX_CONTEXT_ID && grpc_queued_bytes(watcher->call) < room; seen++) {
+        if (seen == CONTEXTS_A_TURN) {
+            evtimer_add(watcher->continuation, &(struct timeval){0});
+            return;
+        }
+        const struct entry *entry = table_from(&service->table, watcher->unseen);
+        watcher->unseen = entry ? entry->id + 1 : MAX_CONTEXT_ID + 1;
+        for (size_t i = 0; entry && context_matches(entry->context, &watcher->filter) && i < entry->context->link_count; i++) {
+            struct link_state state = link_state_at(entry->context, &entry->context->links[i], service_now(service));
+            if (link_matches(&state, &watcher->filter))
+                send_event(watcher, TFCI__V1__LINK_EVENT__KIND__SNAPSHOT, &state, "");
+        }
+    }
+    if (watcher->unseen > MAX_CONTEXT_ID && !watcher->synced) {
+        watcher->synced = true;
+        send_event(watcher, TFCI__V1__LINK_EVENT__KIND__SYNCED, NULL, "");
+    }
+}
+
+static void on_continuation(evutil_socket_t unused, short what, void *arg)
+{
+    (void)unused, (void)what;
+    struct watcher *watcher = arg;
+    if (watcher->failed)
+        watcher_cancelled(watcher, watcher->service);
+    else
+        continue_snapshot(watcher);
+}
+
+void watcher_drained(struct grpc_call call, void *watcher, void *service)
+{
+    (void)call, (void)service;
+    if (watcher)
+        continue_snapshot(watcher);
+}
+
+void watcher_cancelled(void *data, void *arg)
+{
+    struct service *service = arg;
+    struct watcher *watcher = data, **place = &service->watchers;
+    if (!watcher)
+        return;
+    while (*place != watcher)
+        place = &(*place)->next;
+    *place = watcher->next;
+    service->watcher_count--;
+    event_free(watcher->continuation);
+    arena_free(&watcher->arena);
+    free(watcher);
+}
+
+void rpc_watch_links(struct grpc_call call, const void *message, void *arg)
+{
+    const Tfci__V1__WatchLinksRequest *request = message;
+    struct service *service = arg;
+    if (service->watcher_count >= (size_t)service->settings->limits.watchers) {
+        service->statistics.limit_hits[LIMIT_WATCHERS]++;
+        grpc_fail(call, GRPC_RESOURCE_EXHAUSTED, "there are limits.watchers watchers already");
+        return;
+    }
+    frame_timer_catch_up(service);
+    struct watcher *watcher = malloc(sizeof *watcher);
+    struct event *continuation = watcher ? evtimer_new(service->base, on_continuation, watcher) : NULL;
+    if (!continuation) {
+        free(watcher);
+        grpc_fail(call, GRPC_RESOURCE_EXHAUSTED, "out of memory");
+        return;
+    }
+    *watcher = (struct watcher){.service = service,
+                                .call = call,
+                                .filter = TFCI__V1__LINK_FILTER__INIT,
+                                .continuation = continuation,
+                                .arena.limit = EVENT_ARENA_LIMIT,
+                                .next = service->watchers};
+    if (request->filter)
+        watcher->filter = *request->filter;
+    service->watchers = watcher;
+    service->watcher_count++;
+    grpc_set_data(call, watcher);
+    continue_snapshot(watcher);
+}
+
+/* Each side is judged as of its own last change, which is how the watcher last saw it. */
+static bool watched_state(const struct watcher *watcher, const struct context *context, unsigned rl, struct link_state *state)
+{
+    const struct link *link = context_link(context, rl);
+    if (link)
+        *state = link_state_at(context, link, context->changed_at);
+    return link && link_matches(state, &watcher->filter);
+}
+
+void watchers_notify(struct service *service, const struct context *before, const struct context *after, const char *reason)
+{
+    const struct context *either = before ? before : after;
+    for (struct watcher *watcher = service->watchers; watcher; watcher = watcher->next) {
+        if (!context_matches(either, &watcher->filter) || either->id >= watcher->unseen)
+            continue;
+        for (unsigned rl = 0; rl <= MAX_RL; rl++) {
+            struct link_state old, new;
+            bool was = watched_state(watcher, before, rl, &old), is = watched_state(watcher, after, rl, &new);
+            if (is)
+                send_event(watcher, was ? TFCI__V1__LINK_EVENT__KIND__CHANGED : TFCI__V1__LINK_EVENT__KIND__ADDED, &new, reason);
+            else if (was)
+                send_event(watcher, TFCI__V1__LINK_EVENT__KIND__REMOVED, &old, reason);
+        }
+    }
+}
