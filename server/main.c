@@ -19,7 +19,7 @@ static const char usage[] =
     "A UMTS Node B and drift RNC that keeps each radio link's TFCI state, and codes TFCI words over gRPC.\n"
     "\n"
     "Options:\n"
-    "  --config FILE             Read settings from this YAML file\n"
+    "  --config FILE             Read settings from this YAML file; a later one goes over an earlier\n"
     "  --set KEY=VALUE           Set one key, over the file; may be given again\n"
     "  --check                   Check the settings, and exit\n"
     "  --print-default-config    Print every key with its default and its meaning, and exit\n"
@@ -39,24 +39,22 @@ static const struct option options[] = {
 };
 
 struct arguments {
-    const char *config;
-    const char **assignments;
-    size_t assignment_count;
+    const char **configs, **assignments;
+    size_t config_count, assignment_count;
     int action; /* the letter of an option that replaces serving, or 0 */
 };
 
 static bool read_arguments(int argc, char **argv, struct arena *arena, struct arguments *arguments, struct error *error)
 {
     arguments->assignments = ARENA_ARRAY(arena, const char *, argc);
-    if (!arguments->assignments)
+    arguments->configs = ARENA_ARRAY(arena, const char *, argc);
+    if (!arguments->assignments || !arguments->configs)
         return FAIL(error, "out of memory");
     for (int letter; (letter = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
         if (letter == '?' || letter == ':')
             return FAIL(error, "%s %s; see 'tfcid --help'", letter == '?' ? "unknown option" : "no value for", argv[optind - 1]);
-        if (letter == 'c' && arguments->config)
-            return FAIL(error, "--config is given twice");
         if (letter == 'c')
-            arguments->config = optarg;
+            arguments->configs[arguments->config_count++] = optarg;
         else if (letter == 's')
             arguments->assignments[arguments->assignment_count++] = optarg;
         else
@@ -67,9 +65,11 @@ static bool read_arguments(int argc, char **argv, struct arena *arena, struct ar
 
 static bool read_settings(const struct arguments *arguments, struct arena *arena, struct settings *settings, struct error *error)
 {
-    const struct node *file = arguments->config ? document_load(arguments->config, arena, error) : NULL;
-    if (arguments->config && (!file || !settings_read(settings, file, arena, error)))
-        return false;
+    for (size_t i = 0; i < arguments->config_count; i++) {
+        const struct node *file = document_load(arguments->configs[i], arena, error);
+        if (!file || !settings_read(settings, file, arena, error))
+            return false;
+    }
     for (size_t i = 0; i < arguments->assignment_count; i++)
         if (!settings_assign(settings, arguments->assignments[i], arena, error))
             return false;

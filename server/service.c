@@ -73,6 +73,7 @@ void service_stop(struct service *service)
     service->stopping = true;
     if (service->grpc)
         grpc_server_set_serving(service->grpc, false);
+    drift_disconnect(service);
     if (service->sctp)
         sctp_stack_drain(service->sctp);
     store_free(service->store);

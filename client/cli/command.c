@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "client/cli/help.h"
 #include "client/cli/output.h"
+#include "client/remote/remote.h"
 
 enum { COMMAND_ARENA_LIMIT = 256 << 20 };
 
@@ -125,9 +126,13 @@ static enum exit_status run(const struct command *command, struct words words, b
     struct invocation invocation = {
         .options = arena_copy(&arena, command->defaults, command->options_size), .json = json, .arena = &arena};
     struct error error = {"out of memory"};
-    enum exit_status status = invocation.options && take_rest(command, words, &invocation, &error)
-                                  ? command->run(&invocation)
-                                  : complain(EXIT_USAGE, "%s", error.text);
+    enum exit_status status;
+    if (!invocation.options || !take_rest(command, words, &invocation, &error))
+        status = complain(EXIT_USAGE, "%s", error.text);
+    else if (command->run_with_node)
+        status = with_remote(&invocation, invocation.options, command->run_with_node);
+    else
+        status = command->run(&invocation);
     arena_free(&arena);
     return status;
 }

@@ -9,6 +9,8 @@
 
 enum exit_status { EXIT_DONE, EXIT_REFUSED, EXIT_USAGE, EXIT_NO_ANSWER };
 
+struct remote;
+
 struct invocation {
     void *options; /* a copy of the command's `defaults`, with the user's options applied */
     char **arguments;
@@ -28,6 +30,8 @@ struct command {
     const void *defaults;
     size_t options_size;
     enum exit_status (*run)(const struct invocation *invocation);
+    /* In place of `run`, for a command that talks to one node. Its options start with a struct node_options. */
+    enum exit_status (*run_with_node)(const struct invocation *invocation, struct remote *remote);
 };
 
 /* Every command, in the order of --help; ends with NULL. */

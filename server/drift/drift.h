@@ -4,6 +4,8 @@
 #include "server/executor/executor.h"
 
 bool drift_start(struct service *service, struct error *error);
+/* Fails what is waiting for a Node B, while the serving RNCs can still be told. */
+void drift_disconnect(struct service *service);
 /* After sctp_stack_drain(), and before sctp_stack_free(). */
 void drift_stop(struct service *service);
 

@@ -74,6 +74,8 @@ static void send_owed_resets(struct node_b *node_b)
 
 bool node_b_ask(struct node_b *node_b, struct request *request, answer_handler *answered, void *arg, struct error *error)
 {
+    if (node_b->service->stopping)
+        return FAIL(error, "the service is stopping");
     send_owed_resets(node_b);
     return peer_ask(node_b->peer, request, (struct question){NULL, answered, arg}, error);
 }
@@ -199,6 +201,13 @@ bool drift_start(struct service *service, struct error *error)
             return false;
     }
     return true;
+}
+
+void drift_disconnect(struct service *service)
+{
+    for (size_t i = 0; service->drift && i < service->drift->count; i++)
+        if (service->drift->node_bs[i].peer)
+            peer_abort(service->drift->node_bs[i].peer, "the service is stopping");
 }
 
 void drift_stop(struct service *service)

@@ -1,0 +1,29 @@
+#include "client/procedures/session.h"
+
+static enum exit_status run(const struct invocation *invocation, struct remote *remote)
+{
+    struct session session;
+    session_begin(&session, invocation, remote);
+    enum exit_status status = session_find(&session, invocation->arguments[0]);
+    if (status)
+        return status;
+    size_t before = session.call.link_count;
+    status = session_run(&session, PROCEDURE_ADDITION);
+    if (session.call.link_count > before)
+        session_print_links(&session, &session.request.links);
+    return status;
+}
+
+const struct command add_command = {
+    .name = "add",
+    .arguments = "CONTEXT",
+    .min_arguments = 1,
+    .max_arguments = 1,
+    .summary = "Add radio links to a UE, for soft handover",
+    .details = "Any of the UE's links may stand for its CONTEXT.\n",
+    .example = "tfcictl add 1 --cell 1002\n",
+    .options = (const struct option_group[]){PLAN_GROUP(link_options), PLAN_GROUP(timing_options), NODE_GROUPS, {0}},
+    .defaults = &(const struct procedure_options)DEFAULT_PROCEDURE_OPTIONS,
+    .options_size = sizeof(struct procedure_options),
+    .run_with_node = run,
+};

@@ -1,0 +1,109 @@
+#include "client/cli/output.h"
+#include "client/procedures/session.h"
+#include "rnc/decisions.h"
+
+struct power_options {
+    struct procedure_options procedure;
+    double po_db, po_primary_db;
+    int64_t cells, senders, cfn, bearer_port;
+    bool release_5;
+};
+
+static bool set_offset(double db, unsigned flag, uint8_t *offset, struct fp_update *update, struct error *error)
+{
+    if (db == UNSET)
+        return true;
+    update->flags |= flag;
+    return quarter_db_from(db, offset, error);
+}
+
+static bool build_update(const struct power_options *options, uint8_t po1, struct fp_frame *frame, struct error *error)
+{
+    *frame = (struct fp_frame){.type = FP_RADIO_INTERFACE_PARAMETER_UPDATE,
+                               .cfn = given_or(options->cfn, 0),
+                               .update = {.flags = options->cfn == UNSET ? 0 : FP_HAS_CFN, .octets = options->release_5 ? 6 : 7}};
+    struct fp_update *update = &frame->update;
+    bool is_explicit = options->po_db != UNSET || options->po_primary_db != UNSET;
+    if (is_explicit == (options->cells != UNSET) || (is_explicit && options->senders != UNSET))
+        return FAIL(error, "give either the offsets (--tfci-po, --tfci-po-primary), or --cells and --senders");
+    if (is_explicit)
+        return set_offset(options->po_db, FP_HAS_TFCI_PO, &update->tfci_po, update, error) &&
+               set_offset(options->po_primary_db, FP_HAS_TFCI_PO_PRIMARY, &update->tfci_po_primary, update, error);
+
+    struct tfci_offsets offsets;
+    if (!choose_tfci_offsets(options->cells, given_or(options->senders, 1), po1, &offsets, error))
+        return false;
+    update->flags |= FP_HAS_TFCI_PO | FP_HAS_TFCI_PO_PRIMARY;
+    update->tfci_po = offsets.po;
+    update->tfci_po_primary = offsets.po_primary;
+    return true;
+}
+
+static void print_update(const struct fp_frame *frame)
+{
+    printf("delivered");
+    if (frame->update.flags & FP_HAS_TFCI_PO)
+        printf(" TFCI PO %g dB", frame->update.tfci_po / 4.0);
+    if (frame->update.flags & FP_HAS_TFCI_PO_PRIMARY)
+        printf("%s TFCI PO_primary %g dB", frame->update.flags & FP_HAS_TFCI_PO ? " and" : "", frame->update.tfci_po_primary / 4.0);
+    if (frame->update.flags & FP_HAS_CFN)
+        printf(", for CFN %u", frame->cfn);
+    putchar('\n');
+}
+
+static enum exit_status run(const struct invocation *invocation, struct remote *remote)
+{
+    const struct power_options *options = invocation->options;
+    struct session session;
+    session_begin(&session, invocation, remote);
+    struct fp_frame frame;
+    struct error error;
+    /* Built twice, so that a mistake shows before the node is asked for PO1. */
+    if (!build_update(options, 0, &frame, &error))
+        return complain(EXIT_USAGE, "%s", error.text);
+    enum exit_status status = session_find(&session, invocation->arguments[0]);
+    if (status)
+        return status;
+    if (!session.link && (options->cells == 1 || options->bearer_port == UNSET))
+        return complain(EXIT_USAGE, "without gRPC, give --bearer-port; and for one cell, PO1 as both offsets");
+    build_update(options, session.call.radio.po1, &frame, &error);
+
+    uint16_t port = given_or(options->bearer_port, session.call.bearer_port);
+    if (!port)
+        return complain(EXIT_REFUSED, "the link has no bearer to send to: the node has fp.enabled: false");
+    status = remote_deliver_frame(remote, port, &frame, &error);
+    if (status)
+        return complain(status, "%s", error.text);
+    if (!invocation->json)
+        print_update(&frame);
+    session_print_links(&session, NULL);
+    return EXIT_DONE;
+}
+
+#define AT(member) offsetof(struct power_options, member)
+
+static const struct option_spec own_options[] = {
+    REAL_OPTION("tfci-po", "DB", AT(po_db), 0, 31.75, "TFCI PO, in steps of 0.25"),
+    REAL_OPTION("tfci-po-primary", "DB", AT(po_primary_db), 0, 31.75, "TFCI PO_primary, for method 2"),
+    INTEGER_OPTION("cells", "N", AT(cells), 1, MAX_LINKS, "In place of those: the cells in the active set"),
+    INTEGER_OPTION("senders", "N", AT(senders), 0, MAX_LINKS, "How many of them send TFCI2 (default 1)"),
+    INTEGER_OPTION("cfn", "N", AT(cfn), 0, 255, "Take effect at this CFN, and not at once"),
+    INTEGER_OPTION("bearer-port", "N", AT(bearer_port), 1, UINT16_MAX, "The UDP port (default: the link's first bearer)"),
+    FLAG_OPTION("release-5", AT(release_5), "Send the 6 octets of Release 5; Wireshark reads only the usual 7"),
+    {0},
+};
+
+const struct command power_command = {
+    .name = "power",
+    .arguments = "CONTEXT",
+    .min_arguments = 1,
+    .max_arguments = 1,
+    .summary = "Send a UE's TFCI power offsets over the frame protocol",
+    .details = "This sends a RADIO INTERFACE PARAMETER UPDATE, and confirms it by a DL SYNCHRONISATION. With --cells, the\n"
+               "offsets are those of table 3 in TR 25.870, rounded up to 0.25 dB; for one cell, both are PO1.\n",
+    .example = "tfcictl power 1 --cells 3 --senders 2\ntfcictl power 1 --tfci-po 16.5 --cfn 100\n",
+    .options = (const struct option_group[]){{own_options, 0}, NODE_GROUPS, {0}},
+    .defaults = &(const struct power_options){DEFAULT_PROCEDURE_OPTIONS, UNSET, UNSET, UNSET, UNSET, UNSET, UNSET, false},
+    .options_size = sizeof(struct power_options),
+    .run_with_node = run,
+};

@@ -1,0 +1,74 @@
+#include <inttypes.h>
+
+#include "base/text.h"
+#include "client/cli/output.h"
+#include "client/remote/link_json.h"
+#include "client/remote/remote.h"
+
+static json_t *status_to_json(const Tfci__V1__Status *node)
+{
+    json_t *transports = json_array(), *peers = json_array(), *node_bs = json_array();
+    for (size_t i = 0; i < node->n_sctp_transports; i++)
+        json_array_append_new(transports, json_text(node->sctp_transports[i]));
+    for (size_t i = 0; i < node->n_peers; i++)
+        json_array_append_new(peers, json_pack("{s:o, s:s}", "address", json_text(node->peers[i]->address), "protocol",
+                                               protocol_name(node->peers[i]->protocol)));
+    for (size_t i = 0; i < node->n_node_bs; i++)
+        json_array_append_new(node_bs, json_pack("{s:o, s:b}", "address", json_text(node->node_bs[i]->address),
+                                                 "connected", node->node_bs[i]->connected));
+    const Tfci__V1__Ports *ports = node->ports;
+    json_t *bound = json_pack("{s:i, s:i, s:i, s:i, s:i}", "grpc", ports->grpc, "metrics", ports->metrics, "sctp_udp",
+                              ports->sctp_udp, "nbap", ports->nbap, "rnsap", ports->rnsap);
+    return json_pack("{s:o, s:o, s:o, s:f, s:s, s:I, s:o, s:o, s:o, s:o, s:i, s:i, s:b}", "version", json_text(node->version),
+                     "boot_id", json_text(node->boot_id), "cpu", json_text(node->cpu), "uptime_seconds", node->uptime_seconds,
+                     "clock", node->clock->manual ? "manual" : "wall", "frame", (json_int_t)node->clock->frame, "ports", bound,
+                     "sctp_transports", transports, "peers", peers, "node_bs", node_bs, "contexts", node->contexts, "links",
+                     node->links, "durable", node->durable);
+}
+
+static void print_status(const Tfci__V1__Status *node)
+{
+    char text[512];
+    printf("tfcid %s, up for %.0f s\n", text_escape(text, sizeof text, node->version), node->uptime_seconds);
+    printf("  CPU path  %s\n", text_escape(text, sizeof text, node->cpu));
+    printf("  clock     %s, frame %" PRIu64 "\n", node->clock->manual ? "manual" : "wall", node->clock->frame);
+    printf("  SCTP      NBAP on port %u, RNSAP on port %u; over", node->ports->nbap, node->ports->rnsap);
+    if (node->ports->sctp_udp)
+        printf(" UDP port %u%s", node->ports->sctp_udp, node->n_sctp_transports > 1 ? " and" : "");
+    puts(node->n_sctp_transports > (node->ports->sctp_udp != 0) ? " the kernel" : "");
+    printf("  links     %u in %u contexts, %s\n", node->links, node->contexts, node->durable ? "kept on disk" : "in memory");
+    printf("  peers     %zu\n", node->n_peers);
+    for (size_t i = 0; i < node->n_peers; i++)
+        printf("            %s (%s)\n", text_escape(text, sizeof text, node->peers[i]->address), protocol_name(node->peers[i]->protocol));
+    for (size_t i = 0; i < node->n_node_bs; i++)
+        printf("  Node B    %s, %s\n", text_escape(text, sizeof text, node->node_bs[i]->address),
+               node->node_bs[i]->connected ? "connected" : "not connected");
+}
+
+static enum exit_status run(const struct invocation *invocation, struct remote *remote)
+{
+    struct error error;
+    Tfci__V1__Status *node;
+    Tfci__V1__GetStatusRequest request = TFCI__V1__GET_STATUS_REQUEST__INIT;
+    enum exit_status status = remote_call(remote, "GetStatus", &request, invocation->arena, &node, &error);
+    if (status)
+        return complain(status, "%s", error.text);
+    if (!node->clock || !node->ports)
+        return complain(EXIT_REFUSED, "what answers at %s is not tfcid", remote->grpc_target);
+    if (invocation->json)
+        print_json(status_to_json(node));
+    else
+        print_status(node);
+    return EXIT_DONE;
+}
+
+const struct command status_command = {
+    .name = "status",
+    .arguments = "",
+    .summary = "Say whether the service is up, and what it holds",
+    .example = "tfcictl status\ntfcictl status --grpc nodeb-1:50051 --json\n",
+    .options = (const struct option_group[]){{grpc_options, 0}, {0}},
+    .defaults = &(const struct node_options)DEFAULT_NODE_OPTIONS,
+    .options_size = sizeof(struct node_options),
+    .run_with_node = run,
+};

@@ -1,0 +1,143 @@
+#include "client/links/print.h"
+
+#include <inttypes.h>
+
+#include "base/text.h"
+#include "client/cli/output.h"
+#include "client/remote/link_json.h"
+
+struct phrase {
+    char text[48];
+};
+
+static struct phrase mode_of(const Tfci__V1__Channel *channel)
+{
+    struct phrase mode = {"none"};
+    if (channel && channel->tfci2_bits)
+        snprintf(mode.text, sizeof mode.text, "%s %u:%u", code_name(channel->code), channel->bits - channel->tfci2_bits,
+                 channel->tfci2_bits);
+    else if (channel)
+        snprintf(mode.text, sizeof mode.text, "%s", code_name(channel->code));
+    return mode;
+}
+
+static void print_channel(const char *label, const Tfci__V1__Channel *channel)
+{
+    if (!channel)
+        return;
+    printf("  %-9s ", label);
+    if (!PB_HAS(channel, slot_format))
+        printf("CCTrCH %u: ", channel->cctrch);
+    printf("%s, %u TFCIs", mode_of(channel).text, channel->count);
+    if (channel->tfci2_bits)
+        printf(" and %u TFCI2s%s", channel->count2, channel->sends_tfci2 ? "" : " (not sent)");
+    if (PB_HAS(channel, slot_format))
+        printf(", slot format %u", channel->slot_format);
+    if (channel->frame_bits)
+        printf(", %u bits a frame", channel->frame_bits);
+    else
+        printf(", no TFCI field");
+    if (channel->gap)
+        printf(", slots %u to %u idle", channel->gap->first, channel->gap->first + channel->gap->length - 1);
+    putchar('\n');
+}
+
+static void print_power(const Tfci__V1__Power *power)
+{
+    printf("  power     %g dB, by %s", power->offset_db, power_rule_name(power->rule));
+    if (PB_HAS(power, tfci_po_db) || PB_HAS(power, tfci_po_primary_db))
+        printf("; PO1 %g dB", power->po1_db);
+    if (PB_HAS(power, tfci_po_db))
+        printf(", TFCI PO %g dB", power->tfci_po_db);
+    if (PB_HAS(power, tfci_po_primary_db))
+        printf(", TFCI PO_primary %g dB", power->tfci_po_primary_db);
+    if (power->method == 2)
+        printf("; method 2, %s", power->primary ? "primary" : "not primary");
+    putchar('\n');
+}
+
+static void print_bearers(const Tfci__V1__Link *link)
+{
+    for (size_t i = 0; i < link->n_bearers; i++) {
+        fputs(i ? ", " : "  bearers   ", stdout);
+        if (PB_HAS(link->bearers[i], dch))
+            printf("DCH %u", link->bearers[i]->dch);
+        else
+            printf("TFCI2");
+        printf(" on port %u%s", link->bearers[i]->port, i + 1 == link->n_bearers ? "\n" : "");
+    }
+}
+
+static void print_gap_sequence(const Tfci__V1__Link *link, const Tfci__V1__GapSequence *sequence)
+{
+    printf("  gaps      pattern %u: ", sequence->tgpsi);
+    if (!PB_HAS(sequence, start_frame)) {
+        puts("not started");
+        return;
+    }
+    printf("from CFN %u (frame %" PRIu64 "), ", (uint8_t)(sequence->start_frame - link->frame_offset), sequence->start_frame);
+    if (sequence->tgprc)
+        printf("%u times\n", sequence->tgprc);
+    else
+        puts("endless");
+}
+
+static void print_pending(const Tfci__V1__Link *link, const Tfci__V1__Pending *pending)
+{
+    if (PB_HAS(pending, frame))
+        printf("  pending   at CFN %u, in %" PRIu64 " frames", pending->cfn, pending->frame - link->frame);
+    else
+        printf("  pending   prepared, not committed");
+    printf("; PO1 %g dB\n", pending->po1_db);
+    print_channel(" downlink", pending->downlink);
+    print_channel(" uplink", pending->uplink);
+}
+
+void print_link(const Tfci__V1__Link *link, bool json)
+{
+    if (json || !link->link) {
+        print_json(link_to_json(link));
+        return;
+    }
+    printf("link %u:%u (%s) in cell %u, peer context %u, CFN %u\n", link->link->context, link->link->rl,
+           protocol_name(link->protocol), link->cell, link->peer_context, link->cfn);
+    print_channel("downlink", link->downlink);
+    for (size_t i = 1; i < link->n_downlink_cctrchs; i++)
+        print_channel("", link->downlink_cctrchs[i]);
+    print_channel("uplink", link->uplink);
+    for (size_t i = 1; i < link->n_uplink_cctrchs; i++)
+        print_channel("", link->uplink_cctrchs[i]);
+    if (link->power)
+        print_power(link->power);
+    print_bearers(link);
+    for (size_t i = 0; i < link->n_gap_sequences; i++)
+        print_gap_sequence(link, link->gap_sequences[i]);
+    char name[512];
+    if (*link->node_b)
+        printf("  Node B    %s, context %u\n", text_escape(name, sizeof name, link->node_b), link->node_b_context);
+    if (link->pending)
+        print_pending(link, link->pending);
+}
+
+#define ROW "%-11s %-8s %-8s %-6s %-18s %-9s %s\n"
+
+void print_link_heading(void)
+{
+    printf(ROW, "LINK", "PROTOCOL", "PEER", "CELL", "DOWNLINK", "OFFSET", "PENDING");
+}
+
+void print_link_row(const Tfci__V1__Link *link)
+{
+    struct phrase name = {"?"}, peer, cell, offset = {"-"}, pending = {"-"};
+    if (link->link)
+        snprintf(name.text, sizeof name.text, "%u:%u", link->link->context, link->link->rl);
+    snprintf(peer.text, sizeof peer.text, "%u", link->peer_context);
+    snprintf(cell.text, sizeof cell.text, "%u", link->cell);
+    if (link->power)
+        snprintf(offset.text, sizeof offset.text, "%g dB", link->power->offset_db);
+    if (link->pending && PB_HAS(link->pending, cfn))
+        snprintf(pending.text, sizeof pending.text, "CFN %u", link->pending->cfn);
+    else if (link->pending)
+        pending = (struct phrase){"prepared"};
+    printf(ROW, name.text, protocol_name(link->protocol), peer.text, cell.text, mode_of(link->downlink).text, offset.text, pending.text);
+}

@@ -1,0 +1,20 @@
+/* The options of the commands that read links. */
+#pragma once
+
+#include "client/remote/remote.h"
+
+struct query_options {
+    struct node_options node;
+    int64_t context, peer_context, cell, cfn, frame; /* -1 if not given */
+    int mode;
+};
+
+#define DEFAULT_QUERY {DEFAULT_NODE_OPTIONS, -1, -1, -1, -1, -1, -1}
+extern const struct query_options default_query;
+extern const struct option_spec filter_options[], when_options[];
+
+Tfci__V1__LinkFilter filter_from(const struct query_options *options);
+
+/* Sets a request's `when` from --cfn or --frame. */
+#define SET_WHEN(request, options)                                                                                     \
+    ((options)->frame >= 0 ? PB_SET(request, frame, (options)->frame) : (options)->cfn >= 0 ? PB_SET(request, cfn, (options)->cfn) : (void)0)

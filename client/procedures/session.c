@@ -1,0 +1,253 @@
+#include "client/procedures/session.h"
+
+#include "client/cli/output.h"
+#include "client/links/print.h"
+#include "client/procedures/connections.h"
+#include "model/rules.h"
+#include "rnc/preset.h"
+
+enum { FRAMES_OF_NOTICE = 20 };
+
+/* Without gRPC, silence for this long counts as consent. */
+static const double QUIET_SECONDS = 0.3, POLL_SECONDS = 0.002;
+
+static void on_unasked(const struct received *received, struct bytes pdu, void *arg)
+{
+    (void)pdu;
+    struct session *session = arg;
+    if (received->verdict == RECEIVED_REPLY && received->reply.outcome == OUTCOME_ERROR_INDICATION) {
+        session->heard_error = true;
+        session->error_cause = received->reply.fault.cause;
+    }
+    const struct request *request = &received->request;
+    for (size_t i = 0; received->verdict == RECEIVED_REQUEST && i < request->reset_items.count; i++) {
+        complain(EXIT_DONE, "the node has reset context %u", request->reset_items.items[i].id);
+        connection_release(session->remote, request->reset_items.items[i].id, 0);
+    }
+}
+
+static void on_released(uint64_t connection, const char *reason, void *arg)
+{
+    (void)reason;
+    struct session *session = arg;
+    if (connection != session->call.connection)
+        return;
+    session->heard_error = true;
+    session->error_cause = CAUSE_UNKNOWN_CONTEXT;
+    connection_release(session->remote, session->call.context, connection);
+}
+
+void session_begin(struct session *session, const struct invocation *invocation, struct remote *remote)
+{
+    *session = (struct session){.invocation = invocation,
+                                .remote = remote,
+                                .plan = &((struct procedure_options *)invocation->options)->plan,
+                                .arena = invocation->arena,
+                                .call = {.protocol = remote->protocol, .peer_context = fresh_peer_context()}};
+    remote->listener = (struct peer_handler){.unasked = on_unasked, .released = on_released};
+    remote->listener_arg = session;
+}
+
+static struct call_radio radio_of(const Tfci__V1__Link *link)
+{
+    const Tfci__V1__Channel *downlink = link->downlink ? link->downlink : &(Tfci__V1__Channel){0};
+    struct call_radio radio = {.split = downlink->code == TFCI__V1__CODE__HARD_SPLIT      ? PLAN_HARD_SPLIT
+                                        : downlink->code == TFCI__V1__CODE__LOGICAL_SPLIT ? PLAN_LOGICAL_SPLIT
+                                                                                          : PLAN_NO_SPLIT,
+                               .tfci2_bits = downlink->tfci2_bits,
+                               .count = downlink->count,
+                               .count2 = link->n_dschs ? downlink->count2 : 0,
+                               .po1 = link->power ? (uint8_t)(link->power->po1_db * 4) : 0,
+                               .has_dsch = link->n_dschs > 0,
+                               .dsch = link->n_dschs ? link->dschs[0] : 0};
+    radio.has_tfci2_bearer = link->protocol == TFCI__V1__PROTOCOL__NBAP && radio.has_dsch;
+    for (size_t i = 0; i < link->n_dchs; i++)
+        radio.packet_dchs += link->dchs[i] - FIRST_PACKET_DCH < PACKET_DCH_COUNT;
+    return radio;
+}
+
+static enum exit_status take_links(struct session *session, const Tfci__V1__ListLinksResponse *list)
+{
+    struct call *call = &session->call;
+    for (size_t i = 0; i < MIN(list->n_links, MAX_LINKS) && list->links[i]->link; i++) {
+        const Tfci__V1__Link *link = list->links[i];
+        call->links[call->link_count++] = (struct call_link){link->link->rl, link->frame_offset, link->cell};
+        if (session->name.rl.present ? maybe_is(session->name.rl, link->link->rl) : i == 0)
+            session->link = link;
+    }
+    const Tfci__V1__Link *link = session->link;
+    if (!link)
+        return complain(EXIT_REFUSED, "there is no link %u:%d", call->context, session->name.rl.value);
+    if (link->protocol == TFCI__V1__PROTOCOL__NBAP && session->remote->options.iur)
+        return complain(EXIT_REFUSED, "context %u was set up over Iub: leave out --iur", call->context);
+    session->remote->options.iur = link->protocol == TFCI__V1__PROTOCOL__RNSAP;
+    call->protocol = session->remote->protocol = session->remote->options.iur ? PROTOCOL_RNSAP : PROTOCOL_NBAP;
+    call->peer_context = link->peer_context;
+    call->radio = call->prepared = radio_of(link);
+    call->bearer_port = link->n_bearers ? link->bearers[0]->port : 0;
+    return EXIT_DONE;
+}
+
+enum exit_status session_find(struct session *session, const char *name)
+{
+    struct error error;
+    if (!parse_link_name(name, &session->name, &error))
+        return complain(EXIT_USAGE, "%s", error.text);
+    session->call.context = session->name.context;
+    if (session->remote->options.no_grpc) {
+        /* All that we can assume is a link as a bare `setup` makes it. */
+        session->call.links[session->call.link_count++] = (struct call_link){value_or(session->name.rl, 0), 0, 1001};
+        session->call.radio = (struct call_radio){.count = 6, .po1 = 12};
+        return EXIT_DONE;
+    }
+    Tfci__V1__ListLinksResponse *list;
+    enum exit_status status = remote_context_links(session->remote, session->name.context, session->arena, &list, &error);
+    if (status == EXIT_NO_ANSWER)
+        return complain(status, "%s. For a node without gRPC, add --no-grpc", error.text);
+    return status ? complain(status, "%s", error.text) : take_links(session, list);
+}
+
+enum exit_status session_refresh(struct session *session)
+{
+    if (!session->link)
+        return EXIT_DONE;
+    struct error error;
+    Tfci__V1__Link *link;
+    enum exit_status status = remote_get_link(session->remote, session->call.context, session->link->link->rl, session->arena, &link, &error);
+    if (status || !link->link)
+        return complain(status ? status : EXIT_REFUSED, "%s", error.text);
+    session->link = link;
+    return EXIT_DONE;
+}
+
+enum exit_status session_choose_cfn(struct session *session)
+{
+    enum exit_status status = session_refresh(session);
+    if (!status && session->link && session->plan->cfn == UNSET)
+        session->plan->cfn = (uint8_t)(session->link->cfn + FRAMES_OF_NOTICE);
+    return status;
+}
+
+/* The wire has no room for a reason, but for a setup we can apply the same rules ourselves. */
+static const char *likely_reason(const struct session *session)
+{
+    struct radio_config config;
+    if (session->request.header.procedure != PROCEDURE_SETUP ||
+        radio_config_with(&(struct radio_config){0}, &session->request.change, session->arena, &config).cause)
+        return NULL;
+    return radio_config_check(&config, ALL_HARD_SPLIT_LENGTHS, session->arena).reason;
+}
+
+static enum exit_status report_refusal(const struct session *session, enum outcome outcome, enum cause cause, struct maybe rl)
+{
+    const char *message = reply_name(session->request.header.procedure, outcome), *reason = likely_reason(session);
+    if (session->invocation->json)
+        print_json(json_pack("{s:s, s:s, s:s, s:o?, s:s?}", "outcome", outcome_names[outcome], "message", message, "cause",
+                             cause_names[cause], "rl", rl.present ? json_integer(rl.value) : NULL, "reason", reason));
+    return complain(EXIT_REFUSED, "%s%s: %s (%s)", message, rl.present ? arena_printf(session->arena, " for RL %d", rl.value) : "",
+                    cause_names[cause], reason ? reason : "the node's log says why");
+}
+
+static enum exit_status judge_reply(const struct session *session)
+{
+    const struct reply *reply = session->reply;
+    bool by_link = false;
+    for (size_t i = 0; i < reply->links.count; i++) {
+        const struct link_result *link = &reply->links.items[i];
+        by_link |= link->fault.cause && report_refusal(session, reply->outcome, link->fault.cause, some(link->rl));
+    }
+    if (by_link || reply->outcome == OUTCOME_SUCCESS)
+        return by_link ? EXIT_REFUSED : EXIT_DONE;
+    return report_refusal(session, reply->outcome, reply->fault.cause, (struct maybe){0});
+}
+
+static enum exit_status await_effect(struct session *session)
+{
+    struct remote *remote = session->remote;
+    if (!session->link)
+        network_wait(remote->network, &session->heard_error, MIN(QUIET_SECONDS, remote->options.timeout));
+    uint64_t revision = session->link ? session->link->revision : 0;
+    for (int polls = 0; session->link && session->link->revision == revision && !session->heard_error; polls++) {
+        if (polls * POLL_SECONDS > remote->options.timeout)
+            return complain(EXIT_NO_ANSWER, "the node shows no effect of the %s", request_name(session->request.header.procedure));
+        network_wait(remote->network, &session->heard_error, POLL_SECONDS);
+        enum exit_status status = session_refresh(session);
+        if (status)
+            return status;
+    }
+    return session->heard_error ? report_refusal(session, OUTCOME_ERROR_INDICATION, session->error_cause, (struct maybe){0}) : EXIT_DONE;
+}
+
+static enum exit_status reach_ue(struct session *session)
+{
+    struct call *call = &session->call;
+    enum procedure procedure = session->request.header.procedure;
+    struct error error;
+    enum exit_status status = remote_connect(session->remote, &error);
+    if (status)
+        return complain(status, "%s", error.text);
+    if (call->protocol == PROTOCOL_NBAP || call->connection || procedure == PROCEDURE_SETUP || procedure == PROCEDURE_RESET)
+        return EXIT_DONE;
+    call->connection = call->context ? connection_resume(session->remote, &call->context) : 0;
+    return call->connection ? EXIT_DONE
+                            : complain(EXIT_REFUSED, "no SCCP connection is saved for context %u: it was not set up by 'tfcictl setup "
+                                       "--iur' as this user. 'tfcictl reset --iur %u' ends it", call->context, call->context);
+}
+
+enum exit_status session_send(struct session *session)
+{
+    struct call *call = &session->call;
+    enum procedure procedure = session->request.header.procedure;
+    struct error error;
+    enum exit_status status = reach_ue(session);
+    if (status)
+        return status;
+    status = remote_ask(session->remote, &session->request, &call->connection, session->arena, &session->reply, &error);
+    if (status)
+        return complain(status, "%s", error.text);
+    call_update(call, &session->request, session->reply);
+    /* Without gRPC we cannot know that a deletion took the last link, unless the user named the whole context. */
+    bool has_ended = !call->link_count && (session->link || procedure != PROCEDURE_DELETION || !session->name.rl.present);
+    if (call->connection && has_ended)
+        connection_release(session->remote, call->context, call->connection);
+    else if (call->connection && procedure == PROCEDURE_SETUP)
+        connection_save(session->remote, call->context, call->connection);
+    return session->reply ? judge_reply(session) : await_effect(session);
+}
+
+enum exit_status session_run(struct session *session, enum procedure procedure)
+{
+    struct error error;
+    if (!call_request(&session->call, procedure, session->plan, session->arena, &session->request, &error))
+        return complain(EXIT_USAGE, "%s", error.text);
+    return session_send(session);
+}
+
+/* The gRPC port may belong to another node than the one that answered, so the ids must agree. */
+static const Tfci__V1__Link *shown_link(struct session *session, unsigned rl)
+{
+    Tfci__V1__Link *link;
+    struct remote *remote = session->remote;
+    enum exit_status status = remote_get_link(remote, session->call.context, rl, session->arena, &link, &(struct error){0});
+    remote->options.no_grpc |= status == EXIT_NO_ANSWER;
+    return !status && link->peer_context == session->call.peer_context ? link : NULL;
+}
+
+void session_print_links(struct session *session, const link_request_list *only)
+{
+    const struct call *call = &session->call;
+    const char *protocol = protocol_names[call->protocol];
+    for (const struct call_link *link = call->links; link < call->links + call->link_count; link++) {
+        if (only && !find_link_request(*only, link->rl))
+            continue;
+        const Tfci__V1__Link *shown = shown_link(session, link->rl);
+        if (shown)
+            print_link(shown, session->invocation->json);
+        else if (session->invocation->json)
+            print_json(json_pack("{s:o, s:s, s:i, s:i}", "link", json_sprintf("%u:%u", call->context, link->rl), "protocol",
+                                 protocol, "peer_context", call->peer_context, "cell", link->cell));
+        else
+            printf("link %u:%u (%s) in cell %u, peer context %u; no more is known without gRPC\n", call->context, link->rl,
+                   protocol, link->cell, call->peer_context);
+    }
+}
