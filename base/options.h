@@ -59,12 +59,27 @@ bool option_each_item(const char *text, bool (*take)(char *item, void *field, st
 bool option_set_pairs(const struct option_spec *specs, void *values, const char *text, struct error *error);
 
 /* Table rows. `field` is the member's offset. */
-#define FLAG_OPTION(name, field, help) {name, NULL, OPTION_FLAG, field, help, 0, 0, NULL, NULL}
+#define FLAG_OPTION(name, field, help)                                                                                 \
+    {                                                                                                                  \
+        name, NULL, OPTION_FLAG, field, help, 0, 0, NULL, NULL                                                         \
+    }
 #define INTEGER_OPTION(name, placeholder, field, min, max, help)                                                       \
-    {name, placeholder, OPTION_INTEGER, field, help, min, max, NULL, NULL}
+    {                                                                                                                  \
+        name, placeholder, OPTION_INTEGER, field, help, min, max, NULL, NULL                                           \
+    }
 #define REAL_OPTION(name, placeholder, field, min, max, help)                                                          \
-    {name, placeholder, OPTION_REAL, field, help, min, max, NULL, NULL}
-#define KEYWORD_OPTION(name, field, keywords, help) {name, NULL, OPTION_KEYWORD, field, help, 0, 0, keywords, NULL}
-#define TEXT_OPTION(name, placeholder, field, help) {name, placeholder, OPTION_TEXT, field, help, 0, 0, NULL, NULL}
+    {                                                                                                                  \
+        name, placeholder, OPTION_REAL, field, help, min, max, NULL, NULL                                              \
+    }
+#define KEYWORD_OPTION(name, field, keywords, help)                                                                    \
+    {                                                                                                                  \
+        name, NULL, OPTION_KEYWORD, field, help, 0, 0, keywords, NULL                                                  \
+    }
+#define TEXT_OPTION(name, placeholder, field, help)                                                                    \
+    {                                                                                                                  \
+        name, placeholder, OPTION_TEXT, field, help, 0, 0, NULL, NULL                                                  \
+    }
 #define CUSTOM_OPTION(name, placeholder, field, parse, help)                                                           \
-    {name, placeholder, OPTION_CUSTOM, field, help, 0, 0, NULL, parse}
+    {                                                                                                                  \
+        name, placeholder, OPTION_CUSTOM, field, help, 0, 0, NULL, parse                                               \
+    }

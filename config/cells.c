@@ -58,7 +58,8 @@ static bool place_at_node_b(const struct node *item, const struct cell_fields *f
                             size_t *count, uint8_t *place, struct error *error)
 {
     struct node_b_address address = {.port = DEFAULT_NBAP_PORT, .udp_port = fields->node_b_udp_port};
-    if (!net_split_host_port(fields->node_b, address.host, &address.port, error) || !is_host_name(address.host) || !address.port)
+    if (!net_split_host_port(fields->node_b, address.host, &address.port, error) || !is_host_name(address.host) ||
+        !address.port)
         return FAIL_ON(node_find(item, "node_b"), error, "node_b: '%s' is not HOST or HOST:PORT", fields->node_b);
     bool is_v6 = strchr(address.host, ':') != NULL;
     int length = snprintf(address.name, sizeof address.name, "%s%s%s:%u", is_v6 ? "[" : "", address.host,

@@ -26,8 +26,8 @@ static bool set_value(const struct node *node, const struct option_spec *spec, v
     if (node->kind == NODE_SCALAR)
         return option_set(spec, values, node->text, error);
 
-    bool one_by_one = spec->kind == OPTION_TEXTS ||
-                      (spec->kind == OPTION_CUSTOM && node->first && node->first->kind == NODE_MAPPING);
+    bool one_by_one =
+        spec->kind == OPTION_TEXTS || (spec->kind == OPTION_CUSTOM && node->first && node->first->kind == NODE_MAPPING);
     if (node->kind == NODE_LIST && one_by_one) {
         FOR_EACH_CHILD (item, node)
             if (!set_value(item, spec, values, arena, error))

@@ -33,7 +33,8 @@ static bool parse_endpoint(const char *text, void *field, struct error *error)
     struct endpoint *endpoint = field;
     int64_t port;
     if (text[strspn(text, "0123456789")] != '\0')
-        return endpoint->enabled = net_address_parse(text, net_address_port(&endpoint->address), &endpoint->address, error);
+        return endpoint->enabled =
+                   net_address_parse(text, net_address_port(&endpoint->address), &endpoint->address, error);
     if (!text_to_integer(text, 0, UINT16_MAX, &port, error))
         return false;
     *endpoint = (struct endpoint){true, net_address_with_port(&endpoint->address, port)};
@@ -254,10 +255,12 @@ bool settings_assign(struct settings *settings, const char *assignment, struct a
 
     /* What looks like YAML is read as that, but [::1]:50051 is an address. */
     size_t length = strlen(text);
-    bool is_yaml = length > 1 && strchr("[{\"'", text[0]) && strchr("]}\"'", text[length - 1]) && !strstr(name, "listen");
-    const struct node *value = is_yaml || option_names_match(name, "cells")
-                                   ? document_parse((struct bytes){(const uint8_t *)text, length}, "--set", arena, error)
-                                   : &plain;
+    bool is_yaml =
+        length > 1 && strchr("[{\"'", text[0]) && strchr("]}\"'", text[length - 1]) && !strstr(name, "listen");
+    const struct node *value =
+        is_yaml || option_names_match(name, "cells")
+            ? document_parse((struct bytes){(const uint8_t *)text, length}, "--set", arena, error)
+            : &plain;
     return value && read_key(&(struct reading){.settings = settings, .arena = arena, .error = error}, value, name);
 }
 

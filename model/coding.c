@@ -30,10 +30,17 @@ static struct channel_coding tdd_coding(const struct cctrch *cctrch)
 {
     unsigned length = cctrch->tfci_coding;
     return (struct channel_coding){
-        .format = {.code = cctrch->uses_8psk ? TFCI_TDD_8PSK : cctrch->low_chip_rate ? TFCI_TDD_LCR : TFCI_TDD,
-                   .bits = length == 4 ? 1 : length == 8 ? 2 : length == 16 ? 5 : 10,
+        .format = {.code = cctrch->uses_8psk       ? TFCI_TDD_8PSK
+                           : cctrch->low_chip_rate ? TFCI_TDD_LCR
+                                                   : TFCI_TDD,
+                   .bits = length == 4    ? 1
+                           : length == 8  ? 2
+                           : length == 16 ? 5
+                                          : 10,
                    .count = cctrch->tfcs.count},
-        .frame_bits = cctrch->tfci_absent ? 0 : cctrch->uses_8psk ? length * 3 / 2 : length,
+        .frame_bits = cctrch->tfci_absent ? 0
+                      : cctrch->uses_8psk ? length * 3 / 2
+                                          : length,
     };
 }
 

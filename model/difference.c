@@ -11,7 +11,8 @@ static bool same(struct radio_config a, struct radio_config b)
     struct buffer first = {.limit = LONGEST_ARCHIVE}, second = {.limit = LONGEST_ARCHIVE};
     archive_config(&(struct archive){.out = &first}, &a);
     archive_config(&(struct archive){.out = &second}, &b);
-    bool equal = !first.failed && !second.failed && first.size == second.size && !memcmp(first.data, second.data, first.size);
+    bool equal =
+        !first.failed && !second.failed && first.size == second.size && !memcmp(first.data, second.data, first.size);
     buffer_free(&first);
     buffer_free(&second);
     return equal;
@@ -86,7 +87,8 @@ static bool dchs_between(dch_list from, dch_list to, struct arena *arena, struct
 
 static bool dschs_between(dsch_list from, dsch_list to, struct arena *arena, struct radio_change *change)
 {
-    struct dsch *added = ARENA_ARRAY(arena, struct dsch, to.count), *modified = ARENA_ARRAY(arena, struct dsch, to.count);
+    struct dsch *added = ARENA_ARRAY(arena, struct dsch, to.count),
+                *modified = ARENA_ARRAY(arena, struct dsch, to.count);
     uint8_t *deleted = arena_alloc(arena, from.count);
     if (!added || !modified || !deleted)
         return false;

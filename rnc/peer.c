@@ -81,7 +81,8 @@ static struct transaction *asked_by(struct peer *peer, const struct received *re
     if (reply->outcome != OUTCOME_ERROR_INDICATION)
         return map_get(&peer->by_id, reply->header.transaction);
 
-    struct transaction *named = map_get(&peer->by_id, value_or(reply->diagnostics.transaction, reply->header.transaction));
+    struct transaction *named =
+        map_get(&peer->by_id, value_or(reply->diagnostics.transaction, reply->header.transaction));
     struct transaction *oldest = TAILQ_FIRST(&peer->open);
     /* The node may have been unable to read the id of a raw PDU. */
     return !named && oldest && oldest->raw ? oldest : named;
@@ -173,7 +174,8 @@ static void on_released(uint64_t connection, uint64_t tag, const char *reason, v
 }
 
 static const struct sctp_handler iub_handler = {.up = on_up, .message = on_nbap, .down = on_down};
-static const struct iur_handler iur_handler = {.up = on_up, .down = on_down, .message = on_rnsap, .closed = on_released};
+static const struct iur_handler iur_handler = {
+    .up = on_up, .down = on_down, .message = on_rnsap, .closed = on_released};
 
 struct peer *peer_new(struct event_base *base, struct sctp_stack *stack, const struct peer_settings *settings,
                       const struct peer_handler *handler, void *arg, struct error *error)
@@ -220,9 +222,9 @@ bool peer_connect(struct peer *peer, struct error *error)
 {
     const struct sctp_target *target = &peer->settings.target;
     if (!peer->association)
-        peer->association =
-            peer->iur ? iur_connect(peer->iur, target, peer->settings.point_code)
-                      : sctp_stack_connect(peer->stack, target, &(struct sctp_service){SCTP_PPID_NBAP, &iub_handler, peer});
+        peer->association = peer->iur ? iur_connect(peer->iur, target, peer->settings.point_code)
+                                      : sctp_stack_connect(peer->stack, target,
+                                                           &(struct sctp_service){SCTP_PPID_NBAP, &iub_handler, peer});
     return peer->association || FAIL(error, "out of memory");
 }
 
@@ -289,7 +291,8 @@ static bool send_question(struct peer *peer, struct bytes pdu, const struct head
     if (!transmit(peer, pdu, connection)) {
         if (open)
             take(peer, open);
-        return FAIL(error, "cannot send: the %s is gone, or its queue is full", peer->iur ? "connection" : "association");
+        return FAIL(error, "cannot send: the %s is gone, or its queue is full",
+                    peer->iur ? "connection" : "association");
     }
     if (open) {
         open->raw = raw;
@@ -321,7 +324,8 @@ bool peer_ask_raw(struct peer *peer, struct bytes pdu, struct question question,
     arena_reset(&peer->outbound);
     struct received received;
     pdu_receive(peer->settings.protocol, pdu, &(struct pdu_options){0}, &peer->outbound, &received);
-    const struct header *header = received.verdict == RECEIVED_REPLY ? &received.reply.header : &received.request.header;
+    const struct header *header =
+        received.verdict == RECEIVED_REPLY ? &received.reply.header : &received.request.header;
     return send_question(peer, pdu, header, true, question, error);
 }
 

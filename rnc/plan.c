@@ -126,7 +126,8 @@ static bool parse_start(const char *text, void *field, struct error *error)
         return false;
     if (given.tgcfn == UNSET)
         return FAIL(error, "needs tgcfn, the CFN in which the first pattern starts");
-    starts->items[starts->count++] = (struct gap_start){.tgpsi = given.tgpsi, .tgprc = given.tgprc, .tgcfn = given.tgcfn};
+    starts->items[starts->count++] =
+        (struct gap_start){.tgpsi = given.tgpsi, .tgprc = given.tgprc, .tgcfn = given.tgcfn};
     return true;
 }
 
@@ -157,7 +158,8 @@ const struct option_spec link_options[] = {
     CUSTOM_OPTION("cell", "ID,...", AT(cells), parse_cells, "One link in each cell (default: 1001, or the next after)"),
     CUSTOM_OPTION("rl", "ID,...", AT(rls), parse_rls, "Their RL ids (default: the lowest that are free)"),
     CUSTOM_OPTION("frame-offset", "N,...", AT(frame_offsets), parse_frame_offsets, "Their frame offsets (default 0)"),
-    CUSTOM_OPTION("ssdt-id", "a..h,...", AT(ssdt_ids), parse_ssdt_ids, "Their SSDT identities (default: a for RL 0, ...)"),
+    CUSTOM_OPTION("ssdt-id", "a..h,...", AT(ssdt_ids), parse_ssdt_ids,
+                  "Their SSDT identities (default: a for RL 0, ...)"),
     FLAG_OPTION("separate-bearers", AT(separate_bearers), "The node must not combine the links"),
     {0},
 };
@@ -165,7 +167,8 @@ const struct option_spec link_options[] = {
 const struct option_spec setup_options[] = {
     KEYWORD_OPTION("tdd", AT(tdd), chip_rate_names, "A TDD link at this chip rate, by default in cell 2001"),
     KEYWORD_OPTION("modulation", AT(modulation), modulation_names, "At 1.28 Mcps (default qpsk)"),
-    KEYWORD_OPTION("tfci-coding", AT(tfci_coding), tfci_coding_names, "TDD's TFCI coding (default: the least that fits)"),
+    KEYWORD_OPTION("tfci-coding", AT(tfci_coding), tfci_coding_names,
+                   "TDD's TFCI coding (default: the least that fits)"),
     {0},
 };
 

@@ -49,9 +49,11 @@ struct plan {
 };
 
 #define DEFAULT_PLAN                                                                                                   \
-    {.split = UNSET, .tfci2_bits = UNSET, .count = UNSET, .count2 = UNSET, .ul_count = UNSET, .slot_format = UNSET,    \
-     .ul_slot_format = UNSET, .po1_db = UNSET, .dsch_pc = UNSET, .ssdt_window = UNSET, .ssdt_counter = UNSET,          \
-     .tdd = UNSET, .modulation = UNSET, .tfci_coding = UNSET, .peer_context = UNSET, .rnc = 1, .cfn = UNSET}
+    {                                                                                                                  \
+        .split = UNSET, .tfci2_bits = UNSET, .count = UNSET, .count2 = UNSET, .ul_count = UNSET, .slot_format = UNSET, \
+        .ul_slot_format = UNSET, .po1_db = UNSET, .dsch_pc = UNSET, .ssdt_window = UNSET, .ssdt_counter = UNSET,       \
+        .tdd = UNSET, .modulation = UNSET, .tfci_coding = UNSET, .peer_context = UNSET, .rnc = 1, .cfn = UNSET         \
+    }
 
 /* Each describes part of struct plan. */
 extern const struct option_spec radio_options[];    /* setup and reconfiguration */

@@ -11,15 +11,36 @@ enum { CRC_0, CRC_8, CRC_12, CRC_16 };
 enum { QE_SELECTED, QE_UNSELECTED };
 enum { WINDOW_START_MS = 20, WINDOW_END_MS = 10 };
 
-#define SOME(value) {true, value}
-#define LIST(array) {array, COUNT_OF(array)}
-#define RETENTION {.present = true, .level = 14}
-#define BOTH_WAYS(...) {{__VA_ARGS__}, {__VA_ARGS__}}
+#define SOME(value)                                                                                                    \
+    {                                                                                                                  \
+        true, value                                                                                                    \
+    }
+#define LIST(array)                                                                                                    \
+    {                                                                                                                  \
+        array, COUNT_OF(array)                                                                                         \
+    }
+#define RETENTION                                                                                                      \
+    {                                                                                                                  \
+        .present = true, .level = 14                                                                                   \
+    }
+#define BOTH_WAYS(...)                                                                                                 \
+    {                                                                                                                  \
+        {__VA_ARGS__},                                                                                                 \
+        {                                                                                                              \
+            __VA_ARGS__                                                                                                \
+        }                                                                                                              \
+    }
 #define DCH(dch_id, first, qe, ...)                                                                                    \
-    {.id = (dch_id), .group = (first), .tfs = BOTH_WAYS(__VA_ARGS__), .retention = RETENTION, .priority = SOME(15),    \
-     .qe_selector = SOME(qe), .payload_crc = SOME(0), .fp_mode = SOME(0), .window_start = SOME(WINDOW_START_MS),       \
-     .window_end = SOME(WINDOW_END_MS)}
-#define FOUR_FROM(n) {n, 336}, {(n) + 1, 336}, {(n) + 2, 336}, {(n) + 3, 336}
+    {                                                                                                                  \
+        .id = (dch_id), .group = (first), .tfs = BOTH_WAYS(__VA_ARGS__), .retention = RETENTION, .priority = SOME(15), \
+        .qe_selector = SOME(qe), .payload_crc = SOME(0), .fp_mode = SOME(0), .window_start = SOME(WINDOW_START_MS),    \
+        .window_end = SOME(WINDOW_END_MS)                                                                              \
+    }
+#define FOUR_FROM(n)                                                                                                   \
+    {n, 336}, {(n) + 1, 336}, {(n) + 2, 336},                                                                          \
+    {                                                                                                                  \
+        (n) + 3, 336                                                                                                   \
+    }
 
 static const struct transport_format class_a[] = {{0, 0}, {1, 39}, {1, 81}};
 static const struct transport_format class_b[] = {{0, 0}, {1, 103}};
@@ -81,11 +102,13 @@ static struct cctrch *set_tfcs(struct radio_change *change, enum direction direc
     if (!cctrch || !tfcs)
         return NULL;
     for (size_t i = 0; i < count; i++) {
-        tfcs[i] = (struct tfc){.ctfc = speech_ctfcs[i % SPEECH_COUNT] + SPEECH_SPAN * (i / SPEECH_COUNT), .reference = -1};
+        tfcs[i] =
+            (struct tfc){.ctfc = speech_ctfcs[i % SPEECH_COUNT] + SPEECH_SPAN * (i / SPEECH_COUNT), .reference = -1};
         if (direction == UPLINK) {
             /* The last combination's gain factors are signalled, and the others' computed from them. */
             bool last = i == count - 1;
-            tfcs[i] = (struct tfc){tfcs[i].ctfc, last ? GAIN_SIGNALLED : GAIN_COMPUTED, last ? 11 : 0, last ? 15 : 0, 0};
+            tfcs[i] =
+                (struct tfc){tfcs[i].ctfc, last ? GAIN_SIGNALLED : GAIN_COMPUTED, last ? 11 : 0, last ? 15 : 0, 0};
         }
     }
     cctrch->tfcs = (tfc_list){tfcs, count};
@@ -107,7 +130,8 @@ static bool choose_length(const struct call_radio *now, const struct plan *plan,
 {
     bool flexible = !plan->no_flexible_split || next->split == PLAN_LOGICAL_SPLIT;
     unsigned count = given_or(plan->count, now->count), count2 = given_or(plan->count2, now->count2);
-    bool still_fits = now->tfci2_bits && count <= 1U << (TFCI_MAX_BITS - now->tfci2_bits) && count2 <= 1U << now->tfci2_bits;
+    bool still_fits =
+        now->tfci2_bits && count <= 1U << (TFCI_MAX_BITS - now->tfci2_bits) && count2 <= 1U << now->tfci2_bits;
     if (flexible && plan->tfci2_bits != UNSET)
         next->tfci2_bits = plan->tfci2_bits;
     else if (!flexible || !still_fits || plan->split != UNSET)
@@ -132,7 +156,9 @@ static bool choose_mode(const struct call_radio *now, const struct plan *plan, s
     next->has_dsch = reshaped ? next->split != PLAN_NO_SPLIT && !plan->no_dsch : now->has_dsch;
     next->count = given_or(plan->count, MIN(now->count, 1U << (TFCI_MAX_BITS - next->tfci2_bits)));
     bool has_count2 = next->split != PLAN_NO_SPLIT && (next->has_dsch || plan->count2 != UNSET);
-    next->count2 = has_count2 ? given_or(plan->count2, MIN(now->count2 ? now->count2 : DEFAULT_COUNT2, 1U << next->tfci2_bits)) : 0;
+    next->count2 = has_count2
+                       ? given_or(plan->count2, MIN(now->count2 ? now->count2 : DEFAULT_COUNT2, 1U << next->tfci2_bits))
+                       : 0;
     return true;
 }
 
@@ -220,7 +246,8 @@ static bool setup_tdd(const struct plan *plan, struct arena *arena, struct radio
         struct cctrch *cctrch = set_tfcs(change, direction, counts[direction], arena);
         if (!cctrch)
             return FAIL(error, "out of memory");
-        cctrch->tfci_coding = plan->tfci_coding == UNSET ? least_tfci_coding(counts[direction]) : 4 << plan->tfci_coding;
+        cctrch->tfci_coding =
+            plan->tfci_coding == UNSET ? least_tfci_coding(counts[direction]) : 4 << plan->tfci_coding;
         cctrch->low_chip_rate = plan->tdd == PLAN_TDD_128;
         cctrch->uses_8psk = plan->modulation == PLAN_8PSK;
     }

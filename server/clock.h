@@ -11,7 +11,7 @@ enum { FRAME_NS = 10 * 1000 * 1000 };
 struct frame_clock {
     bool manual;
     int64_t added_frames; /* a manual clock is this alone */
-    int64_t offset_ns; /* from the monotonic clock, so that setting the host's time changes nothing */
+    int64_t offset_ns;    /* from the monotonic clock, so that setting the host's time changes nothing */
 };
 
 /* `stored_frame` is the last frame of an earlier run, or 0. The clock never starts before it. */

@@ -52,7 +52,8 @@ static bool read_arguments(int argc, char **argv, struct arena *arena, struct ar
         return FAIL(error, "out of memory");
     for (int letter; (letter = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
         if (letter == '?' || letter == ':')
-            return FAIL(error, "%s %s; see 'tfcid --help'", letter == '?' ? "unknown option" : "no value for", argv[optind - 1]);
+            return FAIL(error, "%s %s; see 'tfcid --help'", letter == '?' ? "unknown option" : "no value for",
+                        argv[optind - 1]);
         if (letter == 'c')
             arguments->configs[arguments->config_count++] = optarg;
         else if (letter == 's')
@@ -63,7 +64,8 @@ static bool read_arguments(int argc, char **argv, struct arena *arena, struct ar
     return optind == argc || FAIL(error, "unexpected argument '%s'; see 'tfcid --help'", argv[optind]);
 }
 
-static bool read_settings(const struct arguments *arguments, struct arena *arena, struct settings *settings, struct error *error)
+static bool read_settings(const struct arguments *arguments, struct arena *arena, struct settings *settings,
+                          struct error *error)
 {
     for (size_t i = 0; i < arguments->config_count; i++) {
         const struct node *file = document_load(arguments->configs[i], arena, error);
@@ -110,7 +112,8 @@ static int serve(struct event_base *base, const struct settings *settings)
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     log_configure(settings->log.level, settings->log.format);
-    struct event *signals[] = {evsignal_new(base, SIGTERM, on_signal, base), evsignal_new(base, SIGINT, on_signal, base)};
+    struct event *signals[] = {evsignal_new(base, SIGTERM, on_signal, base),
+                               evsignal_new(base, SIGINT, on_signal, base)};
     struct error error = {"cannot handle signals"};
     bool handles_signals = signals[0] && signals[1] && !event_add(signals[0], NULL) && !event_add(signals[1], NULL);
     struct service *service = handles_signals ? service_start(base, settings, &error) : NULL;

@@ -32,7 +32,8 @@ static bool start_parts(struct service *service, struct error *error)
     const struct settings *settings = service->settings;
     if (!executor_start(service))
         return FAIL(error, "out of memory");
-    if (settings->capture.path && !(service->capture = capture_writer_open(settings->capture.path, settings->capture.max_bytes, error)))
+    if (settings->capture.path &&
+        !(service->capture = capture_writer_open(settings->capture.path, settings->capture.max_bytes, error)))
         return FAIL_AT(error, "capture.path");
     return transports_start(service, error) && rpc_start(service, error) && metrics_start(service, error) &&
            drift_start(service, error) && (!settings->state.path || restore_state(service, error));
@@ -54,7 +55,8 @@ struct service *service_start(struct event_base *base, const struct settings *se
     service->started_ns = monotonic_ns();
     service->scratch.limit = SCRATCH_LIMIT;
     service->columns.limit = 8 * (size_t)settings->limits.grpc_message_bytes;
-    snprintf(service->boot_id, sizeof service->boot_id, "%016llx%016llx", (unsigned long long)random[0], (unsigned long long)random[1]);
+    snprintf(service->boot_id, sizeof service->boot_id, "%016llx%016llx", (unsigned long long)random[0],
+             (unsigned long long)random[1]);
     if (!start_parts(service, error)) {
         service_stop(service);
         return NULL;

@@ -1,6 +1,7 @@
 #include "server/statistics.h"
 
-const double latency_bounds[LATENCY_BUCKETS] = {1e-5, 2.5e-5, 5e-5, 1e-4, 2.5e-4, 1e-3, 2.5e-3, 0.01, 0.025, 0.1, 1, 10};
+const double latency_bounds[LATENCY_BUCKETS] = {1e-5,   2.5e-5, 5e-5,  1e-4, 2.5e-4, 1e-3,
+                                                2.5e-3, 0.01,   0.025, 0.1,  1,      10};
 
 void latencies_add(struct latencies *latencies, double seconds)
 {

@@ -26,8 +26,9 @@ const struct command compressed_mode_command = {
     .min_arguments = 1,
     .max_arguments = 1,
     .summary = "Start or stop a UE's gap patterns",
-    .details = "The patterns come from --gap-pattern of a setup or reconfiguration. Those that run stop at --cfn, which\n"
-               "is by default the first tgcfn, or else 20 frames ahead.\n",
+    .details =
+        "The patterns come from --gap-pattern of a setup or reconfiguration. Those that run stop at --cfn, which\n"
+        "is by default the first tgcfn, or else 20 frames ahead.\n",
     .example = "tfcictl compressed-mode 1 --start-gaps tgcfn=100,tgprc=10\ntfcictl compressed-mode 1 --stop-gaps\n",
     .options = (const struct option_group[]){PLAN_GROUP(timing_options), NODE_GROUPS, {0}},
     .defaults = &(const struct procedure_options)DEFAULT_PROCEDURE_OPTIONS,

@@ -11,7 +11,8 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
     if (!session.link && session.call.protocol == PROTOCOL_NBAP && session.plan->peer_context == UNSET)
         return complain(EXIT_USAGE, "without gRPC, a deletion needs --peer-context, as setup printed it");
     if (session.link && given_or(session.plan->peer_context, session.call.peer_context) != session.call.peer_context)
-        return complain(EXIT_REFUSED, "context %u has peer context %u", session.call.context, session.call.peer_context);
+        return complain(EXIT_REFUSED, "context %u has peer context %u", session.call.context,
+                        session.call.peer_context);
     session.plan->rls = (struct number_list){session.name.rl.present, {session.name.rl.value}};
     status = session_run(&session, PROCEDURE_DELETION);
 

@@ -22,7 +22,8 @@ static void print_event(struct watch *watch, const Tfci__V1__LinkEvent *event)
     static const char *const kinds[] = {"unknown", "snapshot", "synced", "added", "changed", "removed"};
     const char *kind = kinds[(size_t)event->kind < COUNT_OF(kinds) ? event->kind : 0];
     if (watch->json) {
-        json_t *line = json_pack("{s:s, s:o}", "event", kind, "reason", *event->reason ? json_text(event->reason) : json_null());
+        json_t *line =
+            json_pack("{s:s, s:o}", "event", kind, "reason", *event->reason ? json_text(event->reason) : json_null());
         if (event->link)
             json_object_update_new(line, link_to_json(event->link));
         print_json(line);
@@ -47,7 +48,8 @@ static void on_event(const void *message, void *arg)
     if (watch->done)
         return;
     print_event(watch, event);
-    watch->done = fflush(stdout) != 0 || (event->kind > TFCI__V1__LINK_EVENT__KIND__SYNCED && --watch->changes_left == 0);
+    watch->done =
+        fflush(stdout) != 0 || (event->kind > TFCI__V1__LINK_EVENT__KIND__SYNCED && --watch->changes_left == 0);
 }
 
 static void on_end(enum grpc_code code, const char *text, void *arg)

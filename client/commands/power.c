@@ -19,9 +19,10 @@ static bool set_offset(double db, unsigned flag, uint8_t *offset, struct fp_upda
 
 static bool build_update(const struct power_options *options, uint8_t po1, struct fp_frame *frame, struct error *error)
 {
-    *frame = (struct fp_frame){.type = FP_RADIO_INTERFACE_PARAMETER_UPDATE,
-                               .cfn = given_or(options->cfn, 0),
-                               .update = {.flags = options->cfn == UNSET ? 0 : FP_HAS_CFN, .octets = options->release_5 ? 6 : 7}};
+    *frame = (struct fp_frame){
+        .type = FP_RADIO_INTERFACE_PARAMETER_UPDATE,
+        .cfn = given_or(options->cfn, 0),
+        .update = {.flags = options->cfn == UNSET ? 0 : FP_HAS_CFN, .octets = options->release_5 ? 6 : 7}};
     struct fp_update *update = &frame->update;
     bool is_explicit = options->po_db != UNSET || options->po_primary_db != UNSET;
     if (is_explicit == (options->cells != UNSET) || (is_explicit && options->senders != UNSET))
@@ -45,7 +46,8 @@ static void print_update(const struct fp_frame *frame)
     if (frame->update.flags & FP_HAS_TFCI_PO)
         printf(" TFCI PO %g dB", frame->update.tfci_po / 4.0);
     if (frame->update.flags & FP_HAS_TFCI_PO_PRIMARY)
-        printf("%s TFCI PO_primary %g dB", frame->update.flags & FP_HAS_TFCI_PO ? " and" : "", frame->update.tfci_po_primary / 4.0);
+        printf("%s TFCI PO_primary %g dB", frame->update.flags & FP_HAS_TFCI_PO ? " and" : "",
+               frame->update.tfci_po_primary / 4.0);
     if (frame->update.flags & FP_HAS_CFN)
         printf(", for CFN %u", frame->cfn);
     putchar('\n');
@@ -88,7 +90,8 @@ static const struct option_spec own_options[] = {
     INTEGER_OPTION("cells", "N", AT(cells), 1, MAX_LINKS, "In place of those: the cells in the active set"),
     INTEGER_OPTION("senders", "N", AT(senders), 0, MAX_LINKS, "How many of them send TFCI2 (default 1)"),
     INTEGER_OPTION("cfn", "N", AT(cfn), 0, 255, "Take effect at this CFN, and not at once"),
-    INTEGER_OPTION("bearer-port", "N", AT(bearer_port), 1, UINT16_MAX, "The UDP port (default: the link's first bearer)"),
+    INTEGER_OPTION("bearer-port", "N", AT(bearer_port), 1, UINT16_MAX,
+                   "The UDP port (default: the link's first bearer)"),
     FLAG_OPTION("release-5", AT(release_5), "Send the 6 octets of Release 5; Wireshark reads only the usual 7"),
     {0},
 };
@@ -99,11 +102,13 @@ const struct command power_command = {
     .min_arguments = 1,
     .max_arguments = 1,
     .summary = "Send a UE's TFCI power offsets over the frame protocol",
-    .details = "This sends a RADIO INTERFACE PARAMETER UPDATE, and confirms it by a DL SYNCHRONISATION. With --cells, the\n"
-               "offsets are those of table 3 in TR 25.870, rounded up to 0.25 dB; for one cell, both are PO1.\n",
+    .details =
+        "This sends a RADIO INTERFACE PARAMETER UPDATE, and confirms it by a DL SYNCHRONISATION. With --cells, the\n"
+        "offsets are those of table 3 in TR 25.870, rounded up to 0.25 dB; for one cell, both are PO1.\n",
     .example = "tfcictl power 1 --cells 3 --senders 2\ntfcictl power 1 --tfci-po 16.5 --cfn 100\n",
     .options = (const struct option_group[]){{own_options, 0}, NODE_GROUPS, {0}},
-    .defaults = &(const struct power_options){DEFAULT_PROCEDURE_OPTIONS, UNSET, UNSET, UNSET, UNSET, UNSET, UNSET, false},
+    .defaults =
+        &(const struct power_options){DEFAULT_PROCEDURE_OPTIONS, UNSET, UNSET, UNSET, UNSET, UNSET, UNSET, false},
     .options_size = sizeof(struct power_options),
     .run_with_node = run,
 };

@@ -8,19 +8,21 @@ struct reconfigure_options {
 
 static bool asks_for_a_change(const struct plan *plan)
 {
-    const int64_t numbers[] = {plan->split,       plan->tfci2_bits,     plan->count,   plan->count2,      plan->ul_count,
-                               plan->slot_format, plan->ul_slot_format, plan->dsch_pc, plan->ssdt_window, plan->ssdt_counter};
+    const int64_t numbers[] = {plan->split,       plan->tfci2_bits,  plan->count,          plan->count2,
+                               plan->ul_count,    plan->slot_format, plan->ul_slot_format, plan->dsch_pc,
+                               plan->ssdt_window, plan->ssdt_counter};
     for (size_t i = 0; i < COUNT_OF(numbers); i++)
         if (numbers[i] != UNSET)
             return true;
-    return plan->po1_db != UNSET || plan->no_tfci || plan->no_dsch || plan->no_flexible_split || plan->new_tfci2_bearer ||
-           plan->patterns.count;
+    return plan->po1_db != UNSET || plan->no_tfci || plan->no_dsch || plan->no_flexible_split ||
+           plan->new_tfci2_bearer || plan->patterns.count;
 }
 
 static const char *misuse(const struct reconfigure_options *options)
 {
     const struct plan *plan = &options->procedure.plan;
-    bool concludes = options->commit || options->cancel, commits = !options->unsync && !options->prepare && !options->cancel;
+    bool concludes = options->commit || options->cancel,
+         commits = !options->unsync && !options->prepare && !options->cancel;
     bool is_timed = plan->cfn != UNSET || plan->starts.count || plan->stop_gaps;
     if (options->unsync + options->prepare + options->commit + options->cancel > 1)
         return "give only one of --unsync, --prepare, --commit and --cancel";
@@ -30,7 +32,8 @@ static const char *misuse(const struct reconfigure_options *options)
         return "nothing is to change; see 'tfcictl reconfigure --help'";
     if (!commits && is_timed)
         return "--cfn, --start-gaps and --stop-gaps belong to a commit";
-    return commits && options->procedure.node.no_grpc && plan->cfn == UNSET ? "without gRPC, a commit needs --cfn" : NULL;
+    return commits && options->procedure.node.no_grpc && plan->cfn == UNSET ? "without gRPC, a commit needs --cfn"
+                                                                            : NULL;
 }
 
 static enum exit_status reconfigure(struct session *session, const struct reconfigure_options *options)
@@ -39,7 +42,8 @@ static enum exit_status reconfigure(struct session *session, const struct reconf
     if (options->unsync)
         return session_run(session, PROCEDURE_RECONFIGURATION);
     if (options->cancel && link && (!link->pending || PB_HAS(link->pending, frame)))
-        return complain(EXIT_REFUSED, "%s", link->pending ? "it is committed, and can no longer be cancelled" : "nothing is prepared");
+        return complain(EXIT_REFUSED, "%s",
+                        link->pending ? "it is committed, and can no longer be cancelled" : "nothing is prepared");
     if (options->cancel)
         return session_run(session, PROCEDURE_CANCEL);
     enum exit_status status = options->commit ? EXIT_DONE : session_run(session, PROCEDURE_PREPARE);
@@ -92,7 +96,9 @@ const struct command reconfigure_command = {
                "What is not named stays as it is; the defaults below are those of a setup.\n",
     .example = "tfcictl reconfigure 1 --split hard --tfci2-bits 4 --cfn 200\n"
                "tfcictl reconfigure 1 --unsync --count 12\n",
-    .options = (const struct option_group[]){{own_options, 0}, PLAN_GROUP(timing_options), PLAN_GROUP(radio_options), NODE_GROUPS, {0}},
+    .options =
+        (const struct option_group[]){
+            {own_options, 0}, PLAN_GROUP(timing_options), PLAN_GROUP(radio_options), NODE_GROUPS, {0}},
     .defaults = &(const struct reconfigure_options){.procedure = DEFAULT_PROCEDURE_OPTIONS},
     .options_size = sizeof(struct reconfigure_options),
     .run_with_node = run,

@@ -28,8 +28,10 @@ static bool build_request(struct session *session, struct reset_item *items, str
         scope = RESET_PORTS;
         items[count++] = (struct reset_item){.id = options->control_port};
     }
-    session->request = (struct request){
-        .header.procedure = PROCEDURE_RESET, .rnc = some(session->plan->rnc), .reset_scope = scope, .reset_items = {items, count}};
+    session->request = (struct request){.header.procedure = PROCEDURE_RESET,
+                                        .rnc = some(session->plan->rnc),
+                                        .reset_scope = scope,
+                                        .reset_items = {items, count}};
     return true;
 }
 
@@ -66,7 +68,8 @@ const struct command reset_command = {
     .arguments = "[CONTEXT...]",
     .max_arguments = MAX_NAMED_CONTEXTS,
     .summary = "End some contexts, or all",
-    .details = "With no CONTEXT or --peer-context, this ends all that came over Iub; or with --iur, all of our RNC id.\n",
+    .details =
+        "With no CONTEXT or --peer-context, this ends all that came over Iub; or with --iur, all of our RNC id.\n",
     .example = "tfcictl reset\ntfcictl reset 1 2\ntfcictl reset --iur --peer-context 700\n",
     .options = (const struct option_group[]){{own_options, 0}, PLAN_GROUP(identity_options), NODE_GROUPS, {0}},
     .defaults = &(const struct reset_options){DEFAULT_PROCEDURE_OPTIONS, UNSET},

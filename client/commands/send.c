@@ -29,8 +29,8 @@ static void print_reply(const struct sender *sender, struct bytes pdu, const str
     }
     print_json(json_pack("{s:s, s:s?, s:s?, s:s?, s:o?}", "hex", hex, "message",
                          reply ? reply_name(reply->header.procedure, reply->outcome) : NULL, "outcome",
-                         reply ? outcome_names[reply->outcome] : NULL, "cause", cause ? cause_names[cause] : NULL, "context",
-                         reply && reply->context.present ? json_integer(reply->context.value) : NULL));
+                         reply ? outcome_names[reply->outcome] : NULL, "cause", cause ? cause_names[cause] : NULL,
+                         "context", reply && reply->context.present ? json_integer(reply->context.value) : NULL));
 }
 
 static void note_reply(struct sender *sender, struct bytes pdu, const struct reply *reply)
@@ -40,7 +40,8 @@ static void note_reply(struct sender *sender, struct bytes pdu, const struct rep
         return;
     sender->status = MAX(sender->status, EXIT_REFUSED);
     if (reply && !sender->invocation->json)
-        complain(EXIT_REFUSED, "%s: %s", reply_name(reply->header.procedure, reply->outcome), cause_names[reply_fault(reply).cause]);
+        complain(EXIT_REFUSED, "%s: %s", reply_name(reply->header.procedure, reply->outcome),
+                 cause_names[reply_fault(reply).cause]);
 }
 
 static void on_unasked(const struct received *received, struct bytes pdu, void *sender)
@@ -52,7 +53,8 @@ static void on_unasked(const struct received *received, struct bytes pdu, void *
 /* Over Iur a setup opens a connection, and what follows it goes there; until then, on the one that was saved. */
 static uint64_t *choose_connection(struct sender *sender, enum procedure procedure)
 {
-    if (sender->remote->protocol == PROTOCOL_NBAP || procedure == PROCEDURE_RESET || procedure == PROCEDURE_UPLINK_SIGNALLING)
+    if (sender->remote->protocol == PROTOCOL_NBAP || procedure == PROCEDURE_RESET ||
+        procedure == PROCEDURE_UPLINK_SIGNALLING)
         return NULL;
     if (procedure == PROCEDURE_SETUP)
         sender->connection = 0;
@@ -132,7 +134,8 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
 #define AT(member) offsetof(struct send_options, member)
 
 static const struct option_spec own_options[] = {
-    INTEGER_OPTION("context", "ID", AT(context), 1, MAX_CONTEXT_ID, "Iur: use this UE's connection (default: the latest)"),
+    INTEGER_OPTION("context", "ID", AT(context), 1, MAX_CONTEXT_ID,
+                   "Iur: use this UE's connection (default: the latest)"),
     REAL_OPTION("quiet", "SECONDS", AT(quiet), 0, 3600, "How long to listen where no reply is due (default 0.3)"),
     {0},
 };
@@ -143,7 +146,8 @@ const struct command send_command = {
     .min_arguments = 1,
     .max_arguments = SIZE_MAX,
     .summary = "Send PDUs as they are, and print each reply in hex",
-    .details = "Each argument is one PDU. The exit status is 1 if any is refused, and 3 if a reply that is due does not come.\n",
+    .details = "Each argument is one PDU. The exit status is 1 if any is refused, and 3 if a reply that is due does "
+               "not come.\n",
     .example = "tfcictl send 0018440419000003008f00020001002c0002000100d580060000ce800100\n",
     .options = (const struct option_group[]){{own_options, 0}, {signalling_options, 0}, {grpc_options, 0}, {0}},
     .defaults = &(const struct send_options){DEFAULT_NODE_OPTIONS, LATEST_CONNECTION, 0.3},

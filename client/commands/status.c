@@ -19,11 +19,11 @@ static json_t *status_to_json(const Tfci__V1__Status *node)
     const Tfci__V1__Ports *ports = node->ports;
     json_t *bound = json_pack("{s:i, s:i, s:i, s:i, s:i}", "grpc", ports->grpc, "metrics", ports->metrics, "sctp_udp",
                               ports->sctp_udp, "nbap", ports->nbap, "rnsap", ports->rnsap);
-    return json_pack("{s:o, s:o, s:o, s:f, s:s, s:I, s:o, s:o, s:o, s:o, s:i, s:i, s:b}", "version", json_text(node->version),
-                     "boot_id", json_text(node->boot_id), "cpu", json_text(node->cpu), "uptime_seconds", node->uptime_seconds,
-                     "clock", node->clock->manual ? "manual" : "wall", "frame", (json_int_t)node->clock->frame, "ports", bound,
-                     "sctp_transports", transports, "peers", peers, "node_bs", node_bs, "contexts", node->contexts, "links",
-                     node->links, "durable", node->durable);
+    return json_pack("{s:o, s:o, s:o, s:f, s:s, s:I, s:o, s:o, s:o, s:o, s:i, s:i, s:b}", "version",
+                     json_text(node->version), "boot_id", json_text(node->boot_id), "cpu", json_text(node->cpu),
+                     "uptime_seconds", node->uptime_seconds, "clock", node->clock->manual ? "manual" : "wall", "frame",
+                     (json_int_t)node->clock->frame, "ports", bound, "sctp_transports", transports, "peers", peers,
+                     "node_bs", node_bs, "contexts", node->contexts, "links", node->links, "durable", node->durable);
 }
 
 static void print_status(const Tfci__V1__Status *node)
@@ -36,10 +36,12 @@ static void print_status(const Tfci__V1__Status *node)
     if (node->ports->sctp_udp)
         printf(" UDP port %u%s", node->ports->sctp_udp, node->n_sctp_transports > 1 ? " and" : "");
     puts(node->n_sctp_transports > (node->ports->sctp_udp != 0) ? " the kernel" : "");
-    printf("  links     %u in %u contexts, %s\n", node->links, node->contexts, node->durable ? "kept on disk" : "in memory");
+    printf("  links     %u in %u contexts, %s\n", node->links, node->contexts,
+           node->durable ? "kept on disk" : "in memory");
     printf("  peers     %zu\n", node->n_peers);
     for (size_t i = 0; i < node->n_peers; i++)
-        printf("            %s (%s)\n", text_escape(text, sizeof text, node->peers[i]->address), protocol_name(node->peers[i]->protocol));
+        printf("            %s (%s)\n", text_escape(text, sizeof text, node->peers[i]->address),
+               protocol_name(node->peers[i]->protocol));
     for (size_t i = 0; i < node->n_node_bs; i++)
         printf("  Node B    %s, %s\n", text_escape(text, sizeof text, node->node_bs[i]->address),
                node->node_bs[i]->connected ? "connected" : "not connected");

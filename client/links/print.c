@@ -75,7 +75,8 @@ static void print_gap_sequence(const Tfci__V1__Link *link, const Tfci__V1__GapSe
         puts("not started");
         return;
     }
-    printf("from CFN %u (frame %" PRIu64 "), ", (uint8_t)(sequence->start_frame - link->frame_offset), sequence->start_frame);
+    printf("from CFN %u (frame %" PRIu64 "), ", (uint8_t)(sequence->start_frame - link->frame_offset),
+           sequence->start_frame);
     if (sequence->tgprc)
         printf("%u times\n", sequence->tgprc);
     else
@@ -139,5 +140,6 @@ void print_link_row(const Tfci__V1__Link *link)
         snprintf(pending.text, sizeof pending.text, "CFN %u", link->pending->cfn);
     else if (link->pending)
         pending = (struct phrase){"prepared"};
-    printf(ROW, name.text, protocol_name(link->protocol), peer.text, cell.text, mode_of(link->downlink).text, offset.text, pending.text);
+    printf(ROW, name.text, protocol_name(link->protocol), peer.text, cell.text, mode_of(link->downlink).text,
+           offset.text, pending.text);
 }

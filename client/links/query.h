@@ -9,7 +9,10 @@ struct query_options {
     int mode;
 };
 
-#define DEFAULT_QUERY {DEFAULT_NODE_OPTIONS, -1, -1, -1, -1, -1, -1}
+#define DEFAULT_QUERY                                                                                                  \
+    {                                                                                                                  \
+        DEFAULT_NODE_OPTIONS, -1, -1, -1, -1, -1, -1                                                                   \
+    }
 extern const struct query_options default_query;
 extern const struct option_spec filter_options[], when_options[];
 
@@ -17,4 +20,6 @@ Tfci__V1__LinkFilter filter_from(const struct query_options *options);
 
 /* Sets a request's `when` from --cfn or --frame. */
 #define SET_WHEN(request, options)                                                                                     \
-    ((options)->frame >= 0 ? PB_SET(request, frame, (options)->frame) : (options)->cfn >= 0 ? PB_SET(request, cfn, (options)->cfn) : (void)0)
+    ((options)->frame >= 0 ? PB_SET(request, frame, (options)->frame)                                                  \
+     : (options)->cfn >= 0 ? PB_SET(request, cfn, (options)->cfn)                                                      \
+                           : (void)0)

@@ -68,7 +68,8 @@ void connection_save(struct remote *remote, uint32_t context, uint64_t connectio
     if (iur_save(peer_iur(remote->peer), connection, &references) &&
         !(write_file(context_path(remote, context), context, references) &&
           write_file(context_path(remote, LATEST_CONNECTION), context, references)))
-        complain(EXIT_DONE, "cannot save the SCCP connection for later commands (%s); set XDG_STATE_HOME to a folder", strerror(errno));
+        complain(EXIT_DONE, "cannot save the SCCP connection for later commands (%s); set XDG_STATE_HOME to a folder",
+                 strerror(errno));
 }
 
 uint64_t connection_resume(struct remote *remote, uint32_t *context)

@@ -101,7 +101,8 @@ enum exit_status session_find(struct session *session, const char *name)
         return EXIT_DONE;
     }
     Tfci__V1__ListLinksResponse *list;
-    enum exit_status status = remote_context_links(session->remote, session->name.context, session->arena, &list, &error);
+    enum exit_status status =
+        remote_context_links(session->remote, session->name.context, session->arena, &list, &error);
     if (status == EXIT_NO_ANSWER)
         return complain(status, "%s. For a node without gRPC, add --no-grpc", error.text);
     return status ? complain(status, "%s", error.text) : take_links(session, list);
@@ -113,7 +114,8 @@ enum exit_status session_refresh(struct session *session)
         return EXIT_DONE;
     struct error error;
     Tfci__V1__Link *link;
-    enum exit_status status = remote_get_link(session->remote, session->call.context, session->link->link->rl, session->arena, &link, &error);
+    enum exit_status status =
+        remote_get_link(session->remote, session->call.context, session->link->link->rl, session->arena, &link, &error);
     if (status || !link->link)
         return complain(status ? status : EXIT_REFUSED, "%s", error.text);
     session->link = link;
@@ -138,14 +140,17 @@ static const char *likely_reason(const struct session *session)
     return radio_config_check(&config, ALL_HARD_SPLIT_LENGTHS, session->arena).reason;
 }
 
-static enum exit_status report_refusal(const struct session *session, enum outcome outcome, enum cause cause, struct maybe rl)
+static enum exit_status report_refusal(const struct session *session, enum outcome outcome, enum cause cause,
+                                       struct maybe rl)
 {
     const char *message = reply_name(session->request.header.procedure, outcome), *reason = likely_reason(session);
     if (session->invocation->json)
-        print_json(json_pack("{s:s, s:s, s:s, s:o?, s:s?}", "outcome", outcome_names[outcome], "message", message, "cause",
-                             cause_names[cause], "rl", rl.present ? json_integer(rl.value) : NULL, "reason", reason));
-    return complain(EXIT_REFUSED, "%s%s: %s (%s)", message, rl.present ? arena_printf(session->arena, " for RL %d", rl.value) : "",
-                    cause_names[cause], reason ? reason : "the node's log says why");
+        print_json(json_pack("{s:s, s:s, s:s, s:o?, s:s?}", "outcome", outcome_names[outcome], "message", message,
+                             "cause", cause_names[cause], "rl", rl.present ? json_integer(rl.value) : NULL, "reason",
+                             reason));
+    return complain(EXIT_REFUSED, "%s%s: %s (%s)", message,
+                    rl.present ? arena_printf(session->arena, " for RL %d", rl.value) : "", cause_names[cause],
+                    reason ? reason : "the node's log says why");
 }
 
 static enum exit_status judge_reply(const struct session *session)
@@ -169,13 +174,16 @@ static enum exit_status await_effect(struct session *session)
     uint64_t revision = session->link ? session->link->revision : 0;
     for (int polls = 0; session->link && session->link->revision == revision && !session->heard_error; polls++) {
         if (polls * POLL_SECONDS > remote->options.timeout)
-            return complain(EXIT_NO_ANSWER, "the node shows no effect of the %s", request_name(session->request.header.procedure));
+            return complain(EXIT_NO_ANSWER, "the node shows no effect of the %s",
+                            request_name(session->request.header.procedure));
         network_wait(remote->network, &session->heard_error, POLL_SECONDS);
         enum exit_status status = session_refresh(session);
         if (status)
             return status;
     }
-    return session->heard_error ? report_refusal(session, OUTCOME_ERROR_INDICATION, session->error_cause, (struct maybe){0}) : EXIT_DONE;
+    return session->heard_error
+               ? report_refusal(session, OUTCOME_ERROR_INDICATION, session->error_cause, (struct maybe){0})
+               : EXIT_DONE;
 }
 
 static enum exit_status reach_ue(struct session *session)
@@ -186,12 +194,16 @@ static enum exit_status reach_ue(struct session *session)
     enum exit_status status = remote_connect(session->remote, &error);
     if (status)
         return complain(status, "%s", error.text);
-    if (call->protocol == PROTOCOL_NBAP || call->connection || procedure == PROCEDURE_SETUP || procedure == PROCEDURE_RESET)
+    if (call->protocol == PROTOCOL_NBAP || call->connection || procedure == PROCEDURE_SETUP ||
+        procedure == PROCEDURE_RESET)
         return EXIT_DONE;
     call->connection = call->context ? connection_resume(session->remote, &call->context) : 0;
-    return call->connection ? EXIT_DONE
-                            : complain(EXIT_REFUSED, "no SCCP connection is saved for context %u: it was not set up by 'tfcictl setup "
-                                       "--iur' as this user. 'tfcictl reset --iur %u' ends it", call->context, call->context);
+    return call->connection
+               ? EXIT_DONE
+               : complain(EXIT_REFUSED,
+                          "no SCCP connection is saved for context %u: it was not set up by 'tfcictl setup "
+                          "--iur' as this user. 'tfcictl reset --iur %u' ends it",
+                          call->context, call->context);
 }
 
 enum exit_status session_send(struct session *session)
@@ -207,7 +219,8 @@ enum exit_status session_send(struct session *session)
         return complain(status, "%s", error.text);
     call_update(call, &session->request, session->reply);
     /* Without gRPC we cannot know that a deletion took the last link, unless the user named the whole context. */
-    bool has_ended = !call->link_count && (session->link || procedure != PROCEDURE_DELETION || !session->name.rl.present);
+    bool has_ended =
+        !call->link_count && (session->link || procedure != PROCEDURE_DELETION || !session->name.rl.present);
     if (call->connection && has_ended)
         connection_release(session->remote, call->context, call->connection);
     else if (call->connection && procedure == PROCEDURE_SETUP)
@@ -228,7 +241,8 @@ static const Tfci__V1__Link *shown_link(struct session *session, unsigned rl)
 {
     Tfci__V1__Link *link;
     struct remote *remote = session->remote;
-    enum exit_status status = remote_get_link(remote, session->call.context, rl, session->arena, &link, &(struct error){0});
+    enum exit_status status =
+        remote_get_link(remote, session->call.context, rl, session->arena, &link, &(struct error){0});
     remote->options.no_grpc |= status == EXIT_NO_ANSWER;
     return !status && link->peer_context == session->call.peer_context ? link : NULL;
 }
@@ -244,10 +258,10 @@ void session_print_links(struct session *session, const link_request_list *only)
         if (shown)
             print_link(shown, session->invocation->json);
         else if (session->invocation->json)
-            print_json(json_pack("{s:o, s:s, s:i, s:i}", "link", json_sprintf("%u:%u", call->context, link->rl), "protocol",
-                                 protocol, "peer_context", call->peer_context, "cell", link->cell));
+            print_json(json_pack("{s:o, s:s, s:i, s:i}", "link", json_sprintf("%u:%u", call->context, link->rl),
+                                 "protocol", protocol, "peer_context", call->peer_context, "cell", link->cell));
         else
-            printf("link %u:%u (%s) in cell %u, peer context %u; no more is known without gRPC\n", call->context, link->rl,
-                   protocol, link->cell, call->peer_context);
+            printf("link %u:%u (%s) in cell %u, peer context %u; no more is known without gRPC\n", call->context,
+                   link->rl, protocol, link->cell, call->peer_context);
     }
 }

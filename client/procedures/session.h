@@ -10,9 +10,19 @@ struct procedure_options {
     struct plan plan;
 };
 
-#define DEFAULT_PROCEDURE_OPTIONS {DEFAULT_NODE_OPTIONS, DEFAULT_PLAN}
-#define PLAN_GROUP(specs) {specs, offsetof(struct procedure_options, plan)}
-#define NODE_GROUPS {signalling_options, 0}, {grpc_options, 0}
+#define DEFAULT_PROCEDURE_OPTIONS                                                                                      \
+    {                                                                                                                  \
+        DEFAULT_NODE_OPTIONS, DEFAULT_PLAN                                                                             \
+    }
+#define PLAN_GROUP(specs)                                                                                              \
+    {                                                                                                                  \
+        specs, offsetof(struct procedure_options, plan)                                                                \
+    }
+#define NODE_GROUPS                                                                                                    \
+    {signalling_options, 0},                                                                                           \
+    {                                                                                                                  \
+        grpc_options, 0                                                                                                \
+    }
 
 struct session {
     const struct invocation *invocation;

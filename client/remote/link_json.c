@@ -3,7 +3,8 @@
 #include "client/cli/output.h"
 #include "codec/tfci.h"
 
-#define INTEGER_OR_NULL(message, field) (PB_HAS(message, field) ? json_integer((json_int_t)(message)->field) : json_null())
+#define INTEGER_OR_NULL(message, field)                                                                                \
+    (PB_HAS(message, field) ? json_integer((json_int_t)(message)->field) : json_null())
 #define DB_OR_NULL(message, field) (PB_HAS(message, field) ? json_number((message)->field) : json_null())
 
 static const char *or_unknown(const char *name)
@@ -65,18 +66,18 @@ static json_t *power_to_json(const Tfci__V1__Power *power)
     if (!power)
         return json_null();
     return json_pack("{s:o, s:o, s:o, s:b, s:o, s:s, s:i, s:o}", "po1_db", DB_OR_NULL(power, po1_db), "tfci_po_db",
-                     DB_OR_NULL(power, tfci_po_db), "tfci_po_primary_db", DB_OR_NULL(power, tfci_po_primary_db), "primary",
-                     power->primary, "offset_db", DB_OR_NULL(power, offset_db), "rule", power_rule_name(power->rule),
-                     "method", power->method, "gain", json_number(power->gain));
+                     DB_OR_NULL(power, tfci_po_db), "tfci_po_primary_db", DB_OR_NULL(power, tfci_po_primary_db),
+                     "primary", power->primary, "offset_db", DB_OR_NULL(power, offset_db), "rule",
+                     power_rule_name(power->rule), "method", power->method, "gain", json_number(power->gain));
 }
 
 static json_t *pending_to_json(const Tfci__V1__Pending *pending)
 {
     if (!pending)
         return json_null();
-    return json_pack("{s:o, s:o, s:o, s:o, s:o}", "frame", INTEGER_OR_NULL(pending, frame), "cfn", INTEGER_OR_NULL(pending, cfn),
-                     "downlink", channel_to_json(pending->downlink, true), "uplink", channel_to_json(pending->uplink, false),
-                     "po1_db", DB_OR_NULL(pending, po1_db));
+    return json_pack("{s:o, s:o, s:o, s:o, s:o}", "frame", INTEGER_OR_NULL(pending, frame), "cfn",
+                     INTEGER_OR_NULL(pending, cfn), "downlink", channel_to_json(pending->downlink, true), "uplink",
+                     channel_to_json(pending->uplink, false), "po1_db", DB_OR_NULL(pending, po1_db));
 }
 
 static json_t *bearers_to_json(const Tfci__V1__Link *link)
@@ -84,8 +85,8 @@ static json_t *bearers_to_json(const Tfci__V1__Link *link)
     json_t *list = json_array();
     for (size_t i = 0; i < link->n_bearers; i++) {
         const Tfci__V1__Bearer *bearer = link->bearers[i];
-        json_array_append_new(list, json_pack("{s:o, s:i, s:o*}", "dch", INTEGER_OR_NULL(bearer, dch), "port", bearer->port,
-                                              "tfci2", PB_HAS(bearer, dch) ? NULL : json_true()));
+        json_array_append_new(list, json_pack("{s:o, s:i, s:o*}", "dch", INTEGER_OR_NULL(bearer, dch), "port",
+                                              bearer->port, "tfci2", PB_HAS(bearer, dch) ? NULL : json_true()));
     }
     return list;
 }

@@ -119,8 +119,8 @@ static bool locate(struct remote *remote, struct error *error)
         snprintf(remote->host, sizeof remote->host, "%s", grpc_host);
 
     bool is_v6 = strchr(grpc_host, ':') != NULL;
-    snprintf(remote->grpc_target, sizeof remote->grpc_target, "%s%s%s:%u", is_v6 ? "[" : "", grpc_host, is_v6 ? "]" : "",
-             grpc_port);
+    snprintf(remote->grpc_target, sizeof remote->grpc_target, "%s%s%s:%u", is_v6 ? "[" : "", grpc_host,
+             is_v6 ? "]" : "", grpc_port);
     remote->options.port = sctp_port;
     remote->asks_ports = grpc && !remote->options.no_grpc && (!sctp_port || !remote->options.udp_port);
     return true;

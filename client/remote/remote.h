@@ -25,7 +25,10 @@ struct node_options {
     const char *pcap;
 };
 
-#define DEFAULT_NODE_OPTIONS {.timeout = 5, .point_code = 2, .own_point_code = 1}
+#define DEFAULT_NODE_OPTIONS                                                                                           \
+    {                                                                                                                  \
+        .timeout = 5, .point_code = 2, .own_point_code = 1                                                             \
+    }
 
 extern const struct option_spec grpc_options[], signalling_options[];
 

@@ -46,8 +46,8 @@ static enum exit_status ask_ports(struct remote *remote, struct error *error)
 {
     struct arena arena = {.limit = 16 << 20};
     Tfci__V1__Status *node;
-    enum exit_status status =
-        remote_call(remote, "GetStatus", &(Tfci__V1__GetStatusRequest)TFCI__V1__GET_STATUS_REQUEST__INIT, &arena, &node, error);
+    enum exit_status status = remote_call(
+        remote, "GetStatus", &(Tfci__V1__GetStatusRequest)TFCI__V1__GET_STATUS_REQUEST__INIT, &arena, &node, error);
     if (status == EXIT_DONE && node->ports) {
         if (!remote->options.port)
             remote->options.port = remote->options.iur ? node->ports->rnsap : node->ports->nbap;
@@ -105,8 +105,9 @@ static void keep_answer(const struct answer *answer, void *arg)
 {
     struct answer_wait *wait = arg;
     struct bytes pdu = {arena_copy(wait->arena, answer->pdu.data, answer->pdu.size), answer->pdu.size};
-    *wait->answer = (struct answer){
-        .kind = answer->kind, .pdu = pdu, .reason = arena_printf(wait->arena, "%s", answer->reason ? answer->reason : "")};
+    *wait->answer = (struct answer){.kind = answer->kind,
+                                    .pdu = pdu,
+                                    .reason = arena_printf(wait->arena, "%s", answer->reason ? answer->reason : "")};
     if (answer->kind == ANSWER_REPLY) {
         struct received received;
         pdu_receive(wait->protocol, answer->pdu, &(struct pdu_options){0}, wait->arena, &received);

@@ -1,4 +1,5 @@
-/* The frame protocol's control frames (TS 25.427 5.3 to 5.9). They queue with signalling, so an answer confirms all before it. */
+/* The frame protocol's control frames (TS 25.427 5.3 to 5.9). They queue with signalling, so an answer confirms all
+ * before it. */
 #include "base/log.h"
 #include "server/adapters/signalling.h"
 #include "server/drift/drift.h"
@@ -48,7 +49,8 @@ static void on_done(struct job *job)
         result.context = some(job->entry->id);
     if (result.fault.cause) {
         service->statistics.frames_unused++;
-        log_warning(&(struct log_scope){.context = result.context.value}, "a control frame was dropped: %s", result.fault.reason);
+        log_warning(&(struct log_scope){.context = result.context.value}, "a control frame was dropped: %s",
+                    result.fault.reason);
     } else {
         struct fp_frame answer = act_on(job);
         result.reply = (struct bytes){octets, fp_build(&answer, octets)};
@@ -66,11 +68,14 @@ void control_frame_receive(struct service *service, struct bytes frame, uint32_t
     struct fp_frame parsed;
     enum fp_verdict verdict = fp_parse(frame.data, frame.size, &parsed);
     service->statistics.frames[verdict]++;
-    struct job *job = verdict == FP_OK && is_for_a_node_b(parsed.type) ? job_new(service, JOB_CONTROL_FRAME, on_done) : NULL;
+    struct job *job =
+        verdict == FP_OK && is_for_a_node_b(parsed.type) ? job_new(service, JOB_CONTROL_FRAME, on_done) : NULL;
     if (!job) {
         static const char *const reasons[FP_VERDICT_COUNT] = {
-            [FP_OK] = "a Node B has no use for this type of frame", [FP_DATA_FRAME] = "it is a data frame",
-            [FP_BAD_CRC] = "its CRC is wrong",                      [FP_BAD_LENGTH] = "its length is wrong",
+            [FP_OK] = "a Node B has no use for this type of frame",
+            [FP_DATA_FRAME] = "it is a data frame",
+            [FP_BAD_CRC] = "its CRC is wrong",
+            [FP_BAD_LENGTH] = "its length is wrong",
             [FP_UNKNOWN_TYPE] = "its type is unknown",
         };
         service->statistics.frames_unused += verdict == FP_OK;

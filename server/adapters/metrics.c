@@ -40,7 +40,8 @@ static void histogram(struct family family, const char *label, const char *value
         buffer_printf(family.text, "tfcid_%s_bucket{%s=\"%s\",le=\"%g\"} %" PRIu64 "\n", family.name, label, value,
                       latency_bounds[i], count += latencies->buckets[i]);
     count += latencies->buckets[LATENCY_BUCKETS];
-    buffer_printf(family.text, "tfcid_%s_bucket{%s=\"%s\",le=\"+Inf\"} %" PRIu64 "\n", family.name, label, value, count);
+    buffer_printf(family.text, "tfcid_%s_bucket{%s=\"%s\",le=\"+Inf\"} %" PRIu64 "\n", family.name, label, value,
+                  count);
     buffer_printf(family.text, "tfcid_%s_sum{%s=\"%s\"} %.9f\n", family.name, label, value, latencies->seconds);
     buffer_printf(family.text, "tfcid_%s_count{%s=\"%s\"} %" PRIu64 "\n", family.name, label, value, count);
 }
@@ -50,10 +51,13 @@ static void render_outcomes(struct buffer *text, const struct statistics *statis
     for (size_t outcome = 0; outcome < OUTCOME_COUNT; outcome++)
         for (size_t cause = 0; cause < CAUSE_COUNT; cause++)
             if (statistics->procedures[protocol][procedure][outcome][cause])
-                buffer_printf(text, "tfcid_procedures_total{protocol=\"%s\",procedure=\"%s\",outcome=\"%s\",cause=\"%s\"} %" PRIu64 "\n",
-                              protocol_names[protocol], procedure_names[procedure],
-                              outcome == OUTCOME_IGNORED ? "ignored" : outcome_names[outcome], cause_names[cause],
-                              statistics->procedures[protocol][procedure][outcome][cause]);
+                buffer_printf(
+                    text,
+                    "tfcid_procedures_total{protocol=\"%s\",procedure=\"%s\",outcome=\"%s\",cause=\"%s\"} %" PRIu64
+                    "\n",
+                    protocol_names[protocol], procedure_names[procedure],
+                    outcome == OUTCOME_IGNORED ? "ignored" : outcome_names[outcome], cause_names[cause],
+                    statistics->procedures[protocol][procedure][outcome][cause]);
 }
 
 static void render_signalling(struct buffer *text, const struct service *service)
@@ -76,10 +80,12 @@ static void render_signalling(struct buffer *text, const struct service *service
     single(text, "gauge", "sccp_connections", "SCCP connections.", iur.sccp.connections);
     single(text, "counter", "iur_errors_total", "M3UA and SCCP messages that were malformed or misaddressed.",
            iur.m3ua_errors + iur.sccp.malformed + iur.sccp.misaddressed);
-    struct family node_bs = family(text, "gauge", "node_b_connected", "Whether each of a drift RNC's Node Bs is connected.");
+    struct family node_bs =
+        family(text, "gauge", "node_b_connected", "Whether each of a drift RNC's Node Bs is connected.");
     for (size_t i = 0; i < service->settings->cells.node_bs.count; i++)
         sample(node_bs, "node_b", service->settings->cells.node_bs.items[i].name, drift_is_connected(service, i + 1));
-    struct family commits = family(text, "counter", "store_commits_total", "Groups of changes written to the state file.");
+    struct family commits =
+        family(text, "counter", "store_commits_total", "Groups of changes written to the state file.");
     sample(commits, "outcome", "success", statistics->store_commits);
     sample(commits, "outcome", "failure", statistics->store_failures);
 }
@@ -87,12 +93,15 @@ static void render_signalling(struct buffer *text, const struct service *service
 static void render_frames(struct buffer *text, const struct statistics *statistics, const struct fp_counters *fp)
 {
     single(text, "gauge", "bearers", "Open ports of the frame protocol.", fp->open);
-    struct family frames = family(text, "counter", "frames_total", "Frames received. All but those that are ok are dropped.");
+    struct family frames =
+        family(text, "counter", "frames_total", "Frames received. All but those that are ok are dropped.");
     for (enum fp_verdict verdict = 0; verdict < FP_VERDICT_COUNT; verdict++)
         sample(frames, "verdict", fp_verdict_name(verdict), statistics->frames[verdict]);
     sample(frames, "verdict", "oversized", fp->oversized);
-    single(text, "counter", "frames_unused_total", "Sound control frames that could not be acted on.", statistics->frames_unused);
-    single(text, "counter", "frames_relayed_total", "Control frames that a drift RNC passed on.", statistics->frames_relayed);
+    single(text, "counter", "frames_unused_total", "Sound control frames that could not be acted on.",
+           statistics->frames_unused);
+    single(text, "counter", "frames_relayed_total", "Control frames that a drift RNC passed on.",
+           statistics->frames_relayed);
 }
 
 static void render_calls(struct buffer *text, const struct service *service)
@@ -105,9 +114,10 @@ static void render_calls(struct buffer *text, const struct service *service)
     for (size_t method = 0; method < rpc_method_count; method++)
         for (enum grpc_code code = 0; code < GRPC_CODE_COUNT; code++)
             if (statistics->calls[method][code] || code == GRPC_OK)
-                buffer_printf(text, "tfcid_grpc_calls_total{method=\"%s\",code=\"%s\"} %" PRIu64 "\n", rpc_methods[method].name,
-                              grpc_code_name(code), statistics->calls[method][code]);
-    struct family durations = family(text, "histogram", "grpc_call_duration_seconds", "From the start of a call to its end.");
+                buffer_printf(text, "tfcid_grpc_calls_total{method=\"%s\",code=\"%s\"} %" PRIu64 "\n",
+                              rpc_methods[method].name, grpc_code_name(code), statistics->calls[method][code]);
+    struct family durations =
+        family(text, "histogram", "grpc_call_duration_seconds", "From the start of a call to its end.");
     for (size_t method = 0; method < rpc_method_count; method++)
         histogram(durations, "method", rpc_methods[method].name, &statistics->call_latencies[method]);
     single(text, "gauge", "grpc_connections", "gRPC connections.", grpc_server_counters(service->grpc)->connections);
@@ -146,10 +156,12 @@ static void render_limits(struct buffer *text, const struct service *service, co
         {"open_files", fp->out_of_files},
         {"capture.max_bytes", service->capture ? capture_writer_dropped(service->capture) : 0},
     };
-    struct family hits = family(text, "counter", "limit_hits_total", "Times that a limit refused or held back something.");
+    struct family hits =
+        family(text, "counter", "limit_hits_total", "Times that a limit refused or held back something.");
     for (size_t i = 0; i < COUNT_OF(limits); i++)
         sample(hits, "limit", limits[i].name, limits[i].hits);
-    struct family denied = family(text, "counter", "access_denied_total", "Traffic from outside the allowed networks, and failed TLS handshakes.");
+    struct family denied = family(text, "counter", "access_denied_total",
+                                  "Traffic from outside the allowed networks, and failed TLS handshakes.");
     sample(denied, "interface", "sctp", sctp->not_allowed);
     sample(denied, "interface", "fp", fp->not_allowed);
     sample(denied, "interface", "grpc", grpc->handshake_failures);

@@ -29,7 +29,8 @@ static struct fault encode_reply(struct job *job, struct reply *reply, struct ar
     if (pdu_encode_reply(reply, arena, &job->answer, &error))
         return NO_FAULT;
     job->answer = (struct bytes){0};
-    return arena->exhausted ? OUT_OF_MEMORY : FAULT(arena, CAUSE_MISC_UNSPECIFIED, "no reply can be built: %s", error.text);
+    return arena->exhausted ? OUT_OF_MEMORY
+                            : FAULT(arena, CAUSE_MISC_UNSPECIFIED, "no reply can be built: %s", error.text);
 }
 
 /* Dedicated NBAP requests carry only our id, but their replies need the RNC's. */
@@ -50,7 +51,8 @@ static struct fault prepare_reply(struct job *job)
         return OUT_OF_MEMORY;
     fill_in_peer_context(job);
     if (!procedure_has_response(procedure))
-        *reply = pdu_refusal(request, (struct fault){CAUSE_ABSTRACT_SYNTAX_NOTIFY, "an IE was not understood, and passed over"});
+        *reply = pdu_refusal(request,
+                             (struct fault){CAUSE_ABSTRACT_SYNTAX_NOTIFY, "an IE was not understood, and passed over"});
     else if (procedure == PROCEDURE_RESET)
         *reply = (struct reply){.header = request->header, .diagnostics = request->diagnostics};
     else if (!compose_reply(job_context(job), request, &job->proposal, bearer_host(job), &job->situation, reply))
@@ -64,7 +66,8 @@ static void record(struct job *job, int outcome, const struct result *result)
     const struct header *header = &job->request->header;
     struct fault fault = result->fault;
     service->statistics.procedures[header->protocol][header->procedure][outcome][fault.cause]++;
-    latencies_add(&service->statistics.procedure_latencies[header->procedure], (double)(monotonic_ns() - job->started_ns) / 1e9);
+    latencies_add(&service->statistics.procedure_latencies[header->procedure],
+                  (double)(monotonic_ns() - job->started_ns) / 1e9);
     if (!log_enabled(fault.cause ? LEVEL_WARNING : LEVEL_DEBUG))
         return;
 
@@ -137,7 +140,8 @@ static void start_setup(struct job *job)
     struct entry *entry = is_full ? NULL : table_add(&service->table);
     if (!entry) {
         service->statistics.limit_hits[LIMIT_CONTEXTS] += is_full;
-        job_end(job, is_full ? (struct fault){CAUSE_NODE_B_RESOURCES, "there are limits.contexts contexts already"} : OUT_OF_MEMORY);
+        job_end(job, is_full ? (struct fault){CAUSE_NODE_B_RESOURCES, "there are limits.contexts contexts already"}
+                             : OUT_OF_MEMORY);
         return;
     }
     entry->peer_context = request->peer_context.value;
@@ -181,10 +185,15 @@ static void dispatch(struct job *job, const struct received *received, uint32_t 
     }
 }
 
-static void refuse_unread(struct service *service, enum protocol protocol, const struct origin *origin, struct fault fault)
+static void refuse_unread(struct service *service, enum protocol protocol, const struct origin *origin,
+                          struct fault fault)
 {
     struct request unread = {.header.protocol = protocol};
-    on_done(&(struct job){.service = service, .origin = *origin, .request = &unread, .started_ns = monotonic_ns(), .proposal.fault = fault});
+    on_done(&(struct job){.service = service,
+                          .origin = *origin,
+                          .request = &unread,
+                          .started_ns = monotonic_ns(),
+                          .proposal.fault = fault});
 }
 
 void signalling_receive(struct service *service, enum protocol protocol, struct bytes pdu, uint32_t context,
@@ -212,5 +221,6 @@ void signalling_receive(struct service *service, enum protocol protocol, struct 
 
 void signalling_refuse_oversized(struct service *service, enum protocol protocol, const struct origin *origin)
 {
-    refuse_unread(service, protocol, origin, (struct fault){CAUSE_CONTROL_OVERLOAD, "it is larger than limits.pdu_bytes"});
+    refuse_unread(service, protocol, origin,
+                  (struct fault){CAUSE_CONTROL_OVERLOAD, "it is larger than limits.pdu_bytes"});
 }

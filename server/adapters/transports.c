@@ -83,7 +83,8 @@ void origin_answer(struct service *service, const struct origin *origin, const s
     else if (origin->connection)
         sent = iur_send(service->iur, origin->connection, reply.data, reply.size);
     else if (origin->serving_rnc.host_size)
-        sent = iur_send_connectionless_to(service->iur, origin->association, origin->serving_rnc.point_code, reply.data, reply.size);
+        sent = iur_send_connectionless_to(service->iur, origin->association, origin->serving_rnc.point_code, reply.data,
+                                          reply.size);
     else
         sent = sctp_stack_send(service->sctp, origin->association, origin->stream, reply.data, reply.size);
     if (!sent)
@@ -99,8 +100,10 @@ const char *origin_name(struct service *service, const struct origin *origin)
     return peer ? peer->name : "gone";
 }
 
-static const struct sctp_handler iub_handler = {.up = on_iub_up, .message = on_nbap, .oversized = on_nbap, .down = on_down};
-static const struct iur_handler iur_handler = {.up = on_iur_up, .down = on_down, .message = on_rnsap, .closed = on_connection_closed};
+static const struct sctp_handler iub_handler = {
+    .up = on_iub_up, .message = on_nbap, .oversized = on_nbap, .down = on_down};
+static const struct iur_handler iur_handler = {
+    .up = on_iur_up, .down = on_down, .message = on_rnsap, .closed = on_connection_closed};
 
 static bool start_bearers(struct service *service, struct error *error)
 {
@@ -111,7 +114,8 @@ static bool start_bearers(struct service *service, struct error *error)
     fp.last_port = settings->fp.ports.last;
     fp.allowed = settings->fp.allow;
     fp.capture = service->capture;
-    fp.reserved_files = settings->limits.grpc_connections + settings->limits.peers + 2 * settings->cells.node_bs.count + SPARE_FILES;
+    fp.reserved_files =
+        settings->limits.grpc_connections + settings->limits.peers + 2 * settings->cells.node_bs.count + SPARE_FILES;
     service->bearer_ports = fp_ports_new(service->base, &fp, on_datagram, service, error);
     return service->bearer_ports || FAIL_AT(error, "fp.listen");
 }
@@ -145,6 +149,7 @@ bool transports_start(struct service *service, struct error *error)
     service->rnsap_port = service->settings->rnsap.port;
     struct sctp_service iub = {SCTP_PPID_NBAP, &iub_handler, service};
     return (!service->settings->fp.enabled || start_bearers(service, error)) && start_sctp(service, error) &&
-           (sctp_stack_listen(service->sctp, &service->nbap_port, &iub, error) || FAIL_AT(error, "sctp.udp_port or nbap.port")) &&
+           (sctp_stack_listen(service->sctp, &service->nbap_port, &iub, error) ||
+            FAIL_AT(error, "sctp.udp_port or nbap.port")) &&
            (iur_listen(service->iur, &service->rnsap_port, error) || FAIL_AT(error, "rnsap.port"));
 }

@@ -1,4 +1,5 @@
-/* Drift operation: the Node Bs that the config's cells name. Without any, `service->drift` is NULL and these do nothing. */
+/* Drift operation: the Node Bs that the config's cells name. Without any, `service->drift` is NULL and these do
+ * nothing. */
 #pragma once
 
 #include "server/executor/executor.h"

@@ -177,7 +177,8 @@ static void ask(struct leg *leg)
 bool drift_forward(struct job *job, void (*done)(struct job *job))
 {
     /* A deletion is the one procedure whose Node Bs may be gone from the draft. */
-    const struct context *widest = job->request->header.procedure == PROCEDURE_DELETION ? job_context(job) : job->proposal.next;
+    const struct context *widest =
+        job->request->header.procedure == PROCEDURE_DELETION ? job_context(job) : job->proposal.next;
     if (!context_has_node_bs(widest))
         return false;
     struct forwarding *forwarding = job->forwarding = ARENA_NEW(&job->arena, struct forwarding);

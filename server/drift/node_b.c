@@ -72,7 +72,8 @@ static void send_owed_resets(struct node_b *node_b)
         send_reset(node_b, items, count);
 }
 
-bool node_b_ask(struct node_b *node_b, struct request *request, answer_handler *answered, void *arg, struct error *error)
+bool node_b_ask(struct node_b *node_b, struct request *request, answer_handler *answered, void *arg,
+                struct error *error)
 {
     if (node_b->service->stopping)
         return FAIL(error, "the service is stopping");

@@ -34,7 +34,8 @@ static inline struct node_b *node_b_numbered(const struct service *service, uint
 }
 
 /* Owed resets go first. If the Node B is not connected, this tries to connect at once. */
-bool node_b_ask(struct node_b *node_b, struct request *request, answer_handler *answered, void *arg, struct error *error);
+bool node_b_ask(struct node_b *node_b, struct request *request, answer_handler *answered, void *arg,
+                struct error *error);
 void node_b_owe_reset(struct node_b *node_b, uint32_t context);
 /* The context is in a state that we do not know: its links there are given up, and it is reset. */
 void node_b_give_up(struct node_b *node_b, uint32_t context);

@@ -52,7 +52,8 @@ static bool relay_open(struct node_b *node_b, const struct net_address *host)
     settings.capture = node_b->service->capture;
     struct error error = {"out of memory"};
     node_b->context_by_port = calloc(UINT16_MAX + 1, sizeof *node_b->context_by_port);
-    if (node_b->context_by_port && (node_b->ports = fp_ports_new(node_b->service->base, &settings, on_uplink, node_b, &error)))
+    if (node_b->context_by_port &&
+        (node_b->ports = fp_ports_new(node_b->service->base, &settings, on_uplink, node_b, &error)))
         node_b->own_port = fp_ports_open(node_b->ports, 0, &error);
     if (node_b->own_port)
         return true;
@@ -77,7 +78,8 @@ static void send_down(struct node_b *node_b, uint32_t context, uint16_t port, st
         return;
     struct net_address to = net_address_with_port(host, port);
     node_b->context_by_port[port] = context;
-    node_b->service->statistics.frames_relayed += fp_ports_send(node_b->ports, node_b->own_port, &to, frame.data, frame.size);
+    node_b->service->statistics.frames_relayed +=
+        fp_ports_send(node_b->ports, node_b->own_port, &to, frame.data, frame.size);
 }
 
 bool drift_relay(struct job *job)

@@ -3,8 +3,8 @@
 enum { WINDOW_START_MS = 20, WINDOW_END_MS = 10 };
 
 /*
- * Over Iur a DSCH implies that every link sends TFCI2; over Iub that takes a TFCI2 bearer at each Node B. The DSCH itself
- * is only at the Node B of the PDSCH's link.
+ * Over Iur a DSCH implies that every link sends TFCI2; over Iub that takes a TFCI2 bearer at each Node B. The DSCH
+ * itself is only at the Node B of the PDSCH's link.
  */
 static struct radio_config at_node_b(const struct radio_config *config, const struct context *context, uint8_t node_b)
 {
@@ -32,7 +32,8 @@ static bool change_between(const struct share *share, const struct epoch *from, 
     struct radio_config next = at_node_b(to->config, share->after, share->node_b);
     if (!radio_change_between(&old, &next, share->arena, change))
         return false;
-    if (!from || from->radio.scrambling_code != to->radio.scrambling_code || change->parameters[UL_SCRAMBLING_LENGTH].present) {
+    if (!from || from->radio.scrambling_code != to->radio.scrambling_code ||
+        change->parameters[UL_SCRAMBLING_LENGTH].present) {
         change->scrambling_code = some(to->radio.scrambling_code);
         change->parameters[UL_SCRAMBLING_LENGTH] = next.parameters[UL_SCRAMBLING_LENGTH];
     }

@@ -7,7 +7,8 @@ struct fault open_bearers(struct service *service, struct context *draft, struct
     for (size_t i = 0; service->bearer_ports && i < draft->bearer_count; i++) {
         struct bearer *bearer = &draft->bearers[i];
         struct error error;
-        if (bearer->is_new && !bearer->node_b && !(bearer->port = fp_ports_open(service->bearer_ports, draft->id, &error)))
+        if (bearer->is_new && !bearer->node_b &&
+            !(bearer->port = fp_ports_open(service->bearer_ports, draft->id, &error)))
             return FAULT(arena, CAUSE_TRANSPORT_RESOURCES, "no port for a bearer (fp.ports): %s", error.text);
     }
     return NO_FAULT;
@@ -43,6 +44,7 @@ void apply_context(struct service *service, struct entry *entry, struct context 
 {
     struct context *old = entry->context;
     entry->context = frozen;
+    entry->had_context = true;
     for (size_t i = 0; old && i < old->bearer_count; i++) {
         const struct bearer *bearer = &old->bearers[i];
         if (bearer->port && !bearer->node_b && !listens_on(frozen, bearer->port))

@@ -69,8 +69,10 @@ static void abandon(struct job *job, struct fault fault)
 static const char *reason_for(const struct job *job)
 {
     static const char *const reasons[] = {
-        [JOB_CONTROL_FRAME] = "control-frame",     [JOB_SSDT] = "ssdt",
-        [JOB_RESET] = "reset",                     [JOB_CONNECTION_LOST] = "connection-lost",
+        [JOB_CONTROL_FRAME] = "control-frame",
+        [JOB_SSDT] = "ssdt",
+        [JOB_RESET] = "reset",
+        [JOB_CONNECTION_LOST] = "connection-lost",
         [JOB_NODE_B_LOST] = "node-b-lost",
     };
     return job->kind == JOB_REQUEST ? procedure_names[job->request->header.procedure] : reasons[job->kind];
@@ -223,7 +225,8 @@ static struct fault enqueue(struct job *job, struct entry *entry)
             length++;
         if (length >= job->service->settings->limits.context_queue) {
             job->service->statistics.limit_hits[LIMIT_CONTEXT_QUEUE]++;
-            return (struct fault){CAUSE_CONTROL_OVERLOAD, "too many requests wait for the context (limits.context_queue)"};
+            return (struct fault){CAUSE_CONTROL_OVERLOAD,
+                                  "too many requests wait for the context (limits.context_queue)"};
         }
         struct fault fault = job_count_as_open(job);
         if (fault.cause)
@@ -242,8 +245,8 @@ void job_submit(struct job *job, struct entry *entry)
         start(job);
         return;
     }
-    struct fault fault = service->stopping ? (struct fault){CAUSE_OM_INTERVENTION, "the service is stopping"}
-                                           : enqueue(job, entry);
+    struct fault fault =
+        service->stopping ? (struct fault){CAUSE_OM_INTERVENTION, "the service is stopping"} : enqueue(job, entry);
     if (fault.cause)
         job_end(job, fault);
     run_queue(service, entry);

@@ -1,6 +1,7 @@
 /*
- * The one way in which a context changes: propose, forward to the Node Bs, open ports, store, apply, and only then reply.
- * Jobs for one context run one at a time, in order. With no store and no Node B, a job is done when submitting returns.
+ * The one way in which a context changes: propose, forward to the Node Bs, open ports, store, apply, and only then
+ * reply. Jobs for one context run one at a time, in order. With no store and no Node B, a job is done when submitting
+ * returns.
  */
 #pragma once
 

@@ -11,7 +11,8 @@ static bool same_purpose(const struct bearer *a, const struct bearer *b)
     return a->for_tfci2 == b->for_tfci2 && a->node_b == b->node_b && a->group == b->group && a->dch == b->dch;
 }
 
-static bool asks_new_bearer(const struct request *request, const struct radio_config *config, const struct bearer *bearer)
+static bool asks_new_bearer(const struct request *request, const struct radio_config *config,
+                            const struct bearer *bearer)
 {
     const struct radio_change *change = &request->change;
     if (bearer->for_tfci2)

@@ -60,6 +60,7 @@ struct fault activate_gaps_in_the_past(struct attempt *attempt, uint32_t rls)
 
 struct fault command_compressed_mode(struct attempt *attempt)
 {
-    struct moment moment = moment_at_cfn(attempt->draft, attempt->request->gaps.change_cfn, attempt->situation->now + 1);
+    struct moment moment =
+        moment_at_cfn(attempt->draft, attempt->request->gaps.change_cfn, attempt->situation->now + 1);
     return activate_gaps(attempt, moment, all_rls(attempt->draft));
 }

@@ -96,5 +96,6 @@ struct proposal propose(const struct context *context, const struct request *req
     struct fault fault = attempt.draft && attempt.link_faults ? attempt_step(&attempt, context) : OUT_OF_MEMORY;
     if (fault.cause)
         return (struct proposal){.fault = fault};
-    return (struct proposal){.link_faults = attempt.link_faults, .next = attempt.changes_nothing ? NULL : attempt.draft};
+    return (struct proposal){.link_faults = attempt.link_faults,
+                             .next = attempt.changes_nothing ? NULL : attempt.draft};
 }

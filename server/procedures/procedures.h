@@ -1,4 +1,5 @@
-/* The procedures of NBAP and RNSAP alike. They do no I/O and change nothing: each proposes a new context, or refuses. */
+/* The procedures of NBAP and RNSAP alike. They do no I/O and change nothing: each proposes a new context, or refuses.
+ */
 #pragma once
 
 #include "config/cells.h"
@@ -23,12 +24,14 @@ enum phase { PHASE_NONE, PHASE_ACTIVE, PHASE_PREPARED, PHASE_COMMITTED, PHASE_CO
 enum phase context_phase(const struct context *context, int64_t now);
 
 /* Any request about one context, which is NULL for a setup or an unknown id. A new context has no id yet. */
-struct proposal propose(const struct context *context, const struct request *request, const struct situation *situation);
+struct proposal propose(const struct context *context, const struct request *request,
+                        const struct situation *situation);
 
 /* The context as it is by now: old bearers and old history are gone. */
 struct proposal propose_settling(const struct context *context, const struct situation *situation);
 struct proposal propose_end(const struct context *context, const struct situation *situation);
-struct proposal propose_loss_of_node_b(const struct context *context, uint8_t node_b, const struct situation *situation);
+struct proposal propose_loss_of_node_b(const struct context *context, uint8_t node_b,
+                                       const struct situation *situation);
 
 /* From a RADIO INTERFACE PARAMETER UPDATE. Offsets are in quarter dB. */
 struct power_update {

@@ -5,10 +5,12 @@ struct fault change_radio(struct attempt *attempt, struct epoch *radio)
 {
     const struct request *request = attempt->request;
     struct radio_config *next = ARENA_NEW(attempt->arena, struct radio_config);
-    struct fault fault = next ? radio_config_with(radio->config, &request->change, attempt->arena, next) : OUT_OF_MEMORY;
+    struct fault fault =
+        next ? radio_config_with(radio->config, &request->change, attempt->arena, next) : OUT_OF_MEMORY;
     if (!fault.cause) {
         /* What the node took once stays valid, whatever the setting has become since. */
-        unsigned lengths = request->change.mode.present ? attempt->situation->hard_split_lengths : ALL_HARD_SPLIT_LENGTHS;
+        unsigned lengths =
+            request->change.mode.present ? attempt->situation->hard_split_lengths : ALL_HARD_SPLIT_LENGTHS;
         fault = radio_config_check(next, lengths, attempt->arena);
     }
     radio->config = next;
@@ -17,7 +19,8 @@ struct fault change_radio(struct attempt *attempt, struct epoch *radio)
     struct maybe rl = request->change.parameters[PDSCH_RL];
     bool is_setup = request->header.procedure == PROCEDURE_SETUP;
     if (!fault.cause && rl.present &&
-        !(is_setup ? find_link_request(request->links, rl.value) != NULL : context_link(attempt->draft, rl.value) != NULL))
+        !(is_setup ? find_link_request(request->links, rl.value) != NULL
+                   : context_link(attempt->draft, rl.value) != NULL))
         return FAULT(attempt->arena, CAUSE_SEMANTIC, "the PDSCH is on RL %d, which the UE does not have", rl.value);
     return fault;
 }

@@ -22,9 +22,11 @@ static struct bearer_address address_of(const struct composer *composer, const s
 static void list_new_bearers(struct composer *composer, const struct link *link, struct link_result *result)
 {
     const struct context *after = composer->after;
-    struct dch_bearer *bearers = ARENA_ARRAY(composer->situation->arena, struct dch_bearer, composer->config->dchs.count);
+    struct dch_bearer *bearers =
+        ARENA_ARRAY(composer->situation->arena, struct dch_bearer, composer->config->dchs.count);
     result->bearers.items = bearers;
-    for (const struct bearer *bearer = after->bearers; bearers && bearer < after->bearers + after->bearer_count; bearer++) {
+    for (const struct bearer *bearer = after->bearers; bearers && bearer < after->bearers + after->bearer_count;
+         bearer++) {
         if (!bearer->is_new || !link_uses(link, bearer))
             continue;
         if (!bearer->for_tfci2)
@@ -102,7 +104,8 @@ bool compose_reply(const struct context *context, const struct request *request,
         ARENA_ARRAY(situation->arena, struct link_result, MAX(request->links.count, after ? after->link_count : 0));
     if (!results)
         return false;
-    struct composer composer = {.before = context, .after = after, .request = request, .host = host, .situation = situation};
+    struct composer composer = {
+        .before = context, .after = after, .request = request, .host = host, .situation = situation};
     if (after)
         composer.config = after->prepared.config ? after->prepared.config : newest_radio(after)->config;
     bool adds_links = procedure == PROCEDURE_SETUP || procedure == PROCEDURE_ADDITION;
@@ -117,8 +120,8 @@ bool compose_reply(const struct context *context, const struct request *request,
         reply->context = some(after->id);
         reply->control_port = some(CONTROL_PORT);
         for (size_t direction = 0; direction < DIRECTION_COUNT; direction++)
-            reply->low_chip_rate |= composer.config->cctrchs[direction].count &&
-                                    composer.config->cctrchs[direction].items[0].low_chip_rate;
+            reply->low_chip_rate |=
+                composer.config->cctrchs[direction].count && composer.config->cctrchs[direction].items[0].low_chip_rate;
     }
     return !situation->arena->exhausted;
 }

@@ -32,7 +32,8 @@ static bool soft_from_words(const struct decoding *decoding, struct source *sour
         if (word[strspn(word, "01xX")])
             return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "word %zu holds something other than 0, 1 and x", i + 1);
         if (strlen(word) != length && !request->consecutive_frames)
-            return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "word %zu has %zu bits, but this format has %zu", i + 1, strlen(word), length);
+            return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "word %zu has %zu bits, but this format has %zu", i + 1,
+                          strlen(word), length);
         source->size += strlen(word);
     }
     int8_t *soft = arena_alloc(rpc->arena, source->size);
@@ -118,7 +119,8 @@ static void keep_results(struct decoding *decoding, const struct tfci_result *re
         response->margin[row] = results[i].margin;
     }
     bool is_split = tfci_coder_format(&target->coder)->tfci2_bits != 0;
-    for (size_t i = 0, row = decoding->words; (is_split || decoding->request->consecutive_frames) && i < count; i++, row++) {
+    for (size_t i = 0, row = decoding->words; (is_split || decoding->request->consecutive_frames) && i < count;
+         i++, row++) {
         response->tfci2[row] = results[i].tfci2;
         response->margin2[row] = results[i].margin2;
     }
@@ -134,8 +136,8 @@ static bool refuse_length(const struct decoding *decoding, const struct source *
     if (decoding->request->consecutive_frames)
         return REFUSE(decoding->rpc, GRPC_INVALID_ARGUMENT, "word %zu needs %zu soft values, but %zu are left",
                       decoding->words + 1, length, source->size - source->used);
-    return REFUSE(decoding->rpc, GRPC_INVALID_ARGUMENT, "%zu soft values are given, but a word has %zu%s", source->size, length,
-                  decoding->source_count > 1 ? ", and each link needs as many words" : "");
+    return REFUSE(decoding->rpc, GRPC_INVALID_ARGUMENT, "%zu soft values are given, but a word has %zu%s", source->size,
+                  length, decoding->source_count > 1 ? ", and each link needs as many words" : "");
 }
 
 static bool decode_words(struct decoding *decoding, size_t count)
@@ -150,9 +152,10 @@ static bool decode_words(struct decoding *decoding, size_t count)
         source->used += size;
     }
     struct tfci_result results[WORDS_A_PASS];
-    enum tfci_status status = decoding->source_count > 1 ? tfci_decode_combined(branches, decoding->source_count, results, count)
-                              : count == 1 ? tfci_decode(branches->coder, branches->soft, branches->length, results)
-                                           : tfci_decode_batch(branches->coder, branches->soft, branches->length, results, count);
+    enum tfci_status status =
+        decoding->source_count > 1 ? tfci_decode_combined(branches, decoding->source_count, results, count)
+        : count == 1               ? tfci_decode(branches->coder, branches->soft, branches->length, results)
+                     : tfci_decode_batch(branches->coder, branches->soft, branches->length, results, count);
     if (status)
         return REFUSE(decoding->rpc, GRPC_INVALID_ARGUMENT, "%s", tfci_strerror(status));
     keep_results(decoding, results, count);
@@ -184,12 +187,14 @@ static bool decode_one_frame(struct decoding *decoding)
 static bool decode_consecutive_frames(struct decoding *decoding)
 {
     const struct source *first = decoding->sources[0];
-    decoding->wants_meanings = first->target.entry && (decoding->request->with_meanings || first->size == tfci_length(&first->target.coder));
+    decoding->wants_meanings =
+        first->target.entry && (decoding->request->with_meanings || first->size == tfci_length(&first->target.coder));
     if (!make_room(decoding, MIN(first->size / SHORTEST_WORD + 1, MAX_CONSECUTIVE_FRAMES)))
         return false;
     while (first->used < first->size) {
         if (decoding->words == MAX_CONSECUTIVE_FRAMES)
-            return REFUSE(decoding->rpc, GRPC_RESOURCE_EXHAUSTED, "one request takes at most %d consecutive frames", MAX_CONSECUTIVE_FRAMES);
+            return REFUSE(decoding->rpc, GRPC_RESOURCE_EXHAUSTED, "one request takes at most %d consecutive frames",
+                          MAX_CONSECUTIVE_FRAMES);
         for (size_t i = 0; decoding->words && i < decoding->source_count; i++)
             if (!target_next_frame(decoding->rpc, &decoding->sources[i]->target))
                 return false;
@@ -204,7 +209,8 @@ static bool decode(const struct rpc *rpc, const Tfci__V1__DecodeRequest *request
 {
     struct source first;
     struct decoding decoding = {.rpc = rpc, .request = request, .response = response};
-    if (!open_sources(&decoding, &first) || !(request->consecutive_frames ? decode_consecutive_frames : decode_one_frame)(&decoding))
+    if (!open_sources(&decoding, &first) ||
+        !(request->consecutive_frames ? decode_consecutive_frames : decode_one_frame)(&decoding))
         return false;
     for (size_t i = 0; i < decoding.source_count; i++)
         if (decoding.sources[i]->used != decoding.sources[i]->size)

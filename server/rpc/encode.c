@@ -10,7 +10,8 @@ static bool collect_tfis(const struct rpc *rpc, const struct target *target, con
                       value->n_transport_formats);
     for (size_t i = 0; i < count; i++) {
         /* One that names no DCH is for the DCH in its place. */
-        const Tfci__V1__TransportFormat *given = PB_HAS(value->transport_formats[i], dch) ? NULL : value->transport_formats[i];
+        const Tfci__V1__TransportFormat *given =
+            PB_HAS(value->transport_formats[i], dch) ? NULL : value->transport_formats[i];
         for (size_t j = 0; j < count; j++)
             if (PB_HAS(value->transport_formats[j], dch) && value->transport_formats[j]->dch == dchs[i]->id)
                 given = value->transport_formats[j];
@@ -22,7 +23,8 @@ static bool collect_tfis(const struct rpc *rpc, const struct target *target, con
     return true;
 }
 
-static bool tfci_from_formats(const struct rpc *rpc, const struct target *target, const Tfci__V1__Value *value, uint32_t *tfci)
+static bool tfci_from_formats(const struct rpc *rpc, const struct target *target, const Tfci__V1__Value *value,
+                              uint32_t *tfci)
 {
     if (!target->entry || PB_HAS(value, tfci))
         return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "transport_formats are for a link, and stand in place of tfci");
@@ -49,19 +51,23 @@ static bool resolve(const struct rpc *rpc, const struct target *target, const Tf
     if (!value->n_transport_formats && !PB_HAS(value, tfci))
         return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "value %zu has no tfci", index + 1);
     if (resolved->tfci >= format->count)
-        return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "TFCI %u is not allowed: the TFCS has 0 to %u", resolved->tfci, format->count - 1);
+        return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "TFCI %u is not allowed: the TFCS has 0 to %u", resolved->tfci,
+                      format->count - 1);
     if (!format->tfci2_bits)
         return !resolved->tfci2 || REFUSE(rpc, GRPC_INVALID_ARGUMENT, "a TFCI2 is given, but the TFCI is not split");
 
     bool is_signalled = target->entry && !PB_HAS(value, tfci2) && !format->tfci2_dtx;
     if (is_signalled)
-        resolved->tfci2 = value_or(signalled_tfci2(target->entry->user_plane, target->state.link, target->state.frame), 0);
+        resolved->tfci2 =
+            value_or(signalled_tfci2(target->entry->user_plane, target->state.link, target->state.frame), 0);
     return resolved->tfci2 < format->count2 ||
-           REFUSE(rpc, is_signalled ? GRPC_FAILED_PRECONDITION : GRPC_INVALID_ARGUMENT, "TFCI2 %u%s is not allowed: the DSCH's TFCS has 0 to %u",
-                  resolved->tfci2, is_signalled ? ", from DSCH TFCI SIGNALLING," : "", format->count2 - 1);
+           REFUSE(rpc, is_signalled ? GRPC_FAILED_PRECONDITION : GRPC_INVALID_ARGUMENT,
+                  "TFCI2 %u%s is not allowed: the DSCH's TFCS has 0 to %u", resolved->tfci2,
+                  is_signalled ? ", from DSCH TFCI SIGNALLING," : "", format->count2 - 1);
 }
 
-static void add_word(const struct rpc *rpc, const struct target *target, struct tfci_value value, Tfci__V1__EncodeResponse *response)
+static void add_word(const struct rpc *rpc, const struct target *target, struct tfci_value value,
+                     Tfci__V1__EncodeResponse *response)
 {
     size_t length = tfci_length(&target->coder);
     char *word = response->words[response->n_words++] = arena_alloc(rpc->arena, length + 1);

@@ -8,7 +8,8 @@
 /* A page ends after this many contexts even if few matched, so that one call never holds up the loop. */
 enum { DEFAULT_PAGE = 100, LARGEST_PAGE = 1000, CONTEXTS_A_PAGE = 65536, RLS = MAX_RL + 1 };
 
-static void reply_with_link(const struct rpc *rpc, const struct context *context, const struct link *link, int64_t frame)
+static void reply_with_link(const struct rpc *rpc, const struct context *context, const struct link *link,
+                            int64_t frame)
 {
     struct link_state state = link_state_at(context, link, frame);
     const Tfci__V1__Link *view = link_view(rpc->service, &state, rpc->arena);
@@ -59,7 +60,8 @@ void rpc_list_links(struct grpc_call call, const void *message, void *service)
     frame_timer_catch_up(service);
     struct rpc rpc = rpc_begin(call, service);
     int64_t start = 0;
-    if (*request->page_token && !text_to_integer(request->page_token, 0, (MAX_CONTEXT_ID + 1) * RLS, &start, &(struct error){0})) {
+    if (*request->page_token &&
+        !text_to_integer(request->page_token, 0, (MAX_CONTEXT_ID + 1) * RLS, &start, &(struct error){0})) {
         grpc_fail(call, GRPC_INVALID_ARGUMENT, "page_token is not one that ListLinks gave");
         return;
     }
@@ -92,7 +94,8 @@ static void on_ssdt_done(struct job *job)
         reply_with_link(&rpc, context, link, MAX(call->report.frame, context->horizon));
 }
 
-static bool count_commands(const struct rpc *rpc, const Tfci__V1__ReportSsdtRequest *request, struct ssdt_report *report)
+static bool count_commands(const struct rpc *rpc, const Tfci__V1__ReportSsdtRequest *request,
+                           struct ssdt_report *report)
 {
     if (!request->n_ids || request->n_ids > UINT8_MAX)
         return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "ids needs 1 to 255 cell identities");

@@ -30,7 +30,8 @@ struct peer_listing {
 static void list_peer(const struct sctp_peer *peer, void *arg)
 {
     const struct peer_listing *listing = arg;
-    Tfci__V1__Peer *item = peer->accepted && listing->status->n_peers < listing->room ? PB_NEW(listing->rpc->arena, peer) : NULL;
+    Tfci__V1__Peer *item =
+        peer->accepted && listing->status->n_peers < listing->room ? PB_NEW(listing->rpc->arena, peer) : NULL;
     if (!item)
         return;
     item->address = (char *)peer->name;
@@ -61,7 +62,8 @@ void rpc_get_status(struct grpc_call call, const void *request, void *arg)
     struct service *service = arg;
     Tfci__V1__Ports ports = TFCI__V1__PORTS__INIT;
     struct net_address grpc = grpc_server_address(service->grpc);
-    struct net_address metrics = service->metrics ? metrics_endpoint_address(service->metrics) : (struct net_address){0};
+    struct net_address metrics =
+        service->metrics ? metrics_endpoint_address(service->metrics) : (struct net_address){0};
     ports.grpc = net_address_port(&grpc);
     ports.metrics = service->metrics ? net_address_port(&metrics) : 0;
     ports.sctp_udp = sctp_stack_udp_port(service->sctp);
@@ -109,11 +111,13 @@ static bool find_target_frame(const struct rpc *rpc, const Tfci__V1__AdvanceCloc
         return REFUSE(rpc, GRPC_FAILED_PRECONDITION, "the clock follows the wall; start tfcid with --set clock=manual");
     if (request->to_case == TFCI__V1__ADVANCE_CLOCK_REQUEST__TO__NOT_SET)
         return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "give frames or frame");
-    int64_t now = service_now(rpc->service), from = request->to_case == TFCI__V1__ADVANCE_CLOCK_REQUEST__TO_FRAMES ? now : 0;
+    int64_t now = service_now(rpc->service),
+            from = request->to_case == TFCI__V1__ADVANCE_CLOCK_REQUEST__TO_FRAMES ? now : 0;
     if (request->frames > (uint64_t)(LAST_FRAME - from))
         return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "the clock ends at frame %lld", (long long)LAST_FRAME);
     *frame = from + (int64_t)request->frames;
-    return *frame >= now || REFUSE(rpc, GRPC_OUT_OF_RANGE, "the clock is at frame %lld, and cannot go back", (long long)now);
+    return *frame >= now ||
+           REFUSE(rpc, GRPC_OUT_OF_RANGE, "the clock is at frame %lld, and cannot go back", (long long)now);
 }
 
 void rpc_advance_clock(struct grpc_call call, const void *request, void *arg)
@@ -156,7 +160,8 @@ void rpc_exchange(struct grpc_call call, const void *message, void *arg)
     struct origin origin = {.call = call};
     const struct entry *entry = table_find(&service->table, request->context);
     bool is_frame = request->message_case == TFCI__V1__EXCHANGE_REQUEST__MESSAGE_CONTROL_FRAME;
-    enum protocol protocol = request->message_case == TFCI__V1__EXCHANGE_REQUEST__MESSAGE_NBAP ? PROTOCOL_NBAP : PROTOCOL_RNSAP;
+    enum protocol protocol =
+        request->message_case == TFCI__V1__EXCHANGE_REQUEST__MESSAGE_NBAP ? PROTOCOL_NBAP : PROTOCOL_RNSAP;
 
     if (request->message_case == TFCI__V1__EXCHANGE_REQUEST__MESSAGE__NOT_SET || !bytes.size) {
         grpc_fail(call, GRPC_INVALID_ARGUMENT, "give the octets of one of nbap, rnsap and control_frame");
@@ -181,8 +186,10 @@ static bool build_transfer(const struct rpc *rpc, const Tfci__V1__UplinkSignalli
     bool by_context = request->ue_case == TFCI__V1__UPLINK_SIGNALLING_REQUEST__UE_CONTEXT;
     if (!PB_HAS(request, cell) || request->ue_case == TFCI__V1__UPLINK_SIGNALLING_REQUEST__UE__NOT_SET)
         return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "give the cell, and the UE's context or s_rnti");
-    if (request->l3_information.len > LONGEST_L3_MESSAGE || request->c_rnti > UINT16_MAX || (!by_context && request->s_rnti > ALL_CONTEXTS))
-        return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "l3_information takes %d octets, c_rnti 16 bits and s_rnti 20", LONGEST_L3_MESSAGE);
+    if (request->l3_information.len > LONGEST_L3_MESSAGE || request->c_rnti > UINT16_MAX ||
+        (!by_context && request->s_rnti > ALL_CONTEXTS))
+        return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "l3_information takes %d octets, c_rnti 16 bits and s_rnti 20",
+                      LONGEST_L3_MESSAGE);
     if (request->cell > UINT16_MAX || !cells_find(&rpc->service->settings->cells, request->cell, &cell))
         return REFUSE(rpc, GRPC_NOT_FOUND, "there is no cell %u", request->cell);
     if (by_context && (!entry || !entry->context || entry->protocol != PROTOCOL_RNSAP))
@@ -196,7 +203,8 @@ static bool build_transfer(const struct rpc *rpc, const Tfci__V1__UplinkSignalli
                                .c_rnti = request->c_rnti,
                                .l3_information = {request->l3_information.data, request->l3_information.len}};
     struct error error;
-    return pdu_encode_request(&transfer, rpc->arena, pdu, &error) || REFUSE(rpc, GRPC_INVALID_ARGUMENT, "%s", error.text);
+    return pdu_encode_request(&transfer, rpc->arena, pdu, &error) ||
+           REFUSE(rpc, GRPC_INVALID_ARGUMENT, "%s", error.text);
 }
 
 struct broadcast {
@@ -210,7 +218,8 @@ static void send_transfer(const struct sctp_peer *peer, void *arg)
 {
     struct broadcast *broadcast = arg;
     if (is_on_iur(broadcast->service, peer) && (!broadcast->only || broadcast->only == peer->id))
-        broadcast->sent += iur_send_connectionless(broadcast->service->iur, peer->id, broadcast->pdu.data, broadcast->pdu.size);
+        broadcast->sent +=
+            iur_send_connectionless(broadcast->service->iur, peer->id, broadcast->pdu.data, broadcast->pdu.size);
 }
 
 void rpc_transfer_uplink_signalling(struct grpc_call call, const void *message, void *service)

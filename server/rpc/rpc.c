@@ -63,7 +63,8 @@ struct rpc rpc_begin(struct grpc_call call, void *service)
 
 bool rpc_has_memory(const struct rpc *rpc)
 {
-    return !rpc->arena->exhausted || REFUSE(rpc, GRPC_RESOURCE_EXHAUSTED, "the reply is too large; ask for less at once");
+    return !rpc->arena->exhausted ||
+           REFUSE(rpc, GRPC_RESOURCE_EXHAUSTED, "the reply is too large; ask for less at once");
 }
 
 bool rpc_find_link(const struct rpc *rpc, const Tfci__V1__LinkId *id, struct entry **entry, const struct link **link)
@@ -84,5 +85,7 @@ bool rpc_find_frame(const struct rpc *rpc, const struct context *context, const 
         return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "a frame is at most %" PRId64, LAST_FRAME);
     int64_t now = service_now(rpc->service), oldest = oldest_frame(context, now);
     *found = cfn ? nearest_frame(link, *cfn, now) : frame ? (int64_t)*frame : now;
-    return *found >= oldest || REFUSE(rpc, GRPC_OUT_OF_RANGE, "frame %" PRId64 " is older than the link's history, which starts at %" PRId64, *found, oldest);
+    return *found >= oldest ||
+           REFUSE(rpc, GRPC_OUT_OF_RANGE,
+                  "frame %" PRId64 " is older than the link's history, which starts at %" PRId64, *found, oldest);
 }

@@ -17,12 +17,15 @@ static bool enter_frame(const struct rpc *rpc, struct target *target, const stru
     const char *direction = direction_names[target->direction];
     target->state = link_state_at(context, link, frame);
     cctrch_list cctrchs = target->state.config->cctrchs[target->direction];
-    target->cctrch = target->cctrch_id.present ? find_cctrch(cctrchs, target->cctrch_id.value) : cctrchs.count ? cctrchs.items : NULL;
+    target->cctrch = target->cctrch_id.present ? find_cctrch(cctrchs, target->cctrch_id.value)
+                     : cctrchs.count           ? cctrchs.items
+                                               : NULL;
     if (!target->cctrch)
         return REFUSE(rpc, GRPC_NOT_FOUND, "link %u:%u has no such %s CCTrCH", context->id, link->rl, direction);
     struct channel_coding coding = link_coding(&target->state, target->direction, target->cctrch);
     if (!coding.frame_bits)
-        return REFUSE(rpc, GRPC_FAILED_PRECONDITION, "link %u:%u has no TFCI field on the %s", context->id, link->rl, direction);
+        return REFUSE(rpc, GRPC_FAILED_PRECONDITION, "link %u:%u has no TFCI field on the %s", context->id, link->rl,
+                      direction);
     target->format = coding.format;
     return target_prepare(rpc, target);
 }

@@ -17,11 +17,12 @@ struct target_request {
 };
 
 #define TARGET_REQUEST(request, NAME)                                                                                  \
-    ((struct target_request){(request)->target_case == TFCI__V1__##NAME##_REQUEST__TARGET_LINK ? (request)->link : NULL, \
-                             (request)->target_case == TFCI__V1__##NAME##_REQUEST__TARGET_FORMAT ? (request)->format : NULL, \
-                             (request)->direction,                                                                     \
-                             {PB_HAS(request, cctrch), (int32_t)(request)->cctrch},                                    \
-                             WHEN(request, NAME)})
+    ((struct target_request){                                                                                          \
+        (request)->target_case == TFCI__V1__##NAME##_REQUEST__TARGET_LINK ? (request)->link : NULL,                    \
+        (request)->target_case == TFCI__V1__##NAME##_REQUEST__TARGET_FORMAT ? (request)->format : NULL,                \
+        (request)->direction,                                                                                          \
+        {PB_HAS(request, cctrch), (int32_t)(request)->cctrch},                                                         \
+        WHEN(request, NAME)})
 
 struct target {
     const struct entry *entry; /* NULL for an explicit format */

@@ -104,7 +104,8 @@ static void list_bearers(const struct link_state *state, struct arena *arena, Tf
                         moment_frame(newest_radio(context)->from, state->link) <= state->frame;
     view->bearers = ARENA_ARRAY(arena, Tfci__V1__Bearer *, context->bearer_count);
     for (size_t pass = 0; view->bearers && pass < 2; pass++) {
-        for (const struct bearer *bearer = context->bearers; bearer < context->bearers + context->bearer_count; bearer++) {
+        for (const struct bearer *bearer = context->bearers; bearer < context->bearers + context->bearer_count;
+             bearer++) {
             if (bearer->for_tfci2 != pass || !bearer->port || !link_uses(state->link, bearer) ||
                 bearer->life == (has_switched ? BEARER_LEAVING : BEARER_ARRIVING))
                 continue;
@@ -192,6 +193,7 @@ bool context_matches(const struct context *context, const Tfci__V1__LinkFilter *
 
 bool link_matches(const struct link_state *state, const Tfci__V1__LinkFilter *filter)
 {
-    return !filter || (context_matches(state->context, filter) && (!PB_HAS(filter, cell) || filter->cell == state->link->cell) &&
-                       (!filter->mode || filter->mode == code_view(link_mode(state))));
+    return !filter ||
+           (context_matches(state->context, filter) && (!PB_HAS(filter, cell) || filter->cell == state->link->cell) &&
+            (!filter->mode || filter->mode == code_view(link_mode(state))));
 }

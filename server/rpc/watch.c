@@ -50,7 +50,8 @@ static void continue_snapshot(struct watcher *watcher)
         }
         const struct entry *entry = table_from(&service->table, watcher->unseen);
         watcher->unseen = entry ? entry->id + 1 : MAX_CONTEXT_ID + 1;
-        for (size_t i = 0; entry && context_matches(entry->context, &watcher->filter) && i < entry->context->link_count; i++) {
+        for (size_t i = 0; entry && context_matches(entry->context, &watcher->filter) && i < entry->context->link_count;
+             i++) {
             struct link_state state = link_state_at(entry->context, &entry->context->links[i], service_now(service));
             if (link_matches(&state, &watcher->filter))
                 send_event(watcher, TFCI__V1__LINK_EVENT__KIND__SNAPSHOT, &state, "");
@@ -126,7 +127,8 @@ void rpc_watch_links(struct grpc_call call, const void *message, void *arg)
 }
 
 /* Each side is judged as of its own last change, which is how the watcher last saw it. */
-static bool watched_state(const struct watcher *watcher, const struct context *context, unsigned rl, struct link_state *state)
+static bool watched_state(const struct watcher *watcher, const struct context *context, unsigned rl,
+                          struct link_state *state)
 {
     const struct link *link = context_link(context, rl);
     if (link)
@@ -134,7 +136,8 @@ static bool watched_state(const struct watcher *watcher, const struct context *c
     return link && link_matches(state, &watcher->filter);
 }
 
-void watchers_notify(struct service *service, const struct context *before, const struct context *after, const char *reason)
+void watchers_notify(struct service *service, const struct context *before, const struct context *after,
+                     const char *reason)
 {
     const struct context *either = before ? before : after;
     for (struct watcher *watcher = service->watchers; watcher; watcher = watcher->next) {
@@ -144,7 +147,8 @@ void watchers_notify(struct service *service, const struct context *before, cons
             struct link_state old, new;
             bool was = watched_state(watcher, before, rl, &old), is = watched_state(watcher, after, rl, &new);
             if (is)
-                send_event(watcher, was ? TFCI__V1__LINK_EVENT__KIND__CHANGED : TFCI__V1__LINK_EVENT__KIND__ADDED, &new, reason);
+                send_event(watcher, was ? TFCI__V1__LINK_EVENT__KIND__CHANGED : TFCI__V1__LINK_EVENT__KIND__ADDED, &new,
+                           reason);
             else if (was)
                 send_event(watcher, TFCI__V1__LINK_EVENT__KIND__REMOVED, &old, reason);
         }

@@ -41,8 +41,9 @@ static bool share_config(struct epoch *epoch, struct config_pool *pool)
 
 struct context *context_freeze(const struct context *draft, struct config_pool *pool)
 {
-    struct context *frozen = malloc(sizeof *frozen + draft->epoch_count * sizeof(struct epoch) +
-                                    draft->link_count * sizeof(struct link) + draft->bearer_count * sizeof(struct bearer));
+    struct context *frozen =
+        malloc(sizeof *frozen + draft->epoch_count * sizeof(struct epoch) + draft->link_count * sizeof(struct link) +
+               draft->bearer_count * sizeof(struct bearer));
     if (!frozen)
         return NULL;
     *frozen = *draft;

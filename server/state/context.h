@@ -72,10 +72,10 @@ struct context {
     uint8_t protocol;
     struct serving_rnc serving_rnc;
     uint64_t revision;
-    int64_t changed_at; /* the frame of the last change */
-    int64_t horizon;    /* frames before this one are forgotten */
+    int64_t changed_at;    /* the frame of the last change */
+    int64_t horizon;       /* frames before this one are forgotten */
     struct epoch prepared; /* has a config between a prepare and its commit */
-    bool prepared_gaps; /* the prepare gave gap patterns */
+    bool prepared_gaps;    /* the prepare gave gap patterns */
     struct link *links;    /* by RL id */
     struct bearer *bearers;
     struct epoch *epochs;

@@ -69,6 +69,8 @@ void table_remove(struct table *table, struct entry *entry)
 {
     uint32_t id = entry->id;
     table_set_timer(table, entry, NEVER);
+    if (!entry->had_context && id == table->last_id)
+        table->last_id--;
     free(entry->user_plane);
     *entry = (struct entry){0};
     table->count--;

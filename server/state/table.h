@@ -12,6 +12,7 @@ struct entry {
     uint32_t peer_context;
     uint16_t rnc;
     uint8_t protocol;
+    bool had_context;        /* if it never does, its id is given out again: a refusal leaves no trace */
     uint32_t timer;          /* its place in the heap plus 1, or 0 */
     struct context *context; /* frozen; NULL before the setup is done */
     uint64_t connection;     /* SCCP */

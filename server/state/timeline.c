@@ -106,7 +106,8 @@ static bool replaces(const struct epoch *later, const struct epoch *epoch)
 {
     int64_t last_start = epoch->from.earliest + epoch->from.span;
     bool follows = later->from.earliest > last_start || (later->from.earliest == last_start && later > epoch);
-    return later->kind == epoch->kind && follows && (epoch->kind != EPOCH_GAPS || !(epoch->gaps.rls & ~later->gaps.rls));
+    return later->kind == epoch->kind && follows &&
+           (epoch->kind != EPOCH_GAPS || !(epoch->gaps.rls & ~later->gaps.rls));
 }
 
 /* The first frame from which no link has any use for the epoch. */

@@ -42,7 +42,8 @@ struct link_state link_state_at(const struct context *context, const struct link
 
 bool sends_tfci2(const struct context *context, const struct radio_config *config);
 /* With this frame's gap, and DTX in field 2 if the link does not send it. */
-struct channel_coding link_coding(const struct link_state *state, enum direction direction, const struct cctrch *cctrch);
+struct channel_coding link_coding(const struct link_state *state, enum direction direction,
+                                  const struct cctrch *cctrch);
 struct tfci_power_state link_power(const struct link_state *state);
 /* The code of its first downlink CCTrCH, or of its uplink if it has none. */
 enum tfci_code link_mode(const struct link_state *state);

@@ -85,8 +85,8 @@ static bool read_all(sqlite3 *handle, bool *is_new, struct node_record *node, re
     if (application != APPLICATION_ID)
         return FAIL(error, "it is an SQLite file, but not a state file of tfcid");
     if (version != STATE_FORMAT_VERSION)
-        return FAIL(error, "it has format version %lld, and this tfcid reads only %d; use a newer one", (long long)version,
-                    STATE_FORMAT_VERSION);
+        return FAIL(error, "it has format version %lld, and this tfcid reads only %d; use a newer one",
+                    (long long)version, STATE_FORMAT_VERSION);
     if (!read_number(handle, "SELECT count(*) FROM pragma_quick_check WHERE quick_check != 'ok'", &faults, error) ||
         !read_number(handle, "SELECT last_context FROM node", &last_context, error) ||
         !read_number(handle, "SELECT frame FROM node", &node->frame, error))

@@ -48,10 +48,11 @@ static void send_reset(struct service *service, const struct sctp_peer *peer, si
     struct orphan *orphans = orphans_of(service);
     uint16_t point_code = orphans[first].rnc.point_code;
     struct reset_item items[CONTEXTS_A_RESET];
-    struct request request = {.header = {.protocol = PROTOCOL_RNSAP, .procedure = PROCEDURE_RESET, .transaction = transaction},
-                              .rnc = some(service->settings->rnsap.rnc_id),
-                              .reset_scope = RESET_CONTEXTS,
-                              .reset_items.items = items};
+    struct request request = {
+        .header = {.protocol = PROTOCOL_RNSAP, .procedure = PROCEDURE_RESET, .transaction = transaction},
+        .rnc = some(service->settings->rnsap.rnc_id),
+        .reset_scope = RESET_CONTEXTS,
+        .reset_items.items = items};
     for (size_t i = first; i < orphans_count(service) && request.reset_items.count < CONTEXTS_A_RESET; i++) {
         if (awaits(&orphans[i], peer) && orphans[i].rnc.point_code == point_code) {
             items[request.reset_items.count++] = (struct reset_item){.id = orphans[i].id};
@@ -63,8 +64,8 @@ static void send_reset(struct service *service, const struct sctp_peer *peer, si
     arena_reset(&service->scratch);
     if (pdu_encode_request(&request, &service->scratch, &pdu, &(struct error){0}) &&
         iur_send_connectionless_to(service->iur, peer->id, point_code, pdu.data, pdu.size))
-        log_info(&(struct log_scope){.peer = peer->name}, "sent a RESET REQUEST for %zu contexts that the restart ended",
-                 request.reset_items.count);
+        log_info(&(struct log_scope){.peer = peer->name},
+                 "sent a RESET REQUEST for %zu contexts that the restart ended", request.reset_items.count);
 }
 
 void orphans_tell(struct service *service, const struct sctp_peer *peer)

@@ -116,10 +116,12 @@ static void archive_context(struct recorder *recorder, struct context *context)
     context->link_count = archive_items(archive, &context->links, context->link_count, MAX_LINKS, sizeof(struct link));
     for (size_t i = 0; i < context->link_count; i++)
         archive_link(recorder, &context->links[i]);
-    context->bearer_count = archive_items(archive, &context->bearers, context->bearer_count, UINT16_MAX, sizeof(struct bearer));
+    context->bearer_count =
+        archive_items(archive, &context->bearers, context->bearer_count, UINT16_MAX, sizeof(struct bearer));
     for (size_t i = 0; i < context->bearer_count; i++)
         archive_bearer(recorder, &context->bearers[i]);
-    context->epoch_count = archive_items(archive, &context->epochs, context->epoch_count, MAX_EPOCHS, sizeof(struct epoch));
+    context->epoch_count =
+        archive_items(archive, &context->epochs, context->epoch_count, MAX_EPOCHS, sizeof(struct epoch));
     for (size_t i = 0; i < context->epoch_count; i++)
         archive_epoch(archive, &context->epochs[i]);
 }
@@ -136,14 +138,16 @@ bool record_write(const struct context *context, const struct cells *cells, stru
 static bool is_sound(const struct context *context, struct arena *arena)
 {
     for (size_t i = 0; i <= context->epoch_count; i++) {
-        const struct radio_config *config = i < context->epoch_count ? context->epochs[i].config : context->prepared.config;
+        const struct radio_config *config =
+            i < context->epoch_count ? context->epochs[i].config : context->prepared.config;
         if (config && radio_config_check(config, ALL_HARD_SPLIT_LENGTHS, arena).cause)
             return false;
     }
     for (size_t i = 0; i < context->link_count; i++)
         if (!context->epoch_count || !epoch_in_force(context, EPOCH_RADIO, &context->links[i], context->horizon))
             return false;
-    return context->link_count && context->id && context->id <= MAX_CONTEXT_ID && context->horizon <= context->changed_at;
+    return context->link_count && context->id && context->id <= MAX_CONTEXT_ID &&
+           context->horizon <= context->changed_at;
 }
 
 struct context *record_read(struct bytes record, const struct cells *cells, struct arena *arena, bool *had_node_bs)

@@ -11,9 +11,11 @@ static void reopen_bearers(struct service *service, struct context *draft)
     for (size_t i = 0; i < draft->bearer_count; i++) {
         struct bearer *bearer = &draft->bearers[i];
         struct error error = {"fp.enabled is false"};
-        if (!bearer->port || (service->bearer_ports && fp_ports_reopen(service->bearer_ports, bearer->port, draft->id, &error)))
+        if (!bearer->port ||
+            (service->bearer_ports && fp_ports_reopen(service->bearer_ports, bearer->port, draft->id, &error)))
             continue;
-        log_warning(&(struct log_scope){.context = draft->id}, "bearer port %u is not restored: %s", bearer->port, error.text);
+        log_warning(&(struct log_scope){.context = draft->id}, "bearer port %u is not restored: %s", bearer->port,
+                    error.text);
         bearer->port = 0;
     }
 }

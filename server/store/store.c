@@ -53,8 +53,9 @@ static void write_batch(struct database *database, struct batch *batch)
     database_begin(database);
     for (size_t i = 0; i < count; i++)
         if (changes[i].id)
-            database_put(database, changes[i].id,
-                         (struct bytes){changes[i].size ? batch->records.data + changes[i].offset : NULL, changes[i].size});
+            database_put(
+                database, changes[i].id,
+                (struct bytes){changes[i].size ? batch->records.data + changes[i].offset : NULL, changes[i].size});
     batch->committed = database_commit(database, batch->node, &batch->failure);
 }
 
