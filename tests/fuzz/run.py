@@ -31,7 +31,7 @@ def main() -> int:
     parser.add_argument("program", type=Path)
     parser.add_argument("files", type=Path, nargs="*")
     arguments = parser.parse_args()
-    program: Path = arguments.program
+    program: Path = arguments.program.absolute()
 
     # Long runs build on each other's corpus. The short pass always starts from the seeds alone.
     corpus = program.with_suffix(".corpus" if arguments.seconds else ".seeds")

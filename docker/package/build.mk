@@ -1,0 +1,52 @@
+# make install, make uninstall and make deb.
+
+BINDIR ?= $(PREFIX)/bin
+LIBDIR ?= $(PREFIX)/lib
+INCLUDEDIR ?= $(PREFIX)/include
+DATADIR ?= $(PREFIX)/share
+SYSCONFDIR ?= $(if $(filter /usr,$(PREFIX)),,$(PREFIX))/etc
+UNITDIR ?= $(PREFIX)/lib/systemd/system
+
+MAN_PAGES := $(addprefix $(OUT)/man/,tfcictl.1 libtfci.3 tfcid.yaml.5 tfcid.8)
+FILL_IN = sed $(foreach name,VERSION PREFIX BINDIR LIBDIR INCLUDEDIR SYSCONFDIR,-e 's|@$(name)@|$($(name))|g')
+
+# $(call install_files,MODE,FOLDER,FILES) and $(call install_template,TEMPLATE,FOLDER)
+install_files = install -D -m $1 -t '$(DESTDIR)$2' $3
+install_template = $(FILL_IN) $1 | install -D -m 644 /dev/stdin '$(DESTDIR)$2/$(notdir $(basename $1))'
+
+$(MAN_PAGES) &: docker/package/man_pages.py $(OUT)/tfcid $(OUT)/tfcictl config/tfcid.yaml codec/tfci.h
+	$(Q)python3 $< $(VERSION) $(OUT) $(OUT)/man
+
+.PHONY: install uninstall deb
+install: all $(MAN_PAGES) ## Install under PREFIX (default /usr/local), inside DESTDIR if that is set
+	$(Q)$(call install_files,755,$(BINDIR),$(OUT)/tfcid $(OUT)/tfcictl)
+	$(Q)$(call install_files,644,$(LIBDIR),$(OUT)/libtfci.a $(LIBTFCI_SHARED))
+	$(Q)cp -P --remove-destination $(OUT)/$(LIBTFCI_SONAME) $(OUT)/libtfci.so '$(DESTDIR)$(LIBDIR)'
+	$(Q)$(call install_files,644,$(INCLUDEDIR),codec/tfci.h)
+	$(Q)$(call install_files,644,$(INCLUDEDIR)/tfci/v1,proto/$(API))
+	$(Q)$(call install_template,docker/package/tfci.pc.in,$(LIBDIR)/pkgconfig)
+	$(Q)$(call install_template,docker/package/tfcid.service.in,$(UNITDIR))
+	$(Q)$(foreach page,$(MAN_PAGES),\
+	    $(call install_files,644,$(DATADIR)/man/man$(subst .,,$(suffix $(page))),$(page)) &&) true
+	$(Q)install -D -m 644 docker/package/completion.bash '$(DESTDIR)$(DATADIR)/bash-completion/completions/tfcictl'
+	$(Q)ln -sf tfcictl '$(DESTDIR)$(DATADIR)/bash-completion/completions/tfcid'
+	$(Q)$(call install_files,644,$(DATADIR)/tfcid/scenarios,$(wildcard config/scenarios/*.yaml))
+	$(Q)$(call install_files,644,$(DATADIR)/doc/tfcid,LICENSE docker/package/NOTICE $(wildcard README.md))
+	$(Q)cp -R docs '$(DESTDIR)$(DATADIR)/doc/tfcid'
+	$(Q)test -e '$(DESTDIR)$(SYSCONFDIR)/tfcid/tfcid.yaml' || \
+	    $(call install_files,644,$(SYSCONFDIR)/tfcid,config/tfcid.yaml)
+	$(Q)if [ -z '$(DESTDIR)' ] && [ "$$(id -u)" = 0 ]; then ldconfig; fi
+
+uninstall: ## Remove what install put there, but for the config file
+	$(Q)rm -f '$(DESTDIR)$(BINDIR)'/tfcid '$(DESTDIR)$(BINDIR)'/tfcictl '$(DESTDIR)$(LIBDIR)'/libtfci.* \
+	    '$(DESTDIR)$(LIBDIR)'/pkgconfig/tfci.pc '$(DESTDIR)$(INCLUDEDIR)'/tfci.h '$(DESTDIR)$(UNITDIR)'/tfcid.service \
+	    $(addprefix '$(DESTDIR)$(DATADIR)'/,$(addprefix man/man?/,$(notdir $(MAN_PAGES))) \
+	        bash-completion/completions/tfcid bash-completion/completions/tfcictl)
+	$(Q)rm -rf '$(DESTDIR)$(INCLUDEDIR)'/tfci '$(DESTDIR)$(DATADIR)'/tfcid '$(DESTDIR)$(DATADIR)'/doc/tfcid
+
+deb: ## Build a Debian package in build/
+	$(Q).ci/install build package
+	$(Q)rm -rf $(OUT)/deb
+	$(Q)$(MAKE) install DESTDIR=$(OUT)/deb/debian/tfcid PREFIX=/usr UNITDIR=/lib/systemd/system \
+	    LIBDIR=/usr/lib/$$(dpkg-architecture -q DEB_HOST_MULTIARCH)
+	$(Q)docker/package/build-deb $(VERSION) $(OUT)/deb $(OUT)
