@@ -15,10 +15,11 @@ static inline size_t queue_size(const struct byte_queue *queue)
     return queue->buffer.size - queue->start;
 }
 
-/* Valid until the queue changes. */
+/* Valid until the queue changes, and never NULL. */
 static inline struct bytes queue_bytes(const struct byte_queue *queue)
 {
-    return (struct bytes){queue->buffer.data ? queue->buffer.data + queue->start : NULL, queue_size(queue)};
+    return (struct bytes){queue->buffer.data ? queue->buffer.data + queue->start : (const uint8_t *)"",
+                          queue_size(queue)};
 }
 
 /* Adds `size` bytes for the caller to fill in. NULL without memory, and then nothing has changed. */

@@ -18,31 +18,31 @@ services:
     <<: *confined
     image: tfcid
     command:
-      - "--set=cells=[{id: 1001, node_b: nodeb-1}, {id: 1002, node_b: nodeb-2}, {id: 1003, node_b: nodeb-3}]"
+      - "--set=cells=[{id: 1001, node_b: node-b-1}, {id: 1002, node_b: node-b-2}, {id: 1003, node_b: node-b-3}]"
     ports: ["127.0.0.1:${DRIFT_PORT-50060}:50051"]
 
-  nodeb-1:
+  node-b-1:
     <<: *confined
     image: tfcid
     command: ["--set=cells=[{id: 1001}]", --set=state.path=/var/lib/tfcid/links.db]
-    volumes: ["nodeb-1:/var/lib/tfcid"]
-    ports: ["127.0.0.1:${NODEB_1_PORT-50061}:50051"]
+    volumes: ["node-b-1:/var/lib/tfcid"]
+    ports: ["127.0.0.1:${NODE_B_1_PORT-50061}:50051"]
 
-  nodeb-2:
+  node-b-2:
     <<: *confined
     image: tfcid
     command: ["--set=cells=[{id: 1002}]", --set=state.path=/var/lib/tfcid/links.db]
-    volumes: ["nodeb-2:/var/lib/tfcid"]
-    ports: ["127.0.0.1:${NODEB_2_PORT-50062}:50051"]
+    volumes: ["node-b-2:/var/lib/tfcid"]
+    ports: ["127.0.0.1:${NODE_B_2_PORT-50062}:50051"]
 
-  nodeb-3:
+  node-b-3:
     <<: *confined
     image: tfcid
     command: ["--set=cells=[{id: 1003}]", --set=state.path=/var/lib/tfcid/links.db]
-    volumes: ["nodeb-3:/var/lib/tfcid"]
-    ports: ["127.0.0.1:${NODEB_3_PORT-50063}:50051"]
+    volumes: ["node-b-3:/var/lib/tfcid"]
+    ports: ["127.0.0.1:${NODE_B_3_PORT-50063}:50051"]
 
 volumes:
-  nodeb-1:
-  nodeb-2:
-  nodeb-3:
+  node-b-1:
+  node-b-2:
+  node-b-3:

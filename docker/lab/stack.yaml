@@ -1,5 +1,5 @@
 # The lab as a Swarm stack: docker stack deploy -c docker/lab/stack.yaml lab
-# The Node Bs are replicas of one service. Slot N is the host nodeb-N, and has cell 1000 + N.
+# The Node Bs are replicas of one service. Slot N is the host node-b-N, and has cell 1000 + N.
 # Nothing is published, since Swarm cannot publish on loopback alone.
 version: "3.8"
 
@@ -23,11 +23,11 @@ services:
     deploy:
       endpoint_mode: dnsrr # a virtual address would hide the RNC's from the node
 
-  nodeb:
+  node-b:
     <<: *confined
     image: ${IMAGE:-tfcid}
-    hostname: "nodeb-{{.Task.Slot}}"
-    configs: [{source: nodeb, target: /etc/tfcid/tfcid.yaml}]
+    hostname: "node-b-{{.Task.Slot}}"
+    configs: [{source: node-b, target: /etc/tfcid/tfcid.yaml}]
     volumes: [{type: volume, source: state, target: /var/lib/tfcid}]
     deploy:
       replicas: 3
@@ -36,8 +36,8 @@ services:
 configs:
   drift:
     file: swarm-drift.yaml
-  nodeb:
-    file: swarm-nodeb.yaml.tmpl
+  node-b:
+    file: swarm-node-b.yaml.tmpl
     template_driver: golang
 
 volumes:

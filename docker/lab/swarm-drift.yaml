@@ -5,6 +5,6 @@ metrics: {listen: "0.0.0.0:9464"}
 
 # One line for each replica.
 cells:
-  - {id: 1001, node_b: nodeb-1}
-  - {id: 1002, node_b: nodeb-2}
-  - {id: 1003, node_b: nodeb-3}
+  - {id: 1001, node_b: node-b-1}
+  - {id: 1002, node_b: node-b-2}
+  - {id: 1003, node_b: node-b-3}

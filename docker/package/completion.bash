@@ -5,8 +5,8 @@
 _tfcid_commands() {
     local program=$1
     shift
-    "$program" --help 2>/dev/null | sed -n '/^Commands:/,/^$/s/^  \([a-z]\+\( [a-z]\+\)\?\)  .*/\1/p' |
-        sed -n "s/^${1:+$* }\([a-z]\+\).*/\1/p" | sort -u
+    "$program" --help 2>/dev/null | sed -n '/^Commands:/,/^$/s/^  \([^[:upper:]]*\).*/\1/p' |
+        sed -n "s/^${1:+$* }\([a-z-]\+\).*/\1/p" | sort -u
 }
 
 _tfcid() {

@@ -9,6 +9,8 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+COMMAND = r"^  ([a-z -]*[a-z]) +([A-Z].*)"
+OPTION = r"^  (\S+(?: \S+)*)\s{2,}(.*(?:\n {3,}.*)*)"
 PAGES = {
     "tfcictl.1": "test RNC for NBAP and RNSAP, and toolbox for TFCI coding",
     "libtfci.3": "UMTS TFCI codes, frame mappings and decoders",
@@ -32,8 +34,10 @@ def help_of(*command: str | Path) -> str:
 def paragraph(text: str) -> list[str]:
     heading, _, body = text.partition("\n")
     if heading in ("Options:", "Commands:"):
-        items = re.findall(r"^  (\S+(?: \S+)*)\s{2,}(.*(?:\n {3,}.*)*)", body, re.MULTILINE)
-        return [line for name, about in items for line in (".TP", ".B " + escape(name), escape(" ".join(about.split())))]
+        items = re.findall(OPTION if heading == "Options:" else COMMAND, body, re.MULTILINE)
+        return [
+            line for name, about in items for line in (".TP", ".B " + escape(name), escape(" ".join(about.split())))
+        ]
     if "\n  " in text or heading.startswith("Usage:"):
         return verbatim(text)
     return [".PP", *map(escape, text.splitlines())]
@@ -46,7 +50,7 @@ def paragraphs(help_text: str) -> list[str]:
 def tfcictl_page(program: Path) -> list[str]:
     overview = help_of(program)
     lines = [".SH DESCRIPTION", *paragraphs(overview), ".SH COMMANDS"]
-    for name in re.findall(r"^  ([a-z]+(?: [a-z]+)?)  ", overview, re.MULTILINE):
+    for name, _ in re.findall(COMMAND, overview.partition("Commands:")[2].partition("\n\n")[0], re.MULTILINE):
         lines += [f".SS tfcictl {name}", *paragraphs(help_of(program, *name.split()))]
     return lines
 
@@ -68,7 +72,13 @@ def main() -> None:
     for page, summary in PAGES.items():
         name, _, section = page.rpartition(".")
         others = ", ".join("{}({})".format(*other.rsplit(".", 1)) for other in PAGES if other != page)
-        head = [f'.TH {name.upper()} {section} "" "tfcid {version}"', ".ad l", ".nh", ".SH NAME", f"{name} \\- {summary}"]
+        head = [
+            f'.TH {name.upper()} {section} "" "tfcid {version}"',
+            ".ad l",
+            ".nh",
+            ".SH NAME",
+            f"{name} \\- {summary}",
+        ]
         foot = [".SH SEE ALSO", others + ", and the manual in share/doc/tfcid."]
         (output / page).write_text("\n".join([*head, *bodies[page], *foot, ""]))
 

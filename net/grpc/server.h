@@ -98,18 +98,18 @@ void grpc_server_set_serving(struct grpc_server *server, bool serving);
 
 /* Queues one reply, a protobuf-c message. Returns false if the handle is stale, or if a limit has just ended the call
  * with RESOURCE_EXHAUSTED; `cancelled` then follows from the loop. */
-bool grpc_send(struct grpc_call call, const void *reply);
+bool grpc_send(struct grpc_call handle, const void *reply);
 
 /* These end the call, after what is queued. If the handle was already stale, `cancelled` has run or is about to. */
-void grpc_reply(struct grpc_call call, const void *reply); /* sends, then finishes */
-void grpc_finish(struct grpc_call call);
-void grpc_fail(struct grpc_call call, enum grpc_code code, const char *format, ...)
+void grpc_reply(struct grpc_call handle, const void *reply); /* sends, then finishes */
+void grpc_finish(struct grpc_call handle);
+void grpc_fail(struct grpc_call handle, enum grpc_code code, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-bool grpc_is_open(struct grpc_call call);
-size_t grpc_queued_bytes(struct grpc_call call);
-const char *grpc_peer_name(struct grpc_call call); /* "192.0.2.1:40000", or "" if stale */
+bool grpc_is_open(struct grpc_call handle);
+size_t grpc_queued_bytes(struct grpc_call handle);
+const char *grpc_peer_name(struct grpc_call handle); /* "192.0.2.1:40000", or "" if stale */
 
 /* The handler's own pointer, which `drained` and `cancelled` get back. It starts as NULL. */
-void grpc_set_data(struct grpc_call call, void *data);
-void *grpc_data(struct grpc_call call);
+void grpc_set_data(struct grpc_call handle, void *data);
+void *grpc_data(struct grpc_call handle);

@@ -81,8 +81,8 @@ struct server_call {
 const struct grpc_route *grpc_find_route(const struct grpc_server *server, struct bytes path);
 bool grpc_has_service(const struct grpc_server *server, const char *name);
 
-/* connection.c. It takes over `fd`. */
-void grpc_connection_accept(int fd, const struct net_address *peer, void *server);
+/* connection.c. The first is a tcp_acceptor whose `arg` is the server. */
+void grpc_connection_accept(int fd, const struct net_address *peer, void *arg);
 void grpc_connection_close(struct grpc_connection *connection, const char *reason);
 
 /* call.c. These come from the loop, and may make callbacks. */

@@ -73,13 +73,13 @@ void sccp_receive(struct sccp *sccp, struct sccp_route route, const uint8_t *dat
 
 /* As their namesakes in net/iur/iur.h. */
 uint64_t sccp_open(struct sccp *sccp, struct sccp_route route, const void *data, size_t size);
-bool sccp_send(struct sccp *sccp, uint64_t connection, const void *data, size_t size);
+bool sccp_send(struct sccp *sccp, uint64_t id, const void *data, size_t size);
 bool sccp_send_connectionless(struct sccp *sccp, struct sccp_route route, const void *data, size_t size);
-void sccp_release(struct sccp *sccp, uint64_t connection);
-void sccp_set_tag(struct sccp *sccp, uint64_t connection, uint64_t tag);
-uint64_t sccp_association(struct sccp *sccp, uint64_t connection);
-bool sccp_save(struct sccp *sccp, uint64_t connection, struct sccp_references *references);
+void sccp_release(struct sccp *sccp, uint64_t id);
+void sccp_set_tag(struct sccp *sccp, uint64_t id, uint64_t tag);
+uint64_t sccp_association(struct sccp *sccp, uint64_t id);
+bool sccp_save(struct sccp *sccp, uint64_t id, struct sccp_references *references);
 uint64_t sccp_resume(struct sccp *sccp, struct sccp_route route, const struct sccp_references *references);
-void sccp_forget(struct sccp *sccp, uint64_t connection);
+void sccp_forget(struct sccp *sccp, uint64_t id);
 
 const struct sccp_counters *sccp_counters(const struct sccp *sccp);

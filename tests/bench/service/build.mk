@@ -1,0 +1,9 @@
+# The service's rows of `make bench`. Each C file here is a program that measure.py runs.
+
+SERVICE_BENCH := $(patsubst tests/%.c,$(OUT)/%,$(wildcard tests/bench/service/*.c))
+BENCH_NEEDS += $(SERVICE_BENCH)
+BENCH_COMMANDS += $(foreach part,grpc sctp scale,"$(TOOLS)/bin/python tests/bench/service/measure.py $(part)")
+
+$(SERVICE_BENCH): $(OUT)/%: $(OUT)/obj/tests/%.o $(ARCHIVES)
+	@mkdir -p $(@D)
+	$(Q)$(LINK) -o $@ $^ $(LDLIBS)
