@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "asn1/map/read.h"
 #include "base/text.h"
 
 enum { STEP_SIZE = 48 };
@@ -230,4 +231,24 @@ bool tree_edit(struct tree *tree, enum edit_kind kind, const char *path, json_t 
                struct error *error)
 {
     return edit(tree, kind, path, value, arena, error) || at_path(path, error);
+}
+
+static void set_number(const struct value *value, struct maybe number)
+{
+    if (value && number.present)
+        ((struct value *)value)->number = number.value;
+}
+
+static void set_contexts(const struct value *parent, struct maybe context, struct maybe peer_context)
+{
+    set_number(get_either(parent, F_nodeBContext, F_dRnti), context);
+    set_number(get_either(parent, F_crncContext, F_sRnti), peer_context);
+}
+
+void tree_set_contexts(struct tree *tree, struct maybe context, struct maybe peer_context)
+{
+    const struct value *items = get(get(get(&tree->body, F_reset), F_contexts), F_items);
+    set_contexts(&tree->body, context, peer_context);
+    for (size_t i = 0; i < count_of(items); i++)
+        set_contexts(get(item_at(items, i), F_context), context, peer_context);
 }

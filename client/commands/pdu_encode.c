@@ -100,16 +100,13 @@ static enum exit_status run(const struct invocation *invocation)
     return ok ? EXIT_DONE : complain(EXIT_USAGE, "%s", error.text);
 }
 
-#define EDIT_OPTION(name, placeholder, member, help)                                                                   \
-    {                                                                                                                  \
-        name, placeholder, OPTION_TEXTS, offsetof(struct options, member), help, 0, 0, NULL, NULL                      \
     }
 
 static const struct option_spec own_options[] = {
     FLAG_OPTION("iur", offsetof(struct options, iur), "RNSAP, where the JSON names no protocol"),
-    EDIT_OPTION("remove", "PATH", removals, "Leave out an IE, an optional member or an item"),
-    EDIT_OPTION("set", "PATH=VALUE", settings, "Then set a member or an IE"),
-    EDIT_OPTION("repeat", "PATH", repeats, "Then send an IE or an item twice"),
+    TEXTS_OPTION("remove", "PATH", offsetof(struct options, removals), "Leave out an IE, an optional member or an item"),
+    TEXTS_OPTION("set", "PATH=VALUE", offsetof(struct options, settings), "Then set a member or an IE"),
+    TEXTS_OPTION("repeat", "PATH", offsetof(struct options, repeats), "Then send an IE or an item twice"),
     {0},
 };
 

@@ -1,0 +1,39 @@
+#include "client/scenario/action.h"
+
+#include "base/text.h"
+
+const struct action *const actions[] = {
+    &setup_action,  &add_action,         &delete_action,          &prepare_action, &commit_action,
+    &cancel_action, &reconfigure_action, &compressed_mode_action, &reset_action,   &uplink_signalling_action,
+    &send_action,   &join_action,        &leave_action,           &power_action,   &frame_action,
+    &wait_action,   &link_action,        &ssdt_action,            &encode_action,  &decode_action,
+    NULL,
+};
+
+const struct option_spec after_options[] = {INTEGER_OPTION("after", NULL, VALUE(after), 1, 255, NULL), {0}};
+const struct option_spec at_options[] = {INTEGER_OPTION("at", NULL, VALUE(at), -100000, 100000, NULL), {0}};
+
+static bool parse_one(const char *text, int64_t max, struct number_list *list, struct error *error)
+{
+    int64_t number;
+    if (!text_to_integer(text, 0, max, &number, error))
+        return false;
+    *list = (struct number_list){1, {(uint16_t)number}};
+    return true;
+}
+
+static bool parse_rl(const char *text, void *list, struct error *error)
+{
+    return parse_one(text, MAX_RL, list, error);
+}
+
+static bool parse_cell(const char *text, void *list, struct error *error)
+{
+    return parse_one(text, UINT16_MAX, list, error);
+}
+
+const struct option_spec one_link_options[] = {
+    CUSTOM_OPTION("rl", NULL, VALUE(plan.rls), parse_rl, NULL),
+    CUSTOM_OPTION("cell", NULL, VALUE(plan.cells), parse_cell, NULL),
+    {0},
+};

@@ -1,0 +1,258 @@
+/* Holds a step's result against its `expect`. What is not mentioned may be anything, but for the outcome. */
+#include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "asn1/text/edit.h"
+#include "base/text.h"
+#include "client/scenario/runner.h"
+
+static const char *const outcomes[] = {"success",   "failure", "error-indication", "nothing",
+                                       "not-found", "refused", NULL};
+
+static bool holds(struct runner *runner, const struct node *wanted, json_t *actual, const char *path);
+
+/* ---- Single values ---- */
+
+/* Case and spaces do not count, so that bits can be grouped by slot. */
+static bool is_same_text(const char *a, const char *b)
+{
+    for (;; a++, b++) {
+        a += strspn(a, " ");
+        b += strspn(b, " ");
+        if (tolower((unsigned char)*a) != tolower((unsigned char)*b) || !*a)
+            return *a == *b;
+    }
+}
+
+static bool equals(const struct node *wanted, json_t *actual)
+{
+    struct error ignored;
+    double number;
+    bool truth;
+    bool wants_none = wanted->kind == NODE_EMPTY || is_same_text(wanted->text, "absent") || is_same_text(wanted->text, "null");
+    if (!actual || json_is_null(actual))
+        return wants_none;
+    if (is_same_text(wanted->text, "present") && !json_is_string(actual))
+        return true;
+    if (json_is_number(actual))
+        return text_to_real(wanted->text, -HUGE_VAL, HUGE_VAL, &number, &ignored) &&
+               fabs(number - json_number_value(actual)) < 1e-3;
+    if (json_is_boolean(actual))
+        return text_to_bool(wanted->text, &truth, &ignored) && truth == json_is_true(actual);
+    return json_is_string(actual) && is_same_text(wanted->text, json_string_value(actual));
+}
+
+static const char *describe_wanted(struct arena *arena, const struct node *wanted, const char *separator)
+{
+    if (wanted->kind != NODE_LIST)
+        return wanted->kind == NODE_SCALAR ? wanted->text : wanted->kind == NODE_EMPTY ? "null" : "{...}";
+    const char *text = "";
+    FOR_EACH_CHILD (item, wanted)
+        if (strlen(text) < sizeof(struct error))
+            text = arena_printf(arena, "%s%s%s", text, item == wanted->first ? "" : separator,
+                                describe_wanted(arena, item, ", "));
+    return text;
+}
+
+static const char *describe_actual(struct arena *arena, json_t *actual)
+{
+    if (!actual || json_is_string(actual))
+        return actual ? json_string_value(actual) : "nothing";
+    char *dump = json_dumps(actual, JSON_ENCODE_ANY | JSON_REAL_PRECISION(12));
+    const char *text = arena_printf(arena, "%s", dump ? dump : "");
+    free(dump);
+    return text;
+}
+
+static bool differs(struct runner *runner, const struct node *wanted, json_t *actual, const char *path)
+{
+    bool is_list = wanted->kind == NODE_LIST && json_is_array(actual);
+    return FAIL(&runner->error, "%s: expected %s%s%s, got %s", path, is_list ? "[" : "",
+                describe_wanted(&runner->scratch, wanted, is_list ? ", " : " or "), is_list ? "]" : "",
+                describe_actual(&runner->scratch, actual));
+}
+
+/* ---- Keys ---- */
+
+static json_t *member_of(json_t *object, const char *name, size_t length)
+{
+    for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
+        const char *key = json_object_iter_key(at);
+        size_t i = 0;
+        while (i < length && (strncasecmp(&name[i], &key[i], 1) == 0 || (name[i] == '-' && key[i] == '_')))
+            i++;
+        if (i == length && !key[i])
+            return json_object_iter_value(at);
+    }
+    return NULL;
+}
+
+static bool unknown_key(struct runner *runner, const struct node *entry, json_t *object)
+{
+    error_set(&runner->error, "expect: unknown key '%s'%s", entry->key, json_object_size(object) ? "; there are" : "");
+    for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at))
+        error_set(&runner->error, "%s%s %s", runner->error.text, at == json_object_iter(object) ? "" : ",",
+                  json_object_iter_key(at));
+    node_locate(entry, &runner->error);
+    return false;
+}
+
+/* Follows a key such as "links[1].cause". In a rehearsal any item stands for all, and null for anything. */
+static bool follow(struct runner *runner, const struct node *entry, json_t **json)
+{
+    for (const char *key = entry->key; *key && *json && !json_is_null(*json);) {
+        json_t *parent = *json;
+        size_t digits = *key == '[' ? strspn(key + 1, "0123456789") : 0;
+        if (digits && key[digits + 1] == ']' && json_is_array(parent)) {
+            *json = json_array_get(parent, rehearsing(runner) ? 0 : strtoul(key + 1, NULL, 10));
+            key += digits + 2;
+        } else {
+            size_t length = MAX(strcspn(key, ".["), 1);
+            *json = member_of(parent, key, length);
+            key += length;
+            if (!*json && rehearsing(runner))
+                return unknown_key(runner, entry, parent);
+        }
+        key += *key == '.';
+    }
+    return true;
+}
+
+static bool entry_holds(struct runner *runner, const struct node *entry, json_t *object, const char *path)
+{
+    return follow(runner, entry, &object) &&
+           holds(runner, entry, object, arena_printf(&runner->scratch, "%s%s%s", path, *path ? "." : "", entry->key));
+}
+
+/* A list stands for an array, item by item, or else for a choice of values. */
+static bool list_holds(struct runner *runner, const struct node *wanted, json_t *actual, const char *path)
+{
+    size_t index = 0;
+    if (!json_is_array(actual)) {
+        FOR_EACH_CHILD (choice, wanted)
+            if (choice->kind == NODE_SCALAR && equals(choice, actual))
+                return true;
+        return rehearsing(runner) || differs(runner, wanted, actual, path);
+    }
+    if (!rehearsing(runner) && wanted->count != json_array_size(actual))
+        return differs(runner, wanted, actual, path);
+    FOR_EACH_CHILD (item, wanted) {
+        if (!holds(runner, item, json_array_get(actual, rehearsing(runner) ? 0 : index),
+                   arena_printf(&runner->scratch, "%s[%zu]", path, index)))
+            return false;
+        index++;
+    }
+    return true;
+}
+
+static bool holds(struct runner *runner, const struct node *wanted, json_t *actual, const char *path)
+{
+    if (wanted->kind == NODE_LIST)
+        return list_holds(runner, wanted, actual, path);
+    if (wanted->kind != NODE_MAPPING)
+        return rehearsing(runner) || equals(wanted, actual) || differs(runner, wanted, actual, path);
+    if (!rehearsing(runner) && !json_is_object(actual))
+        return differs(runner, wanted, actual, path);
+    FOR_EACH_CHILD (entry, wanted)
+        if (!entry_holds(runner, entry, actual, path))
+            return false;
+    return true;
+}
+
+/* ---- The whole ---- */
+
+static bool fields_hold(struct runner *runner, const struct node *fields)
+{
+    if (fields->kind != NODE_MAPPING)
+        return FAIL_ON(fields, &runner->error, "fields: expected lines of the form 'path: value'");
+    if (!runner->answer)
+        return FAIL_ON(fields, &runner->error, "fields: there is no answer to look into");
+    FOR_EACH_CHILD (entry, fields) {
+        const struct value *value;
+        if (!tree_find(runner->answer, entry->key, &value, &runner->error)) {
+            node_locate(entry, &runner->error);
+            return false;
+        }
+        json_t *actual = value && !rehearsing(runner) ? value_to_json(&runner->scratch, value) : NULL;
+        bool ok = holds(runner, entry, actual, entry->key);
+        json_decref(actual);
+        if (!ok)
+            return false;
+    }
+    return true;
+}
+
+static const struct node *part_of(const struct step *step, const char *key)
+{
+    return step->expect && step->expect->kind == NODE_MAPPING ? node_find(step->expect, key) : NULL;
+}
+
+/* "expect: failure" is short for "expect: {outcome: failure}". */
+static const struct node *wanted_outcome(const struct step *step)
+{
+    return step->expect && step->expect->kind != NODE_MAPPING ? step->expect : part_of(step, "outcome");
+}
+
+bool expects_outcome(const struct step *step, const char *outcome)
+{
+    const struct node *wanted = wanted_outcome(step);
+    if (!wanted)
+        return false;
+    FOR_EACH_CHILD (choice, wanted)
+        if (is_same_text(choice->text, outcome))
+            return true;
+    return is_same_text(wanted->text, outcome);
+}
+
+bool expects_refusal(const struct step *step)
+{
+    return expects_outcome(step, "failure") || expects_outcome(step, "error-indication") ||
+           (!wanted_outcome(step) && part_of(step, "cause"));
+}
+
+static bool outcome_holds(struct runner *runner, const struct step *step)
+{
+    json_t *actual = json_object_get(runner->result, "outcome");
+    const char *outcome = describe_actual(&runner->scratch, actual);
+    bool is_refusal = strcmp(outcome, "failure") == 0 || strcmp(outcome, "error-indication") == 0;
+    if (wanted_outcome(step))
+        return holds(runner, wanted_outcome(step), actual, "outcome");
+    if (expects_refusal(step))
+        return is_refusal || FAIL(&runner->error, "outcome: expected failure or error-indication, got %s", outcome);
+    return strcmp(outcome, "success") == 0 || strcmp(outcome, "nothing") == 0 ||
+           FAIL(&runner->error, "outcome: expected success, got %s", outcome);
+}
+
+static bool is_keyword(struct runner *runner, const struct node *wanted, const char *const *keywords)
+{
+    if (!wanted)
+        return true;
+    FOR_EACH_CHILD (choice, wanted)
+        if (!is_keyword(runner, choice, keywords))
+            return false;
+    return (wanted->kind == NODE_LIST && wanted->count) ||
+           text_to_keyword(wanted->text, keywords, &(int){0}, &runner->error) ||
+           FAIL_ON(wanted, &runner->error, "expect: %s", runner->error.text);
+}
+
+bool meets_expectation(struct runner *runner, const struct step *step)
+{
+    if (rehearsing(runner) && (!is_keyword(runner, wanted_outcome(step), outcomes) ||
+                               !is_keyword(runner, part_of(step, "cause"), cause_names)))
+        return false;
+    if (!rehearsing(runner) && !outcome_holds(runner, step)) {
+        json_t *why = json_object_get(runner->result, json_object_get(runner->result, "reason") ? "reason" : "cause");
+        if (json_is_string(why) && strcmp(json_string_value(why), cause_names[CAUSE_NONE]) != 0)
+            error_set(&runner->error, "%s (%s)", runner->error.text, json_string_value(why));
+        return false;
+    }
+    if (!step->expect || step->expect->kind != NODE_MAPPING)
+        return true;
+    FOR_EACH_CHILD (entry, step->expect)
+        if (!(entry == part_of(step, "fields") ? fields_hold(runner, entry) : entry_holds(runner, entry, runner->result, "")))
+            return false;
+    return true;
+}

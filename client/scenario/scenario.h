@@ -1,0 +1,69 @@
+/* A scenario file, read and checked: its nodes and its steps. docs/scenarios.md has the format. */
+#pragma once
+
+#include <jansson.h>
+
+#include "client/remote/remote.h"
+#include "config/document.h"
+#include "rnc/plan.h"
+
+enum { MAX_NODES = 16, MAX_STEPS = 10000 };
+
+struct scenario_node {
+    const char *name;
+    struct node_options options;
+    int64_t dedicated_port; /* of a Node B that takes dedicated procedures on an association of their own */
+    const char *behind;     /* the drift RNC that controls this Node B */
+    size_t drift;           /* that one's index */
+};
+
+/* What a step's action is given. Each action's option tables name the part that it takes. */
+struct step_values {
+    struct plan plan;
+    int64_t after, at, frames, port;
+    int64_t tfci, tfci2, cctrch, cells, senders;
+    double tfci_po_db, tfci_po_primary_db;
+    int frame_type;
+    bool all, uplink, own_context;
+    const char *hex, *bits;
+    struct text_list items;
+};
+
+enum { NO_OFFSET = INT32_MIN };
+
+struct step {
+    const struct node *source;
+    const struct action *action;
+    const char *name, *node_name, *ue;
+    size_t node;
+    double timeout; /* 0 for the node's */
+    struct step_values values;
+    const struct node *edits, *expect; /* may be NULL */
+};
+
+struct scenario {
+    const char *path, *name;
+    struct scenario_node nodes[MAX_NODES];
+    size_t node_count;
+    struct step *steps;
+    size_t step_count;
+    struct text_list fixed_split_cells;
+};
+
+/* What the command line says. */
+struct scenario_settings {
+    struct node_options defaults;
+    struct text_list nodes;     /* NAME=HOST, or NAME=KEY=VALUE,... */
+    struct text_list variables; /* NAME=VALUE */
+};
+
+/* Errors name the file and the line. Everything lives in the arena. */
+bool scenario_read(const struct node *document, const struct scenario_settings *settings, struct arena *arena,
+                   struct scenario *scenario, struct error *error);
+
+/* Puts in the value of each $NAME, from the command line or else from `variables` (variables.c). */
+bool substitute_variables(const struct node *document, const struct text_list *given, struct arena *arena,
+                          struct error *error);
+
+/* The value of a NAME=VALUE, if that is its name. */
+const char *value_if_named(const char *assignment, const char *name);

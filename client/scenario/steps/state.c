@@ -1,0 +1,280 @@
+/* Steps that ask a tfcid over gRPC: a link's state, its coded bits, and what stands in for the UE. */
+#include <string.h>
+
+#include "base/text.h"
+#include "client/cli/output.h"
+#include "client/remote/link_json.h"
+#include "client/scenario/action.h"
+
+/* The frame's place in the `when` of any request. */
+#define SET_WHEN(request, TYPE, runner, step)                                                                          \
+    ((step)->values.at != NO_OFFSET                                                                                    \
+         ? ((request).when_case = TFCI__V1__##TYPE##__WHEN_FRAME,                                                      \
+            (void)((request).frame = (runner)->stations[(step)->node].mark + (uint64_t)(step)->values.at))             \
+     : (step)->values.plan.cfn != UNSET                                                                                \
+         ? ((request).when_case = TFCI__V1__##TYPE##__WHEN_CFN, (void)((request).cfn = (uint32_t)(step)->values.plan.cfn)) \
+         : (void)0)
+
+/* One of everything, so that a rehearsal's result has every key. */
+static void *sample_of(struct arena *arena, const ProtobufCMessageDescriptor *type)
+{
+    char *message = pb_new(arena, type);
+    for (unsigned i = 0; message && i < type->n_fields; i++) {
+        const ProtobufCFieldDescriptor *field = &type->fields[i];
+        if (field->flags & PROTOBUF_C_FIELD_FLAG_ONEOF)
+            memcpy(message + field->quantifier_offset, &field->id, sizeof field->id);
+        if (field->type == PROTOBUF_C_TYPE_STRING && field->label != PROTOBUF_C_LABEL_REPEATED)
+            memcpy(message + field->offset, &(const char *){"sample"}, sizeof(char *));
+        void *item = field->type == PROTOBUF_C_TYPE_MESSAGE ? sample_of(arena, field->descriptor) : NULL;
+        if (item && field->label == PROTOBUF_C_LABEL_REPEATED && (item = arena_copy(arena, &item, sizeof item)))
+            memcpy(message + field->quantifier_offset, &(size_t){1}, sizeof(size_t));
+        if (item)
+            memcpy(message + field->offset, &item, sizeof item);
+    }
+    return message;
+}
+
+/* A refusal by the node is an outcome, which the step may expect. `*reply` is then NULL. */
+static enum exit_status call(struct runner *runner, size_t node, const char *method, const void *request,
+                             const ProtobufCMessageDescriptor *reply_type, void *reply)
+{
+    void *message = NULL;
+    enum exit_status status = EXIT_DONE;
+    if (rehearsing(runner))
+        message = sample_of(&runner->scratch, reply_type);
+    else
+        status = remote_call(runner->stations[node].remote, method, request, &runner->scratch, &message, &runner->error);
+    memcpy(reply, &message, sizeof message);
+    set_result(runner, "reason", status ? json_text(runner->error.text) : json_null());
+    if (status == EXIT_DONE || status == EXIT_NO_ANSWER)
+        return status;
+    set_outcome(runner, runner->stations[node].remote->last_code == GRPC_NOT_FOUND ? "not-found" : "refused");
+    return EXIT_DONE;
+}
+
+/* A Node B behind a drift RNC has a context of its own, which the drift RNC tells. */
+static enum exit_status find_context_behind(struct runner *runner, struct leg *leg, Tfci__V1__LinkId *id)
+{
+    Tfci__V1__Link *link;
+    struct remote *drift = runner->stations[leg->node].remote;
+    enum exit_status status = remote_get_link(drift, leg->call.context, id->rl, &runner->scratch, &link, &runner->error);
+    if (!status && PB_HAS(link, node_b_context))
+        leg->node_b_contexts[id->rl] = some(link->node_b_context);
+    else if (!status)
+        return STEP_FAILS(runner, EXIT_REFUSED, "the drift RNC serves RL %u itself, through no Node B", id->rl);
+    if (!leg->node_b_contexts[id->rl].present)
+        return status;
+    id->context = (uint32_t)leg->node_b_contexts[id->rl].value;
+    return EXIT_DONE;
+}
+
+static enum exit_status find_link(struct runner *runner, const struct step *step, Tfci__V1__LinkId *id)
+{
+    const struct scenario_node *node = &runner->scenario->nodes[step->node];
+    struct leg *leg = need_leg(runner, step->ue, node->behind ? node->drift : step->node);
+    uint8_t rl;
+    if (!leg || !pick_link(runner, leg, &step->values.plan, &rl))
+        return EXIT_USAGE;
+    if (step->values.at != NO_OFFSET && step->values.plan.cfn != UNSET)
+        return STEP_FAILS(runner, EXIT_USAGE, "give at or cfn, not both");
+    if (step->values.at != NO_OFFSET && !runner->has_mark)
+        return STEP_FAILS(runner, EXIT_USAGE, "'at' counts from the frame of an earlier 'after', and there is none");
+    *id = (Tfci__V1__LinkId)TFCI__V1__LINK_ID__INIT;
+    PB_SET(id, context, leg->call.context);
+    PB_SET(id, rl, rl);
+    return node->behind && !rehearsing(runner) ? find_context_behind(runner, leg, id) : EXIT_DONE;
+}
+
+static enum exit_status call_for_link(struct runner *runner, const struct step *step, const char *method, const void *request)
+{
+    Tfci__V1__Link *link;
+    enum exit_status status = call(runner, step->node, method, request, &tfci__v1__link__descriptor, &link);
+    if (link)
+        json_object_update_new(runner->result, link_to_json(link));
+    return status;
+}
+
+static enum exit_status run_link(struct runner *runner, const struct step *step)
+{
+    Tfci__V1__LinkId id;
+    Tfci__V1__GetLinkRequest request = TFCI__V1__GET_LINK_REQUEST__INIT;
+    request.link = &id;
+    SET_WHEN(request, GET_LINK_REQUEST, runner, step);
+    enum exit_status status = find_link(runner, step, &id);
+    return status ? status : call_for_link(runner, step, "GetLink", &request);
+}
+
+static enum exit_status run_ssdt(struct runner *runner, const struct step *step)
+{
+    const struct text_list *ids = &step->values.items;
+    Tfci__V1__LinkId id;
+    Tfci__V1__ReportSsdtRequest request = TFCI__V1__REPORT_SSDT_REQUEST__INIT;
+    request.link = &id;
+    request.ids = (char **)ids->items;
+    request.n_ids = ids->count;
+    SET_WHEN(request, REPORT_SSDT_REQUEST, runner, step);
+    if (!ids->count)
+        return STEP_FAILS(runner, EXIT_USAGE, "it needs ids, such as [a, a, b]");
+    for (size_t i = 0; i < ids->count; i++)
+        if (!text_to_keyword(ids->items[i], ssdt_id_names, &(int){0}, &runner->error))
+            return EXIT_USAGE;
+    enum exit_status status = find_link(runner, step, &id);
+    return status ? status : call_for_link(runner, step, "ReportSsdt", &request);
+}
+
+static json_t *integer_if(bool present, int64_t number)
+{
+    return present ? json_integer(number) : json_null();
+}
+
+static enum exit_status run_encode(struct runner *runner, const struct step *step)
+{
+    const struct step_values *given = &step->values;
+    Tfci__V1__LinkId id;
+    Tfci__V1__Value value = TFCI__V1__VALUE__INIT, *values = &value;
+    Tfci__V1__EncodeRequest request = TFCI__V1__ENCODE_REQUEST__INIT;
+    if (given->tfci == UNSET)
+        return STEP_FAILS(runner, EXIT_USAGE, "it needs a tfci");
+    PB_SET(&value, tfci, (uint32_t)given->tfci);
+    if (given->tfci2 != UNSET)
+        PB_SET(&value, tfci2, (uint32_t)given->tfci2);
+    if (given->cctrch != UNSET)
+        PB_SET(&request, cctrch, (uint32_t)given->cctrch);
+    request.target_case = TFCI__V1__ENCODE_REQUEST__TARGET_LINK;
+    request.link = &id;
+    request.direction = given->uplink ? TFCI__V1__DIRECTION__UPLINK : TFCI__V1__DIRECTION__DOWNLINK;
+    request.values = &values;
+    request.n_values = 1;
+    SET_WHEN(request, ENCODE_REQUEST, runner, step);
+
+    Tfci__V1__EncodeResponse *response = NULL;
+    enum exit_status status = find_link(runner, step, &id);
+    if (!status)
+        status = call(runner, step->node, "Encode", &request, &tfci__v1__encode_response__descriptor, &response);
+    if (!response)
+        return status;
+    const Tfci__V1__Power *power = response->n_frames ? response->frames[0]->power : NULL;
+    const Tfci__V1__Value *sent = response->n_values ? response->values[0] : &value;
+    set_result(runner, "bits", response->n_words ? json_text(response->words[0]) : json_null());
+    set_result(runner, "tfci2", integer_if(PB_HAS(sent, tfci2), sent->tfci2));
+    set_result(runner, "offset_db", power ? json_number(power->offset_db) : json_null());
+    return status;
+}
+
+static bool read_received_word(struct runner *runner, const struct step_values *given, Tfci__V1__DecodeRequest *request)
+{
+    if (!given->bits == !given->items.count)
+        return FAIL(&runner->error, "give bits or soft");
+    char *word = arena_alloc(&runner->scratch, given->bits ? strlen(given->bits) + 1 : given->items.count);
+    if (!word || !(request->words = arena_copy(&runner->scratch, &word, sizeof word)))
+        return FAIL(&runner->error, "out of memory");
+    for (size_t i = 0; i < given->items.count; i++) {
+        int64_t soft;
+        if (!text_to_integer(given->items.items[i], INT8_MIN, INT8_MAX, &soft, &runner->error))
+            return FAIL_AT(&runner->error, "soft");
+        word[i] = (char)soft;
+    }
+    request->soft = (ProtobufCBinaryData){given->items.count, (uint8_t *)word};
+    request->n_words = given->bits != NULL;
+    for (const char *bit = given->bits; bit && *bit; bit++) {
+        if (!strchr("01x -", *bit))
+            return FAIL(&runner->error, "bits are 0, 1, and x for DTX");
+        if (strchr("01x", *bit))
+            *word++ = *bit;
+    }
+    return true;
+}
+
+static enum exit_status run_decode(struct runner *runner, const struct step *step)
+{
+    Tfci__V1__LinkId id;
+    Tfci__V1__DecodeRequest request = TFCI__V1__DECODE_REQUEST__INIT;
+    request.target_case = TFCI__V1__DECODE_REQUEST__TARGET_LINK;
+    request.link = &id;
+    request.direction = step->values.uplink ? TFCI__V1__DIRECTION__UPLINK : TFCI__V1__DIRECTION__DOWNLINK;
+    if (step->values.cctrch != UNSET)
+        PB_SET(&request, cctrch, (uint32_t)step->values.cctrch);
+    SET_WHEN(request, DECODE_REQUEST, runner, step);
+
+    Tfci__V1__DecodeResponse *got = NULL;
+    enum exit_status status = read_received_word(runner, &step->values, &request) ? find_link(runner, step, &id) : EXIT_USAGE;
+    if (!status)
+        status = call(runner, step->node, "Decode", &request, &tfci__v1__decode_response__descriptor, &got);
+    if (!got)
+        return status;
+    /* A margin of 0 means no decision. */
+    uint32_t margin = got->n_margin ? got->margin[0] : 0, margin2 = got->n_margin2 ? got->margin2[0] : 0;
+    const Tfci__V1__Meaning *meaning = got->n_meanings ? got->meanings[0] : NULL;
+    set_result(runner, "tfci", margin && got->n_tfci ? json_integer(got->tfci[0]) : json_null());
+    set_result(runner, "tfci2", margin2 && got->n_tfci2 ? json_integer(got->tfci2[0]) : json_null());
+    set_result(runner, "metric", got->n_metric ? json_integer(got->metric[0]) : json_null());
+    set_result(runner, "margin", json_integer(margin));
+    set_result(runner, "margin2", integer_if(got->n_margin2, margin2));
+    set_result(runner, "ctfc", meaning ? integer_if(PB_HAS(meaning, ctfc), meaning->ctfc) : json_null());
+    return status;
+}
+
+static enum exit_status trigger_uplink_signalling(struct runner *runner, const struct step *step)
+{
+    const struct leg *leg = find_leg(runner, step->ue, step->node);
+    Tfci__V1__UplinkSignallingRequest request = TFCI__V1__UPLINK_SIGNALLING_REQUEST__INIT;
+    Tfci__V1__UplinkSignallingResponse *response;
+    PB_SET(&request, cell, step->values.plan.cells.items[0]);
+    bool is_there = leg && leg->call.link_count;
+    request.ue_case = is_there ? TFCI__V1__UPLINK_SIGNALLING_REQUEST__UE_CONTEXT : TFCI__V1__UPLINK_SIGNALLING_REQUEST__UE_S_RNTI;
+    request.context = is_there ? leg->call.context : fresh_peer_context(); /* or the S-RNTI, in the same union */
+    return remote_call(runner->stations[step->node].remote, "TransferUplinkSignalling", &request, &runner->scratch,
+                       &response, &runner->error);
+}
+
+static enum exit_status run_uplink_signalling(struct runner *runner, const struct step *step)
+{
+    struct request imagined = {.header = {PROTOCOL_RNSAP, PROCEDURE_UPLINK_SIGNALLING}, .peer_context = some(0)};
+    const struct request *request = &imagined;
+    struct bytes pdu;
+    if (!options_of(runner, step->node)->iur || !step->values.plan.cells.count)
+        return STEP_FAILS(runner, EXIT_USAGE, "it needs a cell, and a node with 'iur: true'");
+    enum exit_status status = EXIT_DONE;
+    if (!rehearsing(runner))
+        status = await_request(runner, step->node, PROCEDURE_UPLINK_SIGNALLING, trigger_uplink_signalling, step, &request);
+    else if (encode_request(runner, &imagined, &pdu))
+        keep_answer(runner, PROTOCOL_RNSAP, pdu);
+    if (status)
+        return status;
+    set_result(runner, "cell", json_integer(request->cell.cell));
+    set_result(runner, "flexible_hard_split", json_boolean(request->cell.flexible_hard_split));
+    return EXIT_DONE;
+}
+
+static const struct option_spec cfn_options[] = {INTEGER_OPTION("cfn", NULL, VALUE(plan.cfn), 0, 255, NULL), {0}};
+static const struct option_spec ssdt_options[] = {TEXTS_OPTION("ids", NULL, VALUE(items), NULL), {0}};
+
+static const struct option_spec channel_options[] = {
+    FLAG_OPTION("uplink", VALUE(uplink), NULL),
+    INTEGER_OPTION("cctrch", NULL, VALUE(cctrch), 0, MAX_CCTRCHS - 1, NULL),
+    {0},
+};
+
+static const struct option_spec encode_options[] = {
+    INTEGER_OPTION("tfci", NULL, VALUE(tfci), 0, MAX_TFCS - 1, NULL),
+    INTEGER_OPTION("tfci2", NULL, VALUE(tfci2), 0, MAX_TFCS - 1, NULL),
+    {0},
+};
+
+static const struct option_spec decode_options[] = {
+    TEXT_OPTION("bits", NULL, VALUE(bits), NULL),
+    TEXTS_OPTION("soft", NULL, VALUE(items), NULL),
+    {0},
+};
+
+// clang-format off
+#define LINK_IN_FRAME {one_link_options, 0}, {at_options, 0}, {cfn_options, 0}
+#define RPC(title, main, function, ...) \
+    {.name = (title), .options = GROUPS(__VA_ARGS__), .main_option = (main), .needs_grpc = true, .run = (function)}
+
+const struct action link_action = RPC("link", NULL, run_link, LINK_IN_FRAME);
+const struct action ssdt_action = RPC("ssdt", "ids", run_ssdt, LINK_IN_FRAME, {ssdt_options, 0});
+const struct action encode_action = RPC("encode", "tfci", run_encode, LINK_IN_FRAME, {channel_options, 0}, {encode_options, 0});
+const struct action decode_action = RPC("decode", "bits", run_decode, LINK_IN_FRAME, {channel_options, 0}, {decode_options, 0});
+const struct action uplink_signalling_action = RPC("uplink-signalling", "cell", run_uplink_signalling, {one_link_options, 0});
+// clang-format on
