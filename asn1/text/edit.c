@@ -233,22 +233,20 @@ bool tree_edit(struct tree *tree, enum edit_kind kind, const char *path, json_t 
     return edit(tree, kind, path, value, arena, error) || at_path(path, error);
 }
 
-static void set_number(const struct value *value, struct maybe number)
+static void visit_ids(const struct value *parent, context_visitor *visit, void *arg)
 {
-    if (value && number.present)
-        ((struct value *)value)->number = number.value;
+    struct value *own = (struct value *)get_either(parent, F_nodeBContext, F_dRnti);
+    struct value *peer = (struct value *)get_either(parent, F_crncContext, F_sRnti);
+    if (own)
+        visit(&own->number, false, arg);
+    if (peer)
+        visit(&peer->number, true, arg);
 }
 
-static void set_contexts(const struct value *parent, struct maybe context, struct maybe peer_context)
-{
-    set_number(get_either(parent, F_nodeBContext, F_dRnti), context);
-    set_number(get_either(parent, F_crncContext, F_sRnti), peer_context);
-}
-
-void tree_set_contexts(struct tree *tree, struct maybe context, struct maybe peer_context)
+void tree_visit_contexts(struct tree *tree, context_visitor *visit, void *arg)
 {
     const struct value *items = get(get(get(&tree->body, F_reset), F_contexts), F_items);
-    set_contexts(&tree->body, context, peer_context);
+    visit_ids(&tree->body, visit, arg);
     for (size_t i = 0; i < count_of(items); i++)
-        set_contexts(get(item_at(items, i), F_context), context, peer_context);
+        visit_ids(get(item_at(items, i), F_context), visit, arg);
 }

@@ -16,5 +16,7 @@ bool tree_edit(struct tree *tree, enum edit_kind kind, const char *path, json_t 
 /* NULL if it is absent. Fails on a path that no such message can have. */
 bool tree_find(struct tree *tree, const char *path, const struct value **found, struct error *error);
 
-/* Rewrites the context ids that a message carries, those of a reset's items included. An absent one stays. */
-void tree_set_contexts(struct tree *tree, struct maybe context, struct maybe peer_context);
+/* `visit` may change the id, which is the RNC's own if `is_peer_context`, or else the one that the node gave. */
+typedef void context_visitor(int64_t *id, bool is_peer_context, void *arg);
+/* Every context id in the message, those of a reset's items included. */
+void tree_visit_contexts(struct tree *tree, context_visitor *visit, void *arg);

@@ -52,6 +52,7 @@ struct remote {
     /* Each is made when it is first needed. */
     struct peer *peer;
     struct grpc_client *grpc;
+    enum grpc_code last_code; /* of remote_call() */
     struct fp_ports *ports;
     struct net_address address;
     uint16_t own_port;

@@ -55,7 +55,8 @@ enum exit_status remote_call(struct remote *remote, const char *method, const vo
         return EXIT_USAGE;
     struct grpc_request call = {service_with(method), method, request, (unsigned)(remote->options.timeout * 1000)};
     void *message = NULL;
-    enum exit_status status = exit_status_of(grpc_client_wait(client, &call, arena, &message, error));
+    remote->last_code = grpc_client_wait(client, &call, arena, &message, error);
+    enum exit_status status = exit_status_of(remote->last_code);
     memcpy(reply, &message, sizeof message);
     if (status == EXIT_NO_ANSWER)
         error_prefix(error, "no answer from tfcid at %s", remote->grpc_target);

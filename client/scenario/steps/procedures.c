@@ -84,7 +84,13 @@ static const struct reply *imagine_reply(struct runner *runner, const struct ste
 
 /* ---- Sending ---- */
 
-static bool edit_pdu(struct runner *runner, const struct step *step, enum protocol protocol, const struct call *aim,
+static void aim_at_call(int64_t *id, bool is_peer_context, void *arg)
+{
+    const struct call *call = arg;
+    *id = is_peer_context ? call->peer_context : call->context;
+}
+
+static bool edit_pdu(struct runner *runner, const struct step *step, enum protocol protocol, struct call *aim,
                      struct bytes *pdu)
 {
     struct tree tree;
@@ -93,7 +99,7 @@ static bool edit_pdu(struct runner *runner, const struct step *step, enum protoc
     if (tree_decode(protocol, *pdu, 0, &runner->scratch, &tree, &runner->error) != PER_DONE)
         return FAIL_AT(&runner->error, "only a PDU that decodes can be edited");
     if (aim)
-        tree_set_contexts(&tree, some(aim->context), some(aim->peer_context));
+        tree_visit_contexts(&tree, aim_at_call, aim);
     return apply_edits(runner, step->edits, &tree) && tree_encode(&tree, &runner->scratch, pdu, &runner->error);
 }
 

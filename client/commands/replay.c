@@ -1,0 +1,73 @@
+#include <inttypes.h>
+
+#include "asn1/tree.h"
+#include "client/cli/output.h"
+#include "client/replay/player.h"
+
+struct options {
+    struct node_options node;
+    struct net_address rnc; /* zero unless given */
+    bool paced;
+};
+
+static enum exit_status replay(const struct invocation *invocation, const struct script *script)
+{
+    const struct options *options = invocation->options;
+    struct node_options node = options->node;
+    struct network network;
+    struct error error;
+    node.iur = script->protocol == PROTOCOL_RNSAP;
+    struct remote *remote = network_open(&network, &node, &error) ? remote_new(&network, &node, &error) : NULL;
+    enum exit_status status = remote ? play(script, (struct play_options){options->paced, invocation->json}, remote, invocation->arena)
+                                     : complain(EXIT_USAGE, "%s", error.text);
+    return network_close(&network, &error) ? status : complain(status ? status : EXIT_USAGE, "%s", error.text);
+}
+
+static enum exit_status run(const struct invocation *invocation)
+{
+    const struct options *options = invocation->options;
+    const char *path = invocation->arguments[0];
+    struct script script;
+    struct error error;
+    bool whole = script_read(path, options->node.iur, options->rnc.any.sa_family ? &options->rnc : NULL, invocation->arena,
+                             &script, &error);
+    if (script.summary.incomplete)
+        complain(EXIT_DONE, "%" PRIu64 " packets or messages of the capture are incomplete", script.summary.incomplete);
+    if (script.unplaced)
+        complain(EXIT_DONE, "%" PRIu64 " messages are left out, since neither of their ends is known to be the RNC; see --rnc",
+                 script.unplaced);
+    if (whole && !script.requests)
+        return complain(EXIT_USAGE, "%s has no %s requests from an RNC", path, protocol_title(script.protocol));
+    enum exit_status status = script.requests ? replay(invocation, &script) : EXIT_DONE;
+    return whole ? status : complain(EXIT_USAGE, "%s", error.text);
+}
+
+static bool parse_address(const char *text, void *address, struct error *error)
+{
+    return net_address_parse(text, 0, address, error);
+}
+
+static const struct option_spec own_options[] = {
+    CUSTOM_OPTION("rnc", "ADDRESS[:PORT]", offsetof(struct options, rnc), parse_address,
+                  "Whose side to play, as the capture has it (default: whoever sends radio link requests)"),
+    FLAG_OPTION("paced", offsetof(struct options, paced), "Keep the captured time between requests"),
+    {0},
+};
+
+const struct command replay_command = {
+    .name = "replay",
+    .arguments = "CAPTURE",
+    .min_arguments = 1,
+    .max_arguments = 1,
+    .summary = "Play the RNC's side of a pcap or pcapng file against a node",
+    .details = "Context ids are rewritten to those that the node gives. Nothing is sent to the addresses in the capture.\n",
+    .example = "tfcictl replay call.pcap\n"
+               "tfcictl replay --iur --host drift.example drift.pcapng\n",
+    .options = (const struct option_group[]){{own_options, 0},
+                                             {grpc_options, offsetof(struct options, node)},
+                                             {signalling_options, offsetof(struct options, node)},
+                                             {0}},
+    .defaults = &(const struct options){.node = DEFAULT_NODE_OPTIONS},
+    .options_size = sizeof(struct options),
+    .run = run,
+};

@@ -1,0 +1,266 @@
+#include "client/replay/player.h"
+
+#include <inttypes.h>
+#include <time.h>
+
+#include "asn1/text/edit.h"
+#include "base/map.h"
+#include "client/cli/output.h"
+
+enum { SCRATCH_LIMIT = 64 << 20 };
+
+static const double cfn_cycle_seconds = 2.56, retry_seconds = 0.05, last_listen_seconds = 0.2;
+
+/* A context that the replay has set up. */
+struct live_context {
+    uint32_t id;
+    uint64_t connection;
+    double committed_at;
+    struct live_context *next_unnamed;
+};
+
+struct player {
+    struct play_options options;
+    struct remote *remote;
+    struct arena *arena, scratch;
+    struct map by_captured_id, by_connection;
+    /* Those whose response the capture lacks: each takes the next id that turns up without a setup. */
+    struct live_context *unnamed, **unnamed_end;
+    const struct recorded_request *request; /* in hand */
+    struct live_context *context;           /* that it addresses */
+    struct maybe stranger;                  /* an id in it that no replayed setup has given */
+    const struct recorded_request *unconfirmed[UINT8_MAX + 1]; /* the latest with no reply, by transaction id */
+    enum exit_status status;
+};
+
+struct result {
+    const char *outcome, *text;
+    enum cause cause;
+};
+
+static double seconds_now(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+static void pause_for(struct player *player, double seconds)
+{
+    if (seconds > 0)
+        network_wait(player->remote->network, &(bool){false}, seconds);
+}
+
+static void worsen(struct player *player, enum exit_status status)
+{
+    player->status = MAX(player->status, status);
+}
+
+static void print_result(struct player *player, const struct recorded_request *request, struct result result)
+{
+    struct tree tree;
+    tree_decode(player->remote->protocol, request->pdu, 0, &player->scratch, &tree, &(struct error){0});
+    struct header header = tree_header(&tree);
+    const char *name = header.wire.known && !header.procedure
+                           ? arena_printf(&player->scratch, "procedure %u", header.wire.code)
+                           : tree_title(&tree);
+    const struct live_context *context = request == player->request ? player->context : NULL;
+    if (player->options.json)
+        print_json(json_pack("{sI ss si ss ss? ss? so ss}", "packet", (json_int_t)request->packet, "request", name,
+                             "transaction", header.transaction, "outcome", result.outcome, "cause",
+                             result.cause ? cause_names[result.cause] : NULL, "captured_outcome",
+                             request->answered ? outcome_names[request->outcome] : NULL, "context",
+                             context ? json_integer(context->id) : json_null(), "detail", result.text));
+    else
+        printf("packet %-6" PRIu64 " %-35s %s%s%s\n", request->packet, name, result.text, result.cause ? ", " : "",
+               result.cause ? cause_names[result.cause] : "");
+    fflush(stdout);
+}
+
+/* An error indication for a message that has no reply of its own comes late, and gets a line of its own. */
+static void on_unasked(const struct received *received, struct bytes pdu, void *arg)
+{
+    (void)pdu;
+    struct player *player = arg;
+    const struct reply *reply = &received->reply;
+    if (received->verdict != RECEIVED_REPLY || reply->outcome != OUTCOME_ERROR_INDICATION)
+        return;
+    const struct recorded_request *request =
+        player->unconfirmed[(uint8_t)value_or(reply->diagnostics.transaction, reply->header.transaction)];
+    if (!request)
+        return;
+    print_result(player, request,
+                 (struct result){outcome_names[reply->outcome], request_name(PROCEDURE_ERROR_INDICATION), reply->fault.cause});
+    if (!request->answered)
+        worsen(player, EXIT_REFUSED);
+}
+
+/* ---- Context ids ---- */
+
+static uint64_t captured_key(const struct player *player, int64_t id)
+{
+    return player->request->node ^ (uint64_t)id;
+}
+
+static void rewrite_id(int64_t *id, bool is_peer_context, void *arg)
+{
+    struct player *player = arg;
+    if (is_peer_context || *id == ALL_CONTEXTS)
+        return;
+    struct live_context *context = map_get(&player->by_captured_id, captured_key(player, *id));
+    if (!context && (context = player->unnamed)) {
+        if (!(player->unnamed = context->next_unnamed))
+            player->unnamed_end = &player->unnamed;
+        map_put(&player->by_captured_id, captured_key(player, *id), context);
+    }
+    if (context) {
+        *id = context->id;
+        player->context = context;
+    } else {
+        player->stranger = some(*id);
+    }
+}
+
+static void note_context(struct player *player, uint32_t id, uint64_t connection)
+{
+    const struct recorded_request *request = player->request;
+    struct live_context *context = player->context = ARENA_NEW(player->arena, struct live_context);
+    if (!context)
+        return;
+    *context = (struct live_context){.id = id, .connection = connection};
+    if (request->connection)
+        map_put(&player->by_connection, request->connection, context);
+    if (request->answered && request->context.present) {
+        map_put(&player->by_captured_id, captured_key(player, request->context.value), context);
+    } else if (!request->answered) {
+        *player->unnamed_end = context;
+        player->unnamed_end = &context->next_unnamed;
+    }
+}
+
+/* A captured id must never be sent as it is: the node may have given it to someone else. False to skip the request. */
+static bool aim(struct player *player, struct tree *tree, struct bytes *pdu)
+{
+    const struct recorded_request *request = player->request;
+    bool is_setup = tree->procedure && tree->procedure->procedure == PROCEDURE_SETUP;
+    tree_visit_contexts(tree, rewrite_id, player);
+    if (request->connection && !is_setup && !(player->context = map_get(&player->by_connection, request->connection)))
+        return false;
+    return !player->stranger.present && (!player->context || tree_encode(tree, &player->scratch, pdu, &(struct error){0}));
+}
+
+/* ---- Sending ---- */
+
+/* The captured commit's CFN falls anywhere in this node's cycle, so the next change may come too early. */
+static bool came_too_early(const struct player *player, const struct answer *answer)
+{
+    enum cause cause = answer->kind == ANSWER_REPLY ? reply_fault(&answer->reply).cause : CAUSE_NONE;
+    return (cause == CAUSE_CFN_NOT_ELAPSED || cause == CAUSE_RECONFIGURATION_NOT_ALLOWED || cause == CAUSE_WRONG_STATE) &&
+           player->context && seconds_now() < player->context->committed_at + cfn_cycle_seconds + 2 * retry_seconds;
+}
+
+static struct result judge(struct player *player, const struct answer *answer, const struct header *sent)
+{
+    const struct recorded_request *request = player->request;
+    if (answer->kind != ANSWER_REPLY) {
+        worsen(player, answer->kind == ANSWER_FAULTY ? EXIT_REFUSED : EXIT_NO_ANSWER);
+        return (struct result){answer->kind == ANSWER_FAULTY ? "faulty" : "no-answer", answer->reason, CAUSE_NONE};
+    }
+    const struct reply *reply = &answer->reply;
+    struct result result = {outcome_names[reply->outcome], reply_name(reply->header.procedure, reply->outcome),
+                            reply_fault(reply).cause};
+    bool refused_then = request->answered && request->outcome != OUTCOME_SUCCESS;
+    if (reply->outcome != OUTCOME_SUCCESS && sent->procedure && !refused_then)
+        worsen(player, EXIT_REFUSED);
+    if (sent->procedure == PROCEDURE_SETUP && reply->outcome == OUTCOME_SUCCESS && reply->context.present)
+        result.text = arena_printf(&player->scratch, "%s, context %d", result.text, reply->context.value);
+    return result;
+}
+
+static enum exit_status ask(struct player *player, struct bytes pdu, const struct header *sent, uint64_t *connection,
+                            struct result *result, struct error *error)
+{
+    struct remote *remote = player->remote;
+    struct answer answer;
+    for (;;) {
+        enum exit_status status = remote_ask_raw(remote, pdu, connection, remote->options.timeout, &player->scratch, &answer, error);
+        if (status)
+            return status;
+        if (!came_too_early(player, &answer))
+            break;
+        pause_for(player, retry_seconds);
+    }
+    *result = judge(player, &answer, sent);
+    if (sent->procedure == PROCEDURE_SETUP && answer.kind == ANSWER_REPLY && answer.reply.outcome != OUTCOME_ERROR_INDICATION &&
+        (answer.reply.context.present || answer.reply.outcome == OUTCOME_SUCCESS))
+        note_context(player, (uint32_t)answer.reply.context.value, connection ? *connection : 0);
+    return EXIT_DONE;
+}
+
+static enum exit_status tell(struct player *player, struct bytes pdu, const struct header *sent, uint64_t *connection,
+                             struct result *result, struct error *error)
+{
+    enum exit_status status = remote_connect(player->remote, error);
+    if (status || !peer_ask_raw(player->remote->peer, pdu, (struct question){.connection = connection}, error))
+        return status ? status : EXIT_NO_ANSWER;
+    player->unconfirmed[(uint8_t)sent->transaction] = player->request;
+    if (sent->procedure == PROCEDURE_COMMIT && player->context)
+        player->context->committed_at = seconds_now();
+    *result = (struct result){"sent", "sent; it has no reply", CAUSE_NONE};
+    return EXIT_DONE;
+}
+
+static bool play_request(struct player *player, const struct recorded_request *request)
+{
+    struct tree tree;
+    struct error error;
+    struct bytes pdu = request->pdu;
+    arena_reset(&player->scratch);
+    player->request = request;
+    player->context = NULL;
+    player->stranger = (struct maybe){0};
+    bool decodes = tree_decode(player->remote->protocol, pdu, 0, &player->scratch, &tree, &error) == PER_DONE;
+    struct header sent = tree_header(&tree);
+    if (decodes && !aim(player, &tree, &pdu)) {
+        print_result(player, request, (struct result){"skipped", "skipped: no replayed setup gave its context", CAUSE_NONE});
+        return true;
+    }
+
+    uint64_t fresh = 0, *connection = player->context && sent.procedure != PROCEDURE_SETUP ? &player->context->connection : &fresh;
+    bool gets_answer = !decodes || (sent.procedure ? procedure_has_response(sent.procedure) : sent.wire.criticality != CRITICALITY_IGNORE);
+    struct result result;
+    enum exit_status status = (gets_answer ? ask : tell)(player, pdu, &sent, request->connection ? connection : NULL, &result, &error);
+    if (status == EXIT_DONE)
+        print_result(player, request, result);
+    else
+        worsen(player, complain(EXIT_NO_ANSWER, "packet %" PRIu64 ": %s", request->packet, error.text));
+    if (!gets_answer && !request->next)
+        pause_for(player, last_listen_seconds);
+    return player->remote->peer && peer_is_up(player->remote->peer);
+}
+
+static double seconds_between(struct timeval earlier, struct timeval later)
+{
+    return (double)later.tv_sec - (double)earlier.tv_sec + (double)(later.tv_usec - earlier.tv_usec) / 1e6;
+}
+
+enum exit_status play(const struct script *script, struct play_options options, struct remote *remote, struct arena *arena)
+{
+    struct player player = {.options = options, .remote = remote, .arena = arena, .scratch.limit = SCRATCH_LIMIT};
+    player.unnamed_end = &player.unnamed;
+    remote->listener = (struct peer_handler){.unasked = on_unasked};
+    remote->listener_arg = &player;
+
+    double start = seconds_now();
+    for (const struct recorded_request *request = script->requests; request; request = request->next) {
+        if (options.paced)
+            pause_for(&player, start + seconds_between(script->requests->time, request->time) - seconds_now());
+        if (!play_request(&player, request))
+            break;
+    }
+    remote->listener = (struct peer_handler){0};
+    map_free(&player.by_captured_id);
+    map_free(&player.by_connection);
+    arena_free(&player.scratch);
+    return player.status;
+}

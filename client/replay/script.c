@@ -1,0 +1,144 @@
+#include "client/replay/script.h"
+
+#include "asn1/ies/rules.h"
+#include "base/map.h"
+#include "client/pdu/captured.h"
+
+enum { SCRATCH_LIMIT = 64 << 20 };
+
+struct message {
+    struct recorded_request request;
+    struct net_address from, to;
+    struct header header;
+    struct maybe answers; /* the transaction that it is a reply to */
+    struct message *next;
+};
+
+struct reader {
+    struct arena *arena, scratch;
+    struct message *first[PROTOCOL_COUNT], **end[PROTOCOL_COUNT];
+    struct map rncs; /* by address, and by host alone */
+    struct map open; /* by transaction_key() */
+    bool full;
+};
+
+static uint64_t key_of(const struct net_address *address)
+{
+    return hash_bytes(address, sizeof *address);
+}
+
+static uint64_t host_key(const struct net_address *address)
+{
+    struct net_address host = net_address_with_port(address, 0);
+    return key_of(&host);
+}
+
+static uint64_t transaction_key(const struct net_address *rnc, const struct net_address *node, uint64_t connection,
+                                uint64_t transaction)
+{
+    const uint64_t parts[] = {key_of(rnc), key_of(node), connection, transaction};
+    return hash_bytes(parts, sizeof parts);
+}
+
+static bool take_message(const struct capture_message *captured, void *arg)
+{
+    struct reader *reader = arg;
+    enum protocol protocol;
+    arena_reset(&reader->scratch);
+    if (!captured_protocol(captured, &reader->scratch, &protocol))
+        return true;
+    struct message *message = ARENA_NEW(reader->arena, struct message);
+    struct bytes pdu = {arena_copy(reader->arena, captured->data, captured->size), captured->size};
+    if (!message || !pdu.data)
+        return !(reader->full = true);
+
+    struct received received;
+    pdu_receive(protocol, pdu, &(struct pdu_options){0}, &reader->scratch, &received);
+    const struct reply *reply = &received.reply;
+    *message = (struct message){
+        .request = {captured->packet, captured->time, pdu, host_key(&captured->to), captured->connection,
+                    .outcome = reply->outcome, .context = reply->context},
+        .from = captured->from,
+        .to = captured->to,
+        .header = received.request.header,
+    };
+    if (message->header.wire.kind == UNSUCCESSFUL)
+        message->request.outcome = OUTCOME_FAILURE;
+    if (message->header.wire.kind != INITIATING || reply->outcome == OUTCOME_ERROR_INDICATION)
+        message->answers = some(value_or(reply->diagnostics.transaction, message->header.transaction));
+    *reader->end[protocol] = message;
+    reader->end[protocol] = &message->next;
+    return true;
+}
+
+static void note_rnc(struct reader *reader, const struct net_address *rnc, const struct net_address *node)
+{
+    reader->full |= !map_put(&reader->rncs, key_of(rnc), reader);
+    if (host_key(rnc) != host_key(node))
+        reader->full |= !map_put(&reader->rncs, host_key(rnc), reader);
+}
+
+/* Either end may send a reset, so one counts only where there is nothing else to go by. */
+static void find_rncs(struct reader *reader, const struct message *first, bool by_resets)
+{
+    for (const struct message *message = first; message; message = message->next) {
+        enum procedure procedure = message->header.procedure;
+        bool tells = by_resets ? procedure == PROCEDURE_RESET
+                               : procedure >= PROCEDURE_SETUP && procedure <= PROCEDURE_COMPRESSED_MODE;
+        if (tells && message->header.wire.kind == INITIATING)
+            note_rnc(reader, &message->from, &message->to);
+    }
+}
+
+static bool is_rnc(const struct reader *reader, const struct net_address *address)
+{
+    return map_get(&reader->rncs, key_of(address)) || map_get(&reader->rncs, host_key(address));
+}
+
+static void pair_up(struct reader *reader, struct message *first, struct script *script)
+{
+    struct recorded_request **end = &script->requests;
+    for (struct message *message = first; message; message = message->next) {
+        struct recorded_request *own = &message->request, *asked;
+        if (is_rnc(reader, &message->from) && !message->answers.present) {
+            uint64_t key = transaction_key(&message->from, &message->to, own->connection, message->header.transaction);
+            reader->full |= !map_put(&reader->open, key, own);
+            *end = own;
+            end = &own->next;
+        } else if (message->answers.present &&
+                   (asked = map_remove(&reader->open, transaction_key(&message->to, &message->from, own->connection,
+                                                                      (uint64_t)message->answers.value)))) {
+            asked->answered = true;
+            asked->outcome = own->outcome;
+            asked->context = own->context;
+        } else if (!is_rnc(reader, &message->from) && !is_rnc(reader, &message->to)) {
+            script->unplaced++;
+        }
+    }
+}
+
+bool script_read(const char *path, bool iur, const struct net_address *rnc, struct arena *arena, struct script *script,
+                 struct error *error)
+{
+    struct reader reader = {.arena = arena, .scratch.limit = SCRATCH_LIMIT, .end = {&reader.first[0], &reader.first[1]}};
+    *script = (struct script){0};
+    bool whole = capture_read(path, take_message, &reader, &script->summary, error);
+    script->protocol = iur || (!reader.first[PROTOCOL_NBAP] && reader.first[PROTOCOL_RNSAP]) ? PROTOCOL_RNSAP : PROTOCOL_NBAP;
+    struct message *first = reader.first[script->protocol];
+    if (rnc)
+        reader.full |= !map_put(&reader.rncs, key_of(rnc), &reader);
+    else
+        find_rncs(&reader, first, false);
+    if (!reader.rncs.count)
+        find_rncs(&reader, first, true);
+    pair_up(&reader, first, script);
+
+    map_free(&reader.rncs);
+    map_free(&reader.open);
+    arena_free(&reader.scratch);
+    if (reader.full) {
+        script->requests = NULL;
+        return FAIL(error, "%s has more than %zu MiB of signalling; cut it with editcap", path, arena->limit >> 20);
+    }
+    return whole;
+}
