@@ -100,8 +100,6 @@ static enum exit_status run(const struct invocation *invocation)
     return ok ? EXIT_DONE : complain(EXIT_USAGE, "%s", error.text);
 }
 
-    }
-
 static const struct option_spec own_options[] = {
     FLAG_OPTION("iur", offsetof(struct options, iur), "RNSAP, where the JSON names no protocol"),
     TEXTS_OPTION("remove", "PATH", offsetof(struct options, removals), "Leave out an IE, an optional member or an item"),

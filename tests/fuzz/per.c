@@ -1,12 +1,8 @@
 /* Any octets, as NBAP and as RNSAP: through clause 10, the model, the printer and JSON, and back. */
-#include <stdlib.h>
-#include <string.h>
-
 #include "asn1/pdu.h"
 #include "asn1/text/json.h"
 #include "asn1/text/print.h"
-
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+#include "tests/fuzz/fuzz.h"
 
 static void require(bool condition, const struct error *error)
 {

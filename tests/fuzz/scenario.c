@@ -1,7 +1,6 @@
 /* Any text as a scenario file, read and rehearsed. A rehearsal has no network. */
 #include "client/scenario/runner.h"
-
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+#include "tests/fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

@@ -24,7 +24,7 @@ static void *sample_of(struct arena *arena, const ProtobufCMessageDescriptor *ty
         if (field->flags & PROTOBUF_C_FIELD_FLAG_ONEOF)
             memcpy(message + field->quantifier_offset, &field->id, sizeof field->id);
         if (field->type == PROTOBUF_C_TYPE_STRING && field->label != PROTOBUF_C_LABEL_REPEATED)
-            memcpy(message + field->offset, &(const char *){"sample"}, sizeof(char *));
+            *(const char **)(void *)(message + field->offset) = "sample";
         void *item = field->type == PROTOBUF_C_TYPE_MESSAGE ? sample_of(arena, field->descriptor) : NULL;
         if (item && field->label == PROTOBUF_C_LABEL_REPEATED && (item = arena_copy(arena, &item, sizeof item)))
             memcpy(message + field->quantifier_offset, &(size_t){1}, sizeof(size_t));

@@ -131,10 +131,10 @@ Test(clause10, refusals_match_the_reply_samples)
 {
     static const char *const pairs[][3] = {
         {SETUP, "ie60000" UNKNOWN("reject"), "nbap_setup_failure_unknown_ie"},
-        {SETUP, "dlDpch.ie60000" UNKNOWN("reject"), "nbap_setup_failure_nested_unknown_ie"},
+        {SETUP, "dlDpch.ie60001" UNKNOWN("reject"), "nbap_setup_failure_nested_unknown_ie"},
         {SETUP, "-dchs", "nbap_setup_failure_missing_ie"},
         {SETUP, "+dlDpch", "nbap_setup_failure_falsely_constructed"},
-        {"rnsap_setup_normal_amr", "dlDpch.ie60000" UNKNOWN("reject"), "rnsap_setup_failure_nested_unknown_ie"},
+        {"rnsap_setup_normal_amr", "dlDpch.ie60001" UNKNOWN("reject"), "rnsap_setup_failure_nested_unknown_ie"},
         {"rnsap_setup_normal_amr", "-dchs", "rnsap_setup_failure_missing_ie"},
     };
     for (size_t i = 0; i < COUNT_OF(pairs); i++) {

@@ -63,7 +63,7 @@ static void expect_hard_split_call(const struct request *request)
 {
     const struct radio_change *change = &request->change;
     cr_expect(change->mode.split && maybe_is(change->mode.split_type, SPLIT_HARD) && maybe_is(change->mode.tfci2_length, 6));
-    cr_expect(maybe_is(change->parameters[DL_SLOT_FORMAT], 9) && maybe_is(change->parameters[DL_PO1], 12));
+    cr_expect(maybe_is(change->parameters[DL_SLOT_FORMAT], 9) && maybe_is(change->parameters[DL_PO1], 16));
     cr_expect_eq(change->cctrchs[DOWNLINK].items[0].tfcs.items[5].ctfc, 23);
     cr_expect_eq(change->cctrchs[UPLINK].items[0].tfcs.items[5].beta_c, 11);
     cr_expect(change->dschs_to_add.count == 1 && change->replaces_dsch_tfcs && change->dsch_tfcs.count);
