@@ -79,6 +79,10 @@ bool option_set_pairs(const struct option_spec *specs, void *values, const char 
     {                                                                                                                  \
         name, placeholder, OPTION_TEXT, field, help, 0, 0, NULL, NULL                                                  \
     }
+#define TEXTS_OPTION(name, placeholder, field, help)                                                                   \
+    {                                                                                                                  \
+        name, placeholder, OPTION_TEXTS, field, help, 0, 0, NULL, NULL                                                 \
+    }
 #define CUSTOM_OPTION(name, placeholder, field, parse, help)                                                           \
     {                                                                                                                  \
         name, placeholder, OPTION_CUSTOM, field, help, 0, 0, NULL, parse                                               \

@@ -85,7 +85,7 @@ static struct transaction *asked_by(struct peer *peer, const struct received *re
         map_get(&peer->by_id, value_or(reply->diagnostics.transaction, reply->header.transaction));
     struct transaction *oldest = TAILQ_FIRST(&peer->open);
     /* The node may have been unable to read the id of a raw PDU. */
-    return !named && oldest && oldest->raw ? oldest : named;
+    return !named && !reply->diagnostics.transaction.present && oldest && oldest->raw ? oldest : named;
 }
 
 static void answer_reset(struct peer *peer, const struct request *request)

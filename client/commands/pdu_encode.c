@@ -28,12 +28,12 @@ static bool apply_setting(struct tree *tree, const char *setting, struct arena *
 static bool apply_edits(struct tree *tree, const struct options *options, struct arena *arena, struct error *error)
 {
     bool ok = true;
-    for (size_t i = 0; ok && i < options->removals.count; i++)
-        ok = tree_edit(tree, EDIT_REMOVE, options->removals.items[i], NULL, arena, error);
     for (size_t i = 0; ok && i < options->settings.count; i++)
         ok = apply_setting(tree, options->settings.items[i], arena, error);
     for (size_t i = 0; ok && i < options->repeats.count; i++)
         ok = tree_edit(tree, EDIT_REPEAT, options->repeats.items[i], NULL, arena, error);
+    for (size_t i = 0; ok && i < options->removals.count; i++)
+        ok = tree_edit(tree, EDIT_REMOVE, options->removals.items[i], NULL, arena, error);
     return ok;
 }
 
@@ -102,9 +102,10 @@ static enum exit_status run(const struct invocation *invocation)
 
 static const struct option_spec own_options[] = {
     FLAG_OPTION("iur", offsetof(struct options, iur), "RNSAP, where the JSON names no protocol"),
-    TEXTS_OPTION("remove", "PATH", offsetof(struct options, removals), "Leave out an IE, an optional member or an item"),
-    TEXTS_OPTION("set", "PATH=VALUE", offsetof(struct options, settings), "Then set a member or an IE"),
+    TEXTS_OPTION("set", "PATH=VALUE", offsetof(struct options, settings), "Set a member or an IE"),
     TEXTS_OPTION("repeat", "PATH", offsetof(struct options, repeats), "Then send an IE or an item twice"),
+    TEXTS_OPTION("remove", "PATH", offsetof(struct options, removals),
+                 "Then leave out an IE, an optional member or an item"),
     {0},
 };
 

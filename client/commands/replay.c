@@ -18,8 +18,9 @@ static enum exit_status replay(const struct invocation *invocation, const struct
     struct error error;
     node.iur = script->protocol == PROTOCOL_RNSAP;
     struct remote *remote = network_open(&network, &node, &error) ? remote_new(&network, &node, &error) : NULL;
-    enum exit_status status = remote ? play(script, (struct play_options){options->paced, invocation->json}, remote, invocation->arena)
-                                     : complain(EXIT_USAGE, "%s", error.text);
+    enum exit_status status =
+        remote ? play(script, (struct play_options){options->paced, invocation->json}, remote, invocation->arena)
+               : complain(EXIT_USAGE, "%s", error.text);
     return network_close(&network, &error) ? status : complain(status ? status : EXIT_USAGE, "%s", error.text);
 }
 
@@ -29,12 +30,13 @@ static enum exit_status run(const struct invocation *invocation)
     const char *path = invocation->arguments[0];
     struct script script;
     struct error error;
-    bool whole = script_read(path, options->node.iur, options->rnc.any.sa_family ? &options->rnc : NULL, invocation->arena,
-                             &script, &error);
+    bool whole = script_read(path, options->node.iur, options->rnc.any.sa_family ? &options->rnc : NULL,
+                             invocation->arena, &script, &error);
     if (script.summary.incomplete)
         complain(EXIT_DONE, "%" PRIu64 " packets or messages of the capture are incomplete", script.summary.incomplete);
     if (script.unplaced)
-        complain(EXIT_DONE, "%" PRIu64 " messages are left out, since neither of their ends is known to be the RNC; see --rnc",
+        complain(EXIT_DONE,
+                 "%" PRIu64 " messages are left out, since neither of their ends is known to be the RNC; see --rnc",
                  script.unplaced);
     if (whole && !script.requests)
         return complain(EXIT_USAGE, "%s has no %s requests from an RNC", path, protocol_title(script.protocol));
@@ -60,7 +62,8 @@ const struct command replay_command = {
     .min_arguments = 1,
     .max_arguments = 1,
     .summary = "Play the RNC's side of a pcap or pcapng file against a node",
-    .details = "Context ids are rewritten to those that the node gives. Nothing is sent to the addresses in the capture.\n",
+    .details =
+        "Context ids are rewritten to those that the node gives. Nothing is sent to the addresses in the capture.\n",
     .example = "tfcictl replay call.pcap\n"
                "tfcictl replay --iur --host drift.example drift.pcapng\n",
     .options = (const struct option_group[]){{own_options, 0},

@@ -40,14 +40,17 @@ static bool read_all(const struct invocation *invocation, struct scenario *scena
             return false;
     for (size_t i = 0; i < settings->nodes.count; i++)
         if (!is_used(settings->nodes.items[i], "nodes", documents, count))
-            return FAIL(error, "--node %s: expected NAME=HOST, for a node that a scenario has", settings->nodes.items[i]);
+            return FAIL(error, "--node %s: expected NAME=HOST, for a node that a scenario has",
+                        settings->nodes.items[i]);
     for (size_t i = 0; i < settings->variables.count; i++)
         if (!is_used(settings->variables.items[i], "variables", documents, count))
-            return FAIL(error, "--set %s: expected NAME=VALUE, for a variable that a scenario has", settings->variables.items[i]);
+            return FAIL(error, "--set %s: expected NAME=VALUE, for a variable that a scenario has",
+                        settings->variables.items[i]);
     return true;
 }
 
-static enum exit_status run_all(const struct invocation *invocation, const struct scenario *scenarios, struct report *report)
+static enum exit_status run_all(const struct invocation *invocation, const struct scenario *scenarios,
+                                struct report *report)
 {
     const struct options *options = invocation->options;
     enum exit_status first_failure = EXIT_DONE;
@@ -60,7 +63,8 @@ static enum exit_status run_all(const struct invocation *invocation, const struc
         enum exit_status status = scenario_run(&scenarios[i], options->run, &network, report, invocation->arena);
         first_failure = first_failure ? first_failure : status;
     }
-    return network_close(&network, &error) ? first_failure : complain(first_failure ? first_failure : EXIT_USAGE, "%s", error.text);
+    return network_close(&network, &error) ? first_failure
+                                           : complain(first_failure ? first_failure : EXIT_USAGE, "%s", error.text);
 }
 
 static enum exit_status run(const struct invocation *invocation)
@@ -76,8 +80,10 @@ static enum exit_status run(const struct invocation *invocation)
     if (options->junit && !junit)
         return complain(EXIT_USAGE, "cannot write %s: %s", options->junit, strerror(errno));
 
-    struct report report = {
-        .json = invocation->json, .quiet = options->quiet, .cases.limit = REPORT_XML_LIMIT, .suites.limit = REPORT_XML_LIMIT};
+    struct report report = {.json = invocation->json,
+                            .quiet = options->quiet,
+                            .cases.limit = REPORT_XML_LIMIT,
+                            .suites.limit = REPORT_XML_LIMIT};
     enum exit_status status = run_all(invocation, scenarios, &report);
     if (junit && !junit_write(&report, junit))
         status = complain(status ? status : EXIT_USAGE, "cannot write %s", options->junit);
@@ -108,7 +114,8 @@ const struct command run_command = {
     .details = "The node options hold for every node of a scenario, unless its file or --node says otherwise.\n",
     .example = "tfcictl run config/scenarios/split-ratios.yaml --junit results.xml --pcap run.pcap\n"
                "tfcictl run config/scenarios/refusals.yaml --host nodeb.example --no-grpc --set cell=17\n",
-    .options = GROUPS({own_options, 0}, {grpc_options, AT(settings.defaults)}, {signalling_options, AT(settings.defaults)}),
+    .options =
+        GROUPS({own_options, 0}, {grpc_options, AT(settings.defaults)}, {signalling_options, AT(settings.defaults)}),
     .defaults = &(const struct options){.settings.defaults = DEFAULT_NODE_OPTIONS},
     .options_size = sizeof(struct options),
     .run = run,

@@ -7,6 +7,7 @@
 
 #include "client/cli/output.h"
 #include "net/capture/writer.h"
+#include "net/timer.h"
 
 enum { DEFAULT_GRPC_PORT = 50051 };
 
@@ -93,6 +94,11 @@ bool network_wait(struct network *network, const bool *done, double seconds)
         continue;
     event_free(timer);
     return *done;
+}
+
+double seconds_now(void)
+{
+    return (double)net_now_ns() / 1e9;
 }
 
 static const char *from_environment(const char *name)

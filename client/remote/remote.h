@@ -70,6 +70,9 @@ bool network_close(struct network *network, struct error *error);
 /* Runs the loop until `*done` is set or the time is up, and returns `*done`. */
 bool network_wait(struct network *network, const bool *done, double seconds);
 
+/* On a clock that only goes forward. */
+double seconds_now(void);
+
 /* Contacts nothing yet. The network owns it. */
 struct remote *remote_new(struct network *network, const struct node_options *options, struct error *error);
 

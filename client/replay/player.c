@@ -1,7 +1,6 @@
 #include "client/replay/player.h"
 
 #include <inttypes.h>
-#include <time.h>
 
 #include "asn1/text/edit.h"
 #include "base/map.h"
@@ -26,9 +25,9 @@ struct player {
     struct map by_captured_id, by_connection;
     /* Those whose response the capture lacks: each takes the next id that turns up without a setup. */
     struct live_context *unnamed, **unnamed_end;
-    const struct recorded_request *request; /* in hand */
-    struct live_context *context;           /* that it addresses */
-    struct maybe stranger;                  /* an id in it that no replayed setup has given */
+    const struct recorded_request *request;                    /* in hand */
+    struct live_context *context;                              /* that it addresses */
+    struct maybe stranger;                                     /* an id in it that no replayed setup has given */
     const struct recorded_request *unconfirmed[UINT8_MAX + 1]; /* the latest with no reply, by transaction id */
     enum exit_status status;
 };
@@ -37,13 +36,6 @@ struct result {
     const char *outcome, *text;
     enum cause cause;
 };
-
-static double seconds_now(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
 
 static void pause_for(struct player *player, double seconds)
 {
@@ -89,8 +81,9 @@ static void on_unasked(const struct received *received, struct bytes pdu, void *
         player->unconfirmed[(uint8_t)value_or(reply->diagnostics.transaction, reply->header.transaction)];
     if (!request)
         return;
-    print_result(player, request,
-                 (struct result){outcome_names[reply->outcome], request_name(PROCEDURE_ERROR_INDICATION), reply->fault.cause});
+    print_result(
+        player, request,
+        (struct result){outcome_names[reply->outcome], request_name(PROCEDURE_ERROR_INDICATION), reply->fault.cause});
     if (!request->answered)
         worsen(player, EXIT_REFUSED);
 }
@@ -146,7 +139,8 @@ static bool aim(struct player *player, struct tree *tree, struct bytes *pdu)
     tree_visit_contexts(tree, rewrite_id, player);
     if (request->connection && !is_setup && !(player->context = map_get(&player->by_connection, request->connection)))
         return false;
-    return !player->stranger.present && (!player->context || tree_encode(tree, &player->scratch, pdu, &(struct error){0}));
+    return !player->stranger.present &&
+           (!player->context || tree_encode(tree, &player->scratch, pdu, &(struct error){0}));
 }
 
 /* ---- Sending ---- */
@@ -155,7 +149,8 @@ static bool aim(struct player *player, struct tree *tree, struct bytes *pdu)
 static bool came_too_early(const struct player *player, const struct answer *answer)
 {
     enum cause cause = answer->kind == ANSWER_REPLY ? reply_fault(&answer->reply).cause : CAUSE_NONE;
-    return (cause == CAUSE_CFN_NOT_ELAPSED || cause == CAUSE_RECONFIGURATION_NOT_ALLOWED || cause == CAUSE_WRONG_STATE) &&
+    return (cause == CAUSE_CFN_NOT_ELAPSED || cause == CAUSE_RECONFIGURATION_NOT_ALLOWED ||
+            cause == CAUSE_WRONG_STATE) &&
            player->context && seconds_now() < player->context->committed_at + cfn_cycle_seconds + 2 * retry_seconds;
 }
 
@@ -183,7 +178,8 @@ static enum exit_status ask(struct player *player, struct bytes pdu, const struc
     struct remote *remote = player->remote;
     struct answer answer;
     for (;;) {
-        enum exit_status status = remote_ask_raw(remote, pdu, connection, remote->options.timeout, &player->scratch, &answer, error);
+        enum exit_status status =
+            remote_ask_raw(remote, pdu, connection, remote->options.timeout, &player->scratch, &answer, error);
         if (status)
             return status;
         if (!came_too_early(player, &answer))
@@ -191,7 +187,8 @@ static enum exit_status ask(struct player *player, struct bytes pdu, const struc
         pause_for(player, retry_seconds);
     }
     *result = judge(player, &answer, sent);
-    if (sent->procedure == PROCEDURE_SETUP && answer.kind == ANSWER_REPLY && answer.reply.outcome != OUTCOME_ERROR_INDICATION &&
+    if (sent->procedure == PROCEDURE_SETUP && answer.kind == ANSWER_REPLY &&
+        answer.reply.outcome != OUTCOME_ERROR_INDICATION &&
         (answer.reply.context.present || answer.reply.outcome == OUTCOME_SUCCESS))
         note_context(player, (uint32_t)answer.reply.context.value, connection ? *connection : 0);
     return EXIT_DONE;
@@ -222,14 +219,18 @@ static bool play_request(struct player *player, const struct recorded_request *r
     bool decodes = tree_decode(player->remote->protocol, pdu, 0, &player->scratch, &tree, &error) == PER_DONE;
     struct header sent = tree_header(&tree);
     if (decodes && !aim(player, &tree, &pdu)) {
-        print_result(player, request, (struct result){"skipped", "skipped: no replayed setup gave its context", CAUSE_NONE});
+        print_result(player, request,
+                     (struct result){"skipped", "skipped: no replayed setup gave its context", CAUSE_NONE});
         return true;
     }
 
-    uint64_t fresh = 0, *connection = player->context && sent.procedure != PROCEDURE_SETUP ? &player->context->connection : &fresh;
-    bool gets_answer = !decodes || (sent.procedure ? procedure_has_response(sent.procedure) : sent.wire.criticality != CRITICALITY_IGNORE);
+    uint64_t fresh = 0,
+             *connection = player->context && sent.procedure != PROCEDURE_SETUP ? &player->context->connection : &fresh;
+    bool gets_answer = !decodes || (sent.procedure ? procedure_has_response(sent.procedure)
+                                                   : sent.wire.criticality != CRITICALITY_IGNORE);
     struct result result;
-    enum exit_status status = (gets_answer ? ask : tell)(player, pdu, &sent, request->connection ? connection : NULL, &result, &error);
+    enum exit_status status =
+        (gets_answer ? ask : tell)(player, pdu, &sent, request->connection ? connection : NULL, &result, &error);
     if (status == EXIT_DONE)
         print_result(player, request, result);
     else
@@ -244,7 +245,8 @@ static double seconds_between(struct timeval earlier, struct timeval later)
     return (double)later.tv_sec - (double)earlier.tv_sec + (double)(later.tv_usec - earlier.tv_usec) / 1e6;
 }
 
-enum exit_status play(const struct script *script, struct play_options options, struct remote *remote, struct arena *arena)
+enum exit_status play(const struct script *script, struct play_options options, struct remote *remote,
+                      struct arena *arena)
 {
     struct player player = {.options = options, .remote = remote, .arena = arena, .scratch.limit = SCRATCH_LIMIT};
     player.unnamed_end = &player.unnamed;

@@ -120,10 +120,12 @@ static void pair_up(struct reader *reader, struct message *first, struct script 
 bool script_read(const char *path, bool iur, const struct net_address *rnc, struct arena *arena, struct script *script,
                  struct error *error)
 {
-    struct reader reader = {.arena = arena, .scratch.limit = SCRATCH_LIMIT, .end = {&reader.first[0], &reader.first[1]}};
+    struct reader reader = {
+        .arena = arena, .scratch.limit = SCRATCH_LIMIT, .end = {&reader.first[0], &reader.first[1]}};
     *script = (struct script){0};
     bool whole = capture_read(path, take_message, &reader, &script->summary, error);
-    script->protocol = iur || (!reader.first[PROTOCOL_NBAP] && reader.first[PROTOCOL_RNSAP]) ? PROTOCOL_RNSAP : PROTOCOL_NBAP;
+    script->protocol =
+        iur || (!reader.first[PROTOCOL_NBAP] && reader.first[PROTOCOL_RNSAP]) ? PROTOCOL_RNSAP : PROTOCOL_NBAP;
     struct message *first = reader.first[script->protocol];
     if (rnc)
         reader.full |= !map_put(&reader.rncs, key_of(rnc), &reader);

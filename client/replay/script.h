@@ -24,8 +24,9 @@ struct script {
 };
 
 /*
- * Takes RNSAP if `iur` is set or the capture has no NBAP. `rnc` may be NULL, or have port 0 for any; otherwise an RNC is
- * whoever sends the requests of radio link procedures. With damage late in the file, it fails but keeps what came before.
+ * Takes RNSAP if `iur` is set or the capture has no NBAP. `rnc` may be NULL, or have port 0 for any; otherwise an RNC
+ * is whoever sends the requests of radio link procedures. With damage late in the file, it fails but keeps what came
+ * before.
  */
 bool script_read(const char *path, bool iur, const struct net_address *rnc, struct arena *arena, struct script *script,
                  struct error *error);

@@ -3,10 +3,26 @@
 #include "base/text.h"
 
 const struct action *const actions[] = {
-    &setup_action,  &add_action,         &delete_action,          &prepare_action, &commit_action,
-    &cancel_action, &reconfigure_action, &compressed_mode_action, &reset_action,   &uplink_signalling_action,
-    &send_action,   &join_action,        &leave_action,           &power_action,   &frame_action,
-    &wait_action,   &link_action,        &ssdt_action,            &encode_action,  &decode_action,
+    &setup_action,
+    &add_action,
+    &delete_action,
+    &prepare_action,
+    &commit_action,
+    &cancel_action,
+    &reconfigure_action,
+    &compressed_mode_action,
+    &reset_action,
+    &uplink_signalling_action,
+    &send_action,
+    &join_action,
+    &leave_action,
+    &power_action,
+    &frame_action,
+    &wait_action,
+    &link_action,
+    &ssdt_action,
+    &encode_action,
+    &decode_action,
     NULL,
 };
 

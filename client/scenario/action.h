@@ -19,8 +19,18 @@ struct action {
 extern const struct action *const actions[];
 
 #define VALUE(member) offsetof(struct step_values, member)
-#define PLAN_GROUP(specs) {specs, VALUE(plan)}
-#define GROUPS(...) (const struct option_group[]){__VA_ARGS__, {0}}
+#define PLAN_GROUP(specs)                                                                                              \
+    {                                                                                                                  \
+        specs, VALUE(plan)                                                                                             \
+    }
+#define GROUPS(...)                                                                                                    \
+    (const struct option_group[])                                                                                      \
+    {                                                                                                                  \
+        __VA_ARGS__,                                                                                                   \
+        {                                                                                                              \
+            0                                                                                                          \
+        }                                                                                                              \
+    }
 
 /* `after: FRAMES`, which sets the mark; `at: FRAMES`, which counts from it; and `rl` or `cell`, which pick a link. */
 extern const struct option_spec after_options[], at_options[], one_link_options[];

@@ -69,7 +69,8 @@ static enum exit_status wait_on_wall_clock(struct runner *runner, size_t node, u
         network_wait(runner->network, &(bool){false}, seconds);
         status = read_clock(runner, node, &now);
         if (!status && now.frame <= before && (left -= seconds) <= 0)
-            return STEP_FAILS(runner, EXIT_NO_ANSWER, "the clock of '%s' stands still", runner->scenario->nodes[node].name);
+            return STEP_FAILS(runner, EXIT_NO_ANSWER, "the clock of '%s' stands still",
+                              runner->scenario->nodes[node].name);
     }
     return status;
 }
@@ -82,8 +83,8 @@ static enum exit_status pass_frames(struct runner *runner, const struct reading 
         request.to_case = TFCI__V1__ADVANCE_CLOCK_REQUEST__TO_FRAME;
         request.frame = readings[i].frame + (uint64_t)frames;
         Tfci__V1__Clock *clock;
-        status = readings[i].manual ? remote_call(runner->stations[i].remote, "AdvanceClock", &request, &runner->scratch,
-                                                  &clock, &runner->error)
+        status = readings[i].manual ? remote_call(runner->stations[i].remote, "AdvanceClock", &request,
+                                                  &runner->scratch, &clock, &runner->error)
                                     : wait_on_wall_clock(runner, i, request.frame);
     }
     return status;

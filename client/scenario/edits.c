@@ -31,13 +31,15 @@ static bool apply(struct runner *runner, struct tree *tree, enum edit_kind kind,
     return ok;
 }
 
-static bool apply_section(struct runner *runner, struct tree *tree, const struct node *edits, const struct node *section)
+static bool apply_section(struct runner *runner, struct tree *tree, const struct node *edits,
+                          const struct node *section)
 {
     static const char *const names[] = {[EDIT_SET] = "set", [EDIT_REMOVE] = "remove", [EDIT_REPEAT] = "repeat"};
     enum edit_kind kind = EDIT_SET;
     while (node_find(edits, names[kind]) != section)
         if (kind++ == EDIT_REPEAT)
-            return FAIL_ON(section, &runner->error, "unknown key '%s'; an edit has set, remove and repeat", section->key);
+            return FAIL_ON(section, &runner->error, "unknown key '%s'; an edit has set, remove and repeat",
+                           section->key);
     if ((kind == EDIT_SET) != (section->kind == NODE_MAPPING))
         return FAIL_ON(section, &runner->error, "%s takes %s", names[kind],
                        kind == EDIT_SET ? "lines of the form 'path: value'" : "a field path, or a list of them");

@@ -116,7 +116,10 @@ static void on_trace(bool sent, struct bytes pdu, void *arg)
     const char *title = header.wire.known && !header.procedure ? arena_printf(&arena, "procedure %u", header.wire.code)
                                                                : tree_title(&tree);
     report_message(runner->report, station->index, sent,
-                   arena_printf(&arena, "%s%s", title, is_probe ? " (probe)" : whole ? "" : " (damaged)"));
+                   arena_printf(&arena, "%s%s", title,
+                                is_probe ? " (probe)"
+                                : whole  ? ""
+                                         : " (damaged)"));
     arena_free(&arena);
 }
 
@@ -157,7 +160,8 @@ static enum exit_status transmit(struct runner *runner, struct bytes pdu)
     const struct station *station = &runner->stations[exchange->node];
     struct remote *remote = exchange->sent.wire.dedicated ? station->dedicated : station->remote;
     enum exit_status status = remote_connect(remote, &runner->error);
-    if (!status && !peer_ask_raw(remote->peer, pdu, (struct question){.connection = exchange->connection}, &runner->error))
+    if (!status &&
+        !peer_ask_raw(remote->peer, pdu, (struct question){.connection = exchange->connection}, &runner->error))
         status = EXIT_NO_ANSWER;
     return status;
 }
@@ -203,7 +207,8 @@ static enum exit_status converse(struct runner *runner, struct outgoing outgoing
     if (status)
         return status;
     if (outgoing.expects_reply || has_probe)
-        return await(runner, arena_printf(&runner->scratch, "an answer to %s%s", has_probe ? "the probe after " : "", title));
+        return await(runner,
+                     arena_printf(&runner->scratch, "an answer to %s%s", has_probe ? "the probe after " : "", title));
     network_wait(runner->network, &exchange->done, MIN(runner->timeout, listening_time));
     return exchange->status;
 }
@@ -212,12 +217,14 @@ enum exit_status exchange(struct runner *runner, struct outgoing outgoing, const
 {
     struct tree tree;
     uint64_t own_connection = 0;
-    tree_decode(runner->stations[outgoing.node].remote->protocol, outgoing.pdu, 0, &runner->scratch, &tree, &(struct error){0});
+    tree_decode(runner->stations[outgoing.node].remote->protocol, outgoing.pdu, 0, &runner->scratch, &tree,
+                &(struct error){0});
     struct exchange exchange = {
         .node = outgoing.node,
         .sent = tree_header(&tree),
-        .connection = outgoing.call ? &outgoing.call->connection : &own_connection,
     };
+    if (exchange.sent.procedure != PROCEDURE_RESET)
+        exchange.connection = outgoing.call ? &outgoing.call->connection : &own_connection;
     runner->exchange = &exchange;
     enum exit_status status = converse(runner, outgoing, tree_title(&tree));
     runner->exchange = NULL;

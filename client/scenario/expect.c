@@ -9,8 +9,8 @@
 #include "base/text.h"
 #include "client/scenario/runner.h"
 
-static const char *const outcomes[] = {"success",   "failure", "error-indication", "nothing",
-                                       "not-found", "refused", NULL};
+static const char *const outcomes[] = {"success", "failure", "error-indication", "nothing", "not-found",
+                                       "refused", NULL};
 
 static bool holds(struct runner *runner, const struct node *wanted, json_t *actual, const char *path);
 
@@ -32,10 +32,11 @@ static bool equals(const struct node *wanted, json_t *actual)
     struct error ignored;
     double number;
     bool truth;
-    bool wants_none = wanted->kind == NODE_EMPTY || is_same_text(wanted->text, "absent") || is_same_text(wanted->text, "null");
+    bool wants_none =
+        wanted->kind == NODE_EMPTY || is_same_text(wanted->text, "absent") || is_same_text(wanted->text, "null");
     if (!actual || json_is_null(actual))
         return wants_none;
-    if (is_same_text(wanted->text, "present") && !json_is_string(actual))
+    if (is_same_text(wanted->text, "any"))
         return true;
     if (json_is_number(actual))
         return text_to_real(wanted->text, -HUGE_VAL, HUGE_VAL, &number, &ignored) &&
@@ -222,8 +223,7 @@ static bool outcome_holds(struct runner *runner, const struct step *step)
         return holds(runner, wanted_outcome(step), actual, "outcome");
     if (expects_refusal(step))
         return is_refusal || FAIL(&runner->error, "outcome: expected failure or error-indication, got %s", outcome);
-    return strcmp(outcome, "success") == 0 || strcmp(outcome, "nothing") == 0 ||
-           FAIL(&runner->error, "outcome: expected success, got %s", outcome);
+    return went_well(runner) || FAIL(&runner->error, "outcome: expected success, got %s", outcome);
 }
 
 static bool is_keyword(struct runner *runner, const struct node *wanted, const char *const *keywords)
@@ -252,7 +252,8 @@ bool meets_expectation(struct runner *runner, const struct step *step)
     if (!step->expect || step->expect->kind != NODE_MAPPING)
         return true;
     FOR_EACH_CHILD (entry, step->expect)
-        if (!(entry == part_of(step, "fields") ? fields_hold(runner, entry) : entry_holds(runner, entry, runner->result, "")))
+        if (!(entry == part_of(step, "fields") ? fields_hold(runner, entry)
+                                               : entry_holds(runner, entry, runner->result, "")))
             return false;
     return true;
 }

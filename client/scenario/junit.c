@@ -48,7 +48,8 @@ void junit_end_suite(struct report *report)
     buffer_printf(xml, "  <testsuite");
     add_attribute(xml, "name", report->scenario->name);
     buffer_printf(xml, " tests=\"%zu\" failures=\"%zu\" errors=\"0\" skipped=\"%zu\" time=\"%.3f\">\n",
-                  report->scenario->step_count, report->counts[STEP_FAILED], report->counts[STEP_SKIPPED], report->seconds);
+                  report->scenario->step_count, report->counts[STEP_FAILED], report->counts[STEP_SKIPPED],
+                  report->seconds);
     buffer_append(xml, report->cases.data, report->cases.size);
     buffer_printf(xml, "  </testsuite>\n");
     xml->failed |= report->cases.failed;

@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 #include "client/scenario/action.h"
 
@@ -18,11 +17,10 @@ void set_outcome(struct runner *runner, const char *outcome)
     set_result(runner, "outcome", json_string(outcome));
 }
 
-static double seconds_now(void)
+bool went_well(const struct runner *runner)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+    const char *outcome = json_string_value(json_object_get(runner->result, "outcome"));
+    return outcome && (strcmp(outcome, "success") == 0 || strcmp(outcome, "nothing") == 0);
 }
 
 static void begin_step(struct runner *runner, const struct step *step)
@@ -68,7 +66,8 @@ static void start(struct runner *runner, const struct scenario *scenario, struct
 {
     *runner = (struct runner){.scenario = scenario, .arena = arena, .scratch.limit = SCRATCH_LIMIT};
     for (size_t i = 0; i < scenario->fixed_split_cells.count; i++)
-        note_cell(runner, (struct cell_capability){(uint16_t)strtol(scenario->fixed_split_cells.items[i], NULL, 10), false});
+        note_cell(runner,
+                  (struct cell_capability){(uint16_t)strtol(scenario->fixed_split_cells.items[i], NULL, 10), false});
 }
 
 static void finish(struct runner *runner)
@@ -117,7 +116,8 @@ static bool open_stations(struct runner *runner)
         dedicated.port = node->dedicated_port;
         *station = (struct station){.runner = runner, .index = i};
         station->remote = new_remote(station, &node->options);
-        station->dedicated = station->remote && node->dedicated_port ? new_remote(station, &dedicated) : station->remote;
+        station->dedicated =
+            station->remote && node->dedicated_port ? new_remote(station, &dedicated) : station->remote;
         if (!station->dedicated)
             return FAIL_AT(&runner->error, "node %s", node->name);
         if (node->dedicated_port)
@@ -142,7 +142,8 @@ static void delete_links(struct runner *runner)
         struct step step = {.ue = leg->ue, .node = leg->node};
         if (leg->call.link_count && !silent[leg->node]) {
             begin_step(runner, &step);
-            silent[leg->node] = run_procedure(runner, &step, leg->node, PROCEDURE_DELETION, &all_links) == EXIT_NO_ANSWER;
+            silent[leg->node] =
+                run_procedure(runner, &step, leg->node, PROCEDURE_DELETION, &all_links) == EXIT_NO_ANSWER;
         }
         struct peer *peer = runner->stations[leg->node].remote->peer;
         if (leg->call.connection && peer)

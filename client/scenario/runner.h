@@ -73,6 +73,8 @@ static inline const struct node_options *options_of(const struct runner *runner,
 /* Takes over `value`. */
 void set_result(struct runner *runner, const char *key, json_t *value);
 void set_outcome(struct runner *runner, const char *outcome);
+/* Whether the outcome so far is "success" or "nothing". */
+bool went_well(const struct runner *runner);
 
 /* ---- legs.c ---- */
 

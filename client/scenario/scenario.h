@@ -24,7 +24,7 @@ struct step_values {
     int64_t tfci, tfci2, cctrch, cells, senders;
     double tfci_po_db, tfci_po_primary_db;
     int frame_type;
-    bool all, uplink, own_context;
+    bool all, uplink, unsync, own_context;
     const char *hex, *bits;
     struct text_list items;
 };

@@ -33,7 +33,7 @@ steps:
   - name: while the second keeps PO1, with DTX in field 2
     node: node-b-3
     encode: 25
-    expect: {offset_db: 3, bits: BITS3}
+    expect: {offset_db: 3, bits: 1x01x0x10x1x01x0x01x0x11x1x01x}
 
   - name: a third cell, with TFCI2
     join: 1002

@@ -11,7 +11,7 @@ steps:
   - name: prepare a change, and think better of it
     prepare: {split: logical, tfci2-bits: 4}
   - link:
-    expect: {downlink.code: fdd, pending: present}
+    expect: {downlink.code: fdd, pending: any}
   - cancel
   - link:
     expect: {downlink.code: fdd, pending: null}
@@ -35,7 +35,7 @@ steps:
       pending: null
 
   - name: shrink the uplink TFCS at once
-    reconfigure: {ul-count: 4}
+    reconfigure: {unsync: true, ul-count: 4}
   - link:
     expect: {uplink.count: 4}
 

@@ -8,7 +8,7 @@ steps:
   - name: 32 combinations take the (24,5) code
     setup: {cell: $cell, tdd: 1.28, modulation: 8psk, tfci-coding: 16, count: 32}
     expect:
-      fields: {lcrLink: present}
+      fields: {lcrLink: any}
   - link:
     expect:
       downlink: {code: tdd-8psk, count: 32}
@@ -21,7 +21,7 @@ steps:
   - encode: 309
     expect: {bits: 001101000111 100000110111 111110111111 100101110010}
   - name: which corrects eight errors
-    decode: 110010110111 011100110111 111110111111 100101110010
+    decode: 110010110111 100000110111 111110111111 100101110010
     expect: {tfci: 309}
   - delete
 

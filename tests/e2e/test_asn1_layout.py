@@ -68,7 +68,9 @@ class Maker:
         is_ie = kind._cont.TYPE == "SEQUENCE" and "criticality" in kind._cont._cont
         if is_ie and kind._const_sz.ub == 65535:
             rows = self.rows(kind._cont)
-            return [self.ie(kind._cont, row) for row in rows if row["presence"] == "mandatory" or self.random.random() < 0.8]
+            return [
+                self.ie(kind._cont, row) for row in rows if row["presence"] == "mandatory" or self.random.random() < 0.8
+            ]
         return [self.make(kind._cont) for _ in range(self.within(kind._const_sz, most=1))]
 
     def make(self, kind):
@@ -139,9 +141,16 @@ def messages(protocol, maker):
         for column, kind in KINDS.items():
             if column in row:
                 body = maker.make(row[column])
-                envelope = {key: row[key] for key in ("procedureID", "criticality", "messageDiscriminator") if key in row}
-                envelope |= {"transactionID": ("longTransActionId", 300), "value": (row[column]._typeref.called[1], body)}
-                name = next(name for name in pdu._cont if name.lower().replace("ss", "s") == kind.lower().replace("ss", "s"))
+                envelope = {
+                    key: row[key] for key in ("procedureID", "criticality", "messageDiscriminator") if key in row
+                }
+                envelope |= {
+                    "transactionID": ("longTransActionId", 300),
+                    "value": (row[column]._typeref.called[1], body),
+                }
+                name = next(
+                    name for name in pdu._cont if name.lower().replace("ss", "s") == kind.lower().replace("ss", "s")
+                )
                 pdu.set_val((name, envelope))
                 yield row[column], body, pdu.to_aper().hex()
 

@@ -128,4 +128,6 @@ def test_captures_are_read_in_both_formats(tmp_path):
     messages = as_json(capture)
     assert [(message["packet"], message["from"]) for message in messages] == [(1, "192.0.2.1:1"), (2, "192.0.2.2:5113")]
     assert as_json(tmp_path / "call.pcapng") == as_json(stdin=capture.read_bytes()) == messages
-    assert tfcictl("pdu", "encode", stdin="\n".join(map(json.dumps, messages))).stdout.split() == [p.hex() for p in pdus]
+    assert tfcictl("pdu", "encode", stdin="\n".join(map(json.dumps, messages))).stdout.split() == [
+        p.hex() for p in pdus
+    ]

@@ -16,7 +16,7 @@ def outcomes(lines):
 def test_our_own_capture_replays_on_a_node_with_other_ids(start_node, tmp_path, flags):
     first, second = start_node({"clock": "manual"}), start_node({"clock": "manual"})
     (tmp_path / "call.yaml").write_text(
-        "steps:\n- setup\n- add\n- prepare: {split: hard}\n- cancel\n- reconfigure: {count: 4}\n- delete: {rl: 0}\n"
+        "steps:\n- setup\n- add\n- prepare: {split: hard}\n- cancel\n- reconfigure: {unsync: true, count: 4}\n- delete: {rl: 0}\n"
     )
     first.ctl("run", tmp_path / "call.yaml", "--keep", "--pcap", tmp_path / "call.pcap", *flags)
     bystander = second.setup()
@@ -59,7 +59,10 @@ def test_an_error_indication_for_a_commit_is_reported(node, tmp_path):
 
 
 def test_what_is_not_a_capture_of_requests_is_bad_input(node, tmp_path):
-    assert "no NBAP requests" in node.ctl("replay", write_capture(tmp_path / "r.pcap", [(False, RESPONSE)]), status=2).stderr
+    assert (
+        "no NBAP requests"
+        in node.ctl("replay", write_capture(tmp_path / "r.pcap", [(False, RESPONSE)]), status=2).stderr
+    )
     tfcictl("replay", ROOT / "LICENSE", env=node.env, status=2)
 
 

@@ -47,7 +47,8 @@ static void show(enum protocol protocol, struct bytes pdu, struct arena *arena)
     require(tree_encode(&tree, arena, &direct, &error) && tree_from_json(json, protocol, arena, &parsed, &error) &&
                 tree_encode(&parsed, arena, &again, &error),
             &error);
-    require(direct.size == again.size && memcmp(direct.data, again.data, direct.size) == 0, &(struct error){"JSON lost something"});
+    require(direct.size == again.size && memcmp(direct.data, again.data, direct.size) == 0,
+            &(struct error){"JSON lost something"});
     json_decref(json);
 }
 

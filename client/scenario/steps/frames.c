@@ -35,7 +35,8 @@ static enum exit_status deliver(struct runner *runner, const struct leg *leg, co
     enum exit_status status = find_bearer(runner, leg, &port);
     if (status)
         return status;
-    report_message(runner->report, leg->node, true, arena_printf(&runner->scratch, "%s%s", fp_type_name(frame->type), details));
+    report_message(runner->report, leg->node, true,
+                   arena_printf(&runner->scratch, "%s%s", fp_type_name(frame->type), details));
     report_message(runner->report, leg->node, true, fp_type_name(FP_DL_SYNCHRONISATION));
     status = remote_deliver_frame(runner->stations[leg->node].remote, port, frame, &runner->error);
     if (!status)
@@ -62,17 +63,20 @@ enum exit_status send_offsets(struct runner *runner, const struct leg *leg, stru
     struct arena *arena = &runner->scratch;
     set_result(runner, "tfci_po_db", db_or_null(po));
     set_result(runner, "tfci_po_primary_db", db_or_null(po_primary));
-    return deliver(runner, leg, &frame,
-                   arena_printf(arena, "%s%s", po.present ? arena_printf(arena, ", TFCI PO %g dB", po.value / 4.0) : "",
-                                po_primary.present ? arena_printf(arena, ", primary %g dB", po_primary.value / 4.0) : ""));
+    return deliver(
+        runner, leg, &frame,
+        arena_printf(arena, "%s%s", po.present ? arena_printf(arena, ", TFCI PO %g dB", po.value / 4.0) : "",
+                     po_primary.present ? arena_printf(arena, ", primary %g dB", po_primary.value / 4.0) : ""));
 }
 
-static enum exit_status choose_cfn(struct runner *runner, const struct step *step, const struct leg *leg, struct maybe *cfn)
+static enum exit_status choose_cfn(struct runner *runner, const struct step *step, const struct leg *leg,
+                                   struct maybe *cfn)
 {
     int64_t value = step->values.plan.cfn;
     if (step->values.after != UNSET && value != UNSET)
         return STEP_FAILS(runner, EXIT_USAGE, "give cfn or after, not both");
-    enum exit_status status = step->values.after == UNSET ? EXIT_DONE : set_mark(runner, leg, step->values.after, &value);
+    enum exit_status status =
+        step->values.after == UNSET ? EXIT_DONE : set_mark(runner, leg, step->values.after, &value);
     *cfn = (struct maybe){value != UNSET, (int32_t)MAX(value, 0)};
     return status;
 }
@@ -117,7 +121,8 @@ static enum exit_status synchronise(struct runner *runner, const struct leg *leg
 {
     struct fp_frame answer;
     report_message(runner->report, leg->node, true, fp_type_name(frame->type));
-    enum exit_status status = remote_send_frame(runner->stations[leg->node].remote, port, datagram, &answer, &runner->error);
+    enum exit_status status =
+        remote_send_frame(runner->stations[leg->node].remote, port, datagram, &answer, &runner->error);
     if (status)
         return status;
     report_message(runner->report, leg->node, false, fp_type_name(answer.type));
@@ -160,7 +165,8 @@ static enum exit_status run_frame(struct runner *runner, const struct step *step
         return STEP_FAILS(runner, EXIT_USAGE, "give type or hex");
     if (values->hex) {
         struct buffer octets = {.limit = LONGEST_FRAME};
-        status = hex_parse(values->hex, &octets, &runner->error) ? send_frame(runner, leg, buffer_bytes(&octets)) : EXIT_USAGE;
+        status = hex_parse(values->hex, &octets, &runner->error) ? send_frame(runner, leg, buffer_bytes(&octets))
+                                                                 : EXIT_USAGE;
         buffer_free(&octets);
         return status;
     }
@@ -191,5 +197,7 @@ static const struct option_spec frame_options[] = {
 
 const struct action power_action = {
     .name = "power", .options = GROUPS({power_options, 0}, {after_options, 0}), .run = run_power};
-const struct action frame_action = {
-    .name = "frame", .options = GROUPS({frame_options, 0}, {after_options, 0}), .main_option = "type", .run = run_frame};
+const struct action frame_action = {.name = "frame",
+                                    .options = GROUPS({frame_options, 0}, {after_options, 0}),
+                                    .main_option = "type",
+                                    .run = run_frame};

@@ -21,8 +21,9 @@ static void describe_reply(struct runner *runner, const struct reply *reply)
                                                cause_names[reply->links.items[i].fault.cause]));
     for (size_t i = 0; reply && i < reply->diagnostics.ies.count; i++) {
         const struct ie_diagnosis *ie = &reply->diagnostics.ies.items[i];
-        json_array_append_new(diagnostics, json_pack("{si ss sb}", "ie", ie->id, "criticality",
-                                                     TYPE(Utran_Criticality)->names[ie->criticality], "missing", ie->missing));
+        json_array_append_new(diagnostics,
+                              json_pack("{si ss sb}", "ie", ie->id, "criticality",
+                                        TYPE(Utran_Criticality)->names[ie->criticality], "missing", ie->missing));
     }
     set_outcome(runner, reply ? outcome_names[reply->outcome] : "nothing");
     set_result(runner, "cause", json_string(cause_names[reply ? reply_fault(reply).cause : CAUSE_NONE]));
@@ -63,7 +64,8 @@ static const struct reply *imagine_reply(struct runner *runner, const struct ste
     if (!reply || !links)
         return NULL;
     for (size_t i = 0; i < count; i++)
-        links[i] = (struct link_result){.rl = request->links.count ? request->links.items[i].rl : 0, .bearers = {&bearer, 1}};
+        links[i] =
+            (struct link_result){.rl = request->links.count ? request->links.items[i].rl : 0, .bearers = {&bearer, 1}};
     *reply = (struct reply){.header = request->header,
                             .context = some(1),
                             .peer_context = some(request->peer_context.value),
@@ -110,14 +112,15 @@ static void forget_links(struct runner *runner, size_t node)
             runner->legs[i]->call.link_count = 0;
 }
 
-static bool remember(struct runner *runner, const struct step *step, struct outgoing sent, const struct request *request,
-                     const struct reply *reply)
+static bool remember(struct runner *runner, const struct step *step, struct outgoing sent,
+                     const struct request *request, const struct reply *reply)
 {
     enum procedure procedure = request->header.procedure;
     for (size_t i = 0; reply && i < reply->links.count; i++)
         for (size_t j = 0; j < reply->links.items[i].neighbours.count; j++)
             note_cell(runner, reply->links.items[i].neighbours.items[j]);
-    if (procedure == PROCEDURE_RESET && request->reset_scope != RESET_CONTEXTS && reply && reply->outcome == OUTCOME_SUCCESS)
+    if (procedure == PROCEDURE_RESET && request->reset_scope != RESET_CONTEXTS && reply &&
+        reply->outcome == OUTCOME_SUCCESS)
         forget_links(runner, sent.node);
     if (!sent.call || (!reply && procedure_has_response(procedure)))
         return true;
@@ -125,10 +128,20 @@ static bool remember(struct runner *runner, const struct step *step, struct outg
     if (procedure != PROCEDURE_SETUP)
         return true;
 
-    bool is_refused = rehearsing(runner) ? expects_refusal(step) && find_leg(runner, step->ue, sent.node) : !sent.call->link_count;
+    bool is_refused =
+        rehearsing(runner) ? expects_refusal(step) && find_leg(runner, step->ue, sent.node) : !sent.call->link_count;
     if (is_refused && sent.call->connection)
         iur_release(peer_iur(runner->stations[sent.node].remote->peer), sent.call->connection);
     return is_refused || add_leg(runner, step->ue, sent.node, sent.call);
+}
+
+/* A node may take a request that it should have refused, and its links must still be deleted in the end. */
+static link_request_list links_that_came_up(struct runner *runner, const struct reply *reply)
+{
+    struct link_request *links = ARENA_ARRAY(&runner->scratch, struct link_request, reply->links.count);
+    for (size_t i = 0; links && i < reply->links.count; i++)
+        links[i].rl = reply->links.items[i].rl;
+    return (link_request_list){links, links ? reply->links.count : 0};
 }
 
 /* What was sent is read back from its octets, since an edit may have changed it. */
@@ -148,6 +161,8 @@ static enum exit_status converse(struct runner *runner, const struct step *step,
     if (status)
         return status;
     describe_reply(runner, reply);
+    if (reply && sent->verdict != RECEIVED_REQUEST)
+        sent->request.links = links_that_came_up(runner, reply);
     if (!remember(runner, step, outgoing, request, reply))
         return EXIT_USAGE;
     return !reply || is_proper(runner, request, reply) ? EXIT_DONE : EXIT_REFUSED;
@@ -209,8 +224,33 @@ RUNS(run_add, PROCEDURE_ADDITION)
 RUNS(run_prepare, PROCEDURE_PREPARE)
 RUNS(run_commit, PROCEDURE_COMMIT)
 RUNS(run_cancel, PROCEDURE_CANCEL)
-RUNS(run_reconfigure, PROCEDURE_RECONFIGURATION)
 RUNS(run_compressed_mode, PROCEDURE_COMPRESSED_MODE)
+
+static enum exit_status run_reconfigure(struct runner *runner, const struct step *step)
+{
+    enum { USUAL_DELAY = 20 };
+    const struct plan *plan = &step->values.plan;
+    bool is_timed = plan->cfn != UNSET || step->values.after != UNSET;
+    if (step->values.unsync && (is_timed || plan->starts.count || plan->stop_gaps))
+        return STEP_FAILS(runner, EXIT_USAGE, "an unsynchronised reconfiguration takes effect at once");
+    enum exit_status status = run_procedure(runner, step, step->node,
+                                            step->values.unsync ? PROCEDURE_RECONFIGURATION : PROCEDURE_PREPARE, plan);
+    if (status || step->values.unsync || !went_well(runner))
+        return status;
+
+    /* Edits and `fields` are for the prepare and its answer, unless the commit is refused. */
+    struct step commit = {.ue = step->ue, .node = step->node, .values = step->values};
+    struct tree *ready = runner->answer;
+    json_t *result = json_copy(runner->result);
+    commit.values.after = is_timed ? step->values.after : USUAL_DELAY;
+    status = run_timed(runner, &commit, PROCEDURE_COMMIT);
+    if (went_well(runner)) {
+        json_object_update(runner->result, result);
+        runner->answer = ready;
+    }
+    json_decref(result);
+    return status;
+}
 
 static enum exit_status run_delete(struct runner *runner, const struct step *step)
 {
@@ -247,8 +287,10 @@ static enum exit_status run_send(struct runner *runner, const struct step *step)
 {
     enum protocol protocol = protocol_of(runner, step->node);
     struct buffer octets = {.limit = LONGEST_PDU};
-    bool ok = step->values.hex ? hex_parse(step->values.hex, &octets, &runner->error) : FAIL(&runner->error, "it needs hex");
-    struct outgoing outgoing = {step->node, {arena_copy(&runner->scratch, octets.data, octets.size), octets.size}, NULL, false};
+    bool ok =
+        step->values.hex ? hex_parse(step->values.hex, &octets, &runner->error) : FAIL(&runner->error, "it needs hex");
+    struct outgoing outgoing = {
+        step->node, {arena_copy(&runner->scratch, octets.data, octets.size), octets.size}, NULL, false};
     buffer_free(&octets);
     struct leg *leg = (step->values.own_context ? need_leg : find_leg)(runner, step->ue, step->node);
     if (!ok || (!leg && step->values.own_context) ||
@@ -263,14 +305,17 @@ static enum exit_status run_send(struct runner *runner, const struct step *step)
     if (procedure == PROCEDURE_SETUP)
         outgoing.call = &fresh;
     else if (leg && procedure != PROCEDURE_RESET &&
-             (protocol == PROTOCOL_RNSAP || value_or(sent.request.context, (int32_t)leg->call.context) == (int32_t)leg->call.context))
+             (protocol == PROTOCOL_RNSAP ||
+              value_or(sent.request.context, (int32_t)leg->call.context) == (int32_t)leg->call.context))
         outgoing.call = &leg->call;
     return converse(runner, step, outgoing);
 }
 
+static const struct option_spec unsync_options[] = {FLAG_OPTION("unsync", VALUE(unsync), NULL), {0}};
+
 static const struct option_spec reset_options[] = {
     FLAG_OPTION("all", VALUE(all), NULL),
-    INTEGER_OPTION("port", NULL, VALUE(port), 0, 65535, NULL),
+    INTEGER_OPTION("control-port", NULL, VALUE(port), 0, 65535, NULL),
     {0},
 };
 
@@ -290,7 +335,8 @@ const struct action delete_action = PROCEDURE("delete", run_delete, PLAN_GROUP(l
 const struct action prepare_action = PROCEDURE("prepare", run_prepare, PLAN_GROUP(radio_options));
 const struct action commit_action = PROCEDURE("commit", run_commit, PLAN_GROUP(timing_options), {after_options, 0});
 const struct action cancel_action = PROCEDURE("cancel", run_cancel, {0});
-const struct action reconfigure_action = PROCEDURE("reconfigure", run_reconfigure, PLAN_GROUP(radio_options));
+const struct action reconfigure_action = PROCEDURE("reconfigure", run_reconfigure, PLAN_GROUP(radio_options), PLAN_GROUP(timing_options),
+                                                   {after_options, 0}, {unsync_options, 0});
 const struct action compressed_mode_action = PROCEDURE("compressed-mode", run_compressed_mode, PLAN_GROUP(timing_options), {after_options, 0});
 const struct action reset_action = PROCEDURE("reset", run_reset, {reset_options, 0}, PLAN_GROUP(identity_options));
 // clang-format on

@@ -1,6 +1,4 @@
 /* Steps in which the test RNC decides for itself, as a serving RNC does when the active set changes (TR 25.870). */
-#include <string.h>
-
 #include "client/cli/output.h"
 #include "client/scenario/action.h"
 #include "rnc/decisions.h"
@@ -29,12 +27,6 @@ static struct active_set active_set_of(struct runner *runner, const char *ue)
         }
     }
     return set;
-}
-
-static bool went_well(const struct runner *runner)
-{
-    const char *outcome = json_string_value(json_object_get(runner->result, "outcome"));
-    return outcome && (strcmp(outcome, "success") == 0 || strcmp(outcome, "nothing") == 0);
 }
 
 /* The procedures within a step expect nothing of their own. */
@@ -118,15 +110,16 @@ static enum exit_status update_offsets(struct runner *runner, const struct step 
         const struct leg *leg = set.legs[i];
         bool has_primary = set.cells == 1 || (leg->radio && leg->radio->dsch_pc == DSCH_PC_ON);
         if (leg->call.radio.has_dsch)
-            status = send_offsets(runner, leg, some(offsets.po), (struct maybe){has_primary, has_primary ? offsets.po_primary : 0},
-                                  (struct maybe){0});
+            status = send_offsets(runner, leg, some(offsets.po),
+                                  (struct maybe){has_primary, has_primary ? offsets.po_primary : 0}, (struct maybe){0});
     }
     return status;
 }
 
 static void start_result(struct runner *runner)
 {
-    static const char *const keys[] = {"cause", "reason", "cells", "senders", "tfci2_bits", "tfci_po_db", "tfci_po_primary_db"};
+    static const char *const keys[] = {
+        "cause", "reason", "cells", "senders", "tfci2_bits", "tfci_po_db", "tfci_po_primary_db"};
     for (size_t i = 0; i < COUNT_OF(keys); i++)
         set_result(runner, keys[i], json_null());
 }
@@ -138,7 +131,8 @@ static enum exit_status join_first(struct runner *runner, const struct step *ste
     plan.no_flexible_split |= !cell_is_flexible(runner, plan.cells.items[0]);
     bool flexible = !plan.no_flexible_split || plan.split == PLAN_LOGICAL_SPLIT;
     if (plan.split > PLAN_NO_SPLIT &&
-        !choose_tfci2_bits((unsigned)given_or(plan.count, 1), (unsigned)given_or(plan.count2, 1), flexible, &tfci2_bits, &runner->error))
+        !choose_tfci2_bits((unsigned)given_or(plan.count, 1), (unsigned)given_or(plan.count2, 1), flexible, &tfci2_bits,
+                           &runner->error))
         return refuse(runner);
     enum exit_status status = run_part(runner, step, step->node, PROCEDURE_SETUP, &plan);
     if (!status && went_well(runner))
@@ -164,7 +158,8 @@ static struct plan plan_of_further_link(const struct step *step, const struct ac
     plan.po1_db = radio->po1 / 4.0;
     plan.no_dsch = is_split && (given->no_dsch || !radio->has_dsch);
     plan.cells = given->cells;
-    plan.rls = given->rls.count ? given->rls : (struct number_list){1, {(uint16_t)__builtin_ctzll(~(uint64_t)set->rls)}};
+    plan.rls =
+        given->rls.count ? given->rls : (struct number_list){1, {(uint16_t)__builtin_ctzll(~(uint64_t)set->rls)}};
     plan.frame_offsets = (struct number_list){1, {model->call.links[0].frame_offset}};
     plan.ssdt_ids = given->ssdt_ids;
     if (plan.no_dsch && plan.dsch_pc == DSCH_PC_ON) {

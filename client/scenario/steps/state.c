@@ -11,9 +11,9 @@
     ((step)->values.at != NO_OFFSET                                                                                    \
          ? ((request).when_case = TFCI__V1__##TYPE##__WHEN_FRAME,                                                      \
             (void)((request).frame = (runner)->stations[(step)->node].mark + (uint64_t)(step)->values.at))             \
-     : (step)->values.plan.cfn != UNSET                                                                                \
-         ? ((request).when_case = TFCI__V1__##TYPE##__WHEN_CFN, (void)((request).cfn = (uint32_t)(step)->values.plan.cfn)) \
-         : (void)0)
+     : (step)->values.plan.cfn != UNSET ? ((request).when_case = TFCI__V1__##TYPE##__WHEN_CFN,                         \
+                                           (void)((request).cfn = (uint32_t)(step)->values.plan.cfn))                  \
+                                        : (void)0)
 
 /* One of everything, so that a rehearsal's result has every key. */
 static void *sample_of(struct arena *arena, const ProtobufCMessageDescriptor *type)
@@ -43,7 +43,8 @@ static enum exit_status call(struct runner *runner, size_t node, const char *met
     if (rehearsing(runner))
         message = sample_of(&runner->scratch, reply_type);
     else
-        status = remote_call(runner->stations[node].remote, method, request, &runner->scratch, &message, &runner->error);
+        status =
+            remote_call(runner->stations[node].remote, method, request, &runner->scratch, &message, &runner->error);
     memcpy(reply, &message, sizeof message);
     set_result(runner, "reason", status ? json_text(runner->error.text) : json_null());
     if (status == EXIT_DONE || status == EXIT_NO_ANSWER)
@@ -57,7 +58,8 @@ static enum exit_status find_context_behind(struct runner *runner, struct leg *l
 {
     Tfci__V1__Link *link;
     struct remote *drift = runner->stations[leg->node].remote;
-    enum exit_status status = remote_get_link(drift, leg->call.context, id->rl, &runner->scratch, &link, &runner->error);
+    enum exit_status status =
+        remote_get_link(drift, leg->call.context, id->rl, &runner->scratch, &link, &runner->error);
     if (!status && PB_HAS(link, node_b_context))
         leg->node_b_contexts[id->rl] = some(link->node_b_context);
     else if (!status)
@@ -85,7 +87,8 @@ static enum exit_status find_link(struct runner *runner, const struct step *step
     return node->behind && !rehearsing(runner) ? find_context_behind(runner, leg, id) : EXIT_DONE;
 }
 
-static enum exit_status call_for_link(struct runner *runner, const struct step *step, const char *method, const void *request)
+static enum exit_status call_for_link(struct runner *runner, const struct step *step, const char *method,
+                                      const void *request)
 {
     Tfci__V1__Link *link;
     enum exit_status status = call(runner, step->node, method, request, &tfci__v1__link__descriptor, &link);
@@ -197,7 +200,8 @@ static enum exit_status run_decode(struct runner *runner, const struct step *ste
     SET_WHEN(request, DECODE_REQUEST, runner, step);
 
     Tfci__V1__DecodeResponse *got = NULL;
-    enum exit_status status = read_received_word(runner, &step->values, &request) ? find_link(runner, step, &id) : EXIT_USAGE;
+    enum exit_status status =
+        read_received_word(runner, &step->values, &request) ? find_link(runner, step, &id) : EXIT_USAGE;
     if (!status)
         status = call(runner, step->node, "Decode", &request, &tfci__v1__decode_response__descriptor, &got);
     if (!got)
@@ -221,7 +225,8 @@ static enum exit_status trigger_uplink_signalling(struct runner *runner, const s
     Tfci__V1__UplinkSignallingResponse *response;
     PB_SET(&request, cell, step->values.plan.cells.items[0]);
     bool is_there = leg && leg->call.link_count;
-    request.ue_case = is_there ? TFCI__V1__UPLINK_SIGNALLING_REQUEST__UE_CONTEXT : TFCI__V1__UPLINK_SIGNALLING_REQUEST__UE_S_RNTI;
+    request.ue_case =
+        is_there ? TFCI__V1__UPLINK_SIGNALLING_REQUEST__UE_CONTEXT : TFCI__V1__UPLINK_SIGNALLING_REQUEST__UE_S_RNTI;
     request.context = is_there ? leg->call.context : fresh_peer_context(); /* or the S-RNTI, in the same union */
     return remote_call(runner->stations[step->node].remote, "TransferUplinkSignalling", &request, &runner->scratch,
                        &response, &runner->error);
@@ -236,7 +241,8 @@ static enum exit_status run_uplink_signalling(struct runner *runner, const struc
         return STEP_FAILS(runner, EXIT_USAGE, "it needs a cell, and a node with 'iur: true'");
     enum exit_status status = EXIT_DONE;
     if (!rehearsing(runner))
-        status = await_request(runner, step->node, PROCEDURE_UPLINK_SIGNALLING, trigger_uplink_signalling, step, &request);
+        status =
+            await_request(runner, step->node, PROCEDURE_UPLINK_SIGNALLING, trigger_uplink_signalling, step, &request);
     else if (encode_request(runner, &imagined, &pdu))
         keep_answer(runner, PROTOCOL_RNSAP, pdu);
     if (status)

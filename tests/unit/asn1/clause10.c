@@ -87,7 +87,8 @@ Test(clause10, each_fault_gets_its_answer)
 {
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const char *name = cases[i].edits[0];
-        struct received received = receive(vector_named(cases[i].vector)->protocol, edited(cases[i].vector, cases[i].edits));
+        struct received received =
+            receive(vector_named(cases[i].vector)->protocol, edited(cases[i].vector, cases[i].edits));
         cr_expect_eq(received.fault.cause, cases[i].cause, "%s: %s", name, cause_names[received.fault.cause]);
         cr_expect_str_eq(summary_of(&received.request.diagnostics), cases[i].diagnostics);
         if (received.verdict != RECEIVED_FAULTY) {
@@ -103,7 +104,8 @@ Test(clause10, each_fault_gets_its_answer)
 
 Test(clause10, ies_out_of_order_are_refused_but_unknown_ones_do_not_count)
 {
-    struct received swapped = receive(PROTOCOL_NBAP, octets("0018440419000003002c00020001008f0002000100d580060000ce800100"));
+    struct received swapped =
+        receive(PROTOCOL_NBAP, octets("0018440419000003002c00020001008f0002000100d580060000ce800100"));
     cr_expect_eq(swapped.fault.cause, CAUSE_FALSELY_CONSTRUCTED);
     cr_expect_not_null(strstr(swapped.fault.reason, "IE 143 (Node B Communication Context ID) must come before IE 44"));
     struct bytes unknown_first = octets("001844041e000004fde8400100008f00020001002c0002000100d580060000ce800100");
@@ -114,14 +116,16 @@ Test(clause10, a_deletion_with_an_unknown_ie_goes_by_its_criticality)
 {
 #define LONGER_DELETION "001844041e000004008f00020001002c0002000100d580060000ce800100fde8"
     struct received ignored = receive(PROTOCOL_NBAP, octets(LONGER_DELETION "400100"));
-    cr_expect(ignored.verdict == RECEIVED_REQUEST && ignored.request.links.count == 1 && !ignored.request.diagnostics.ies.count);
+    cr_expect(ignored.verdict == RECEIVED_REQUEST && ignored.request.links.count == 1 &&
+              !ignored.request.diagnostics.ies.count);
     struct received notified = receive(PROTOCOL_NBAP, octets(LONGER_DELETION "800100"));
     cr_expect_eq(notified.verdict, RECEIVED_REQUEST);
     cr_expect_str_eq(summary_of(&notified.request.diagnostics), "65000 notify unknown 1");
 
     struct received rejected = receive(PROTOCOL_NBAP, octets(LONGER_DELETION "000100"));
     struct reply answer = answer_to(&rejected);
-    cr_expect(answer.outcome == OUTCOME_ERROR_INDICATION && answer.header.wire.code == 21 && maybe_is(answer.peer_context, 1));
+    cr_expect(answer.outcome == OUTCOME_ERROR_INDICATION && answer.header.wire.code == 21 &&
+              maybe_is(answer.peer_context, 1));
     cr_expect(maybe_is(answer.diagnostics.code, 24) && maybe_is(answer.diagnostics.transaction, 1));
     cr_expect(maybe_is(answer.diagnostics.trigger, 0) && maybe_is(answer.diagnostics.criticality, CRITICALITY_REJECT));
     cr_expect_str_eq(summary_of(&answer.diagnostics), "65000 reject unknown 1");
@@ -139,7 +143,8 @@ Test(clause10, refusals_match_the_reply_samples)
     };
     for (size_t i = 0; i < COUNT_OF(pairs); i++) {
         const struct vector *sample = vector_named(pairs[i][2]);
-        struct received received = receive(sample->protocol, EDITED(pairs[i][0], pairs[i][1], "transactionId={'shortId': 1}"));
+        struct received received =
+            receive(sample->protocol, EDITED(pairs[i][0], pairs[i][1], "transactionId={'shortId': 1}"));
         struct reply refusal = pdu_refusal(&received.request, received.fault);
         cr_expect_str_eq(hex_of(encode_reply(&refusal)), hex_of(sample->pdu));
     }

@@ -39,14 +39,26 @@ Test(mapping, every_vector_that_decodes_encodes_to_the_same_octets)
 /* The others hold what the model has no field for: measurements, or the sender's own bearer addresses. */
 Test(mapping, messages_that_the_model_holds_whole_come_back_the_same)
 {
-    static const char *const parts[] = {"failure", "error_ind", "_ready",   "reconf_response", "deletion",
-                                        "reset",   "_commit",   "_cancel",  "cm_command",      "reconf_request",
-                                        "_po1",    "prepare_gaps", "nbap_addition_ssdt", "back_to_normal"};
+    static const char *const parts[] = {"failure",
+                                        "error_ind",
+                                        "_ready",
+                                        "reconf_response",
+                                        "deletion",
+                                        "reset",
+                                        "_commit",
+                                        "_cancel",
+                                        "cm_command",
+                                        "reconf_request",
+                                        "_po1",
+                                        "prepare_gaps",
+                                        "nbap_addition_ssdt",
+                                        "back_to_normal"};
     size_t count = 0;
     for (const struct vector *vector = vectors(); vector->name; vector++)
         for (size_t i = 0; i < COUNT_OF(parts); i++)
             if (strstr(vector->name, parts[i]) && ++count)
-                cr_expect_str_eq(through_the_model(vector->protocol, vector->pdu), hex_of(vector->pdu), "%s", vector->name);
+                cr_expect_str_eq(through_the_model(vector->protocol, vector->pdu), hex_of(vector->pdu), "%s",
+                                 vector->name);
     cr_expect_geq(count, 60);
 }
 
@@ -62,7 +74,8 @@ Test(mapping, what_we_send_reads_back_as_what_it_was_made_from)
 static void expect_hard_split_call(const struct request *request)
 {
     const struct radio_change *change = &request->change;
-    cr_expect(change->mode.split && maybe_is(change->mode.split_type, SPLIT_HARD) && maybe_is(change->mode.tfci2_length, 6));
+    cr_expect(change->mode.split && maybe_is(change->mode.split_type, SPLIT_HARD) &&
+              maybe_is(change->mode.tfci2_length, 6));
     cr_expect(maybe_is(change->parameters[DL_SLOT_FORMAT], 9) && maybe_is(change->parameters[DL_PO1], 16));
     cr_expect_eq(change->cctrchs[DOWNLINK].items[0].tfcs.items[5].ctfc, 23);
     cr_expect_eq(change->cctrchs[UPLINK].items[0].tfcs.items[5].beta_c, 11);
@@ -84,7 +97,8 @@ Test(mapping, a_setup_means_the_same_in_either_protocol)
         cr_assert_eq(other.verdict, RECEIVED_REQUEST, "%s", other.fault.reason);
         expect_hard_split_call(&other.request);
         cr_expect_eq(other.request.change.parameters[DSCH_PC].present, request.change.parameters[DSCH_PC].present);
-        cr_expect_eq(other.request.change.parameters[DSCH_PC_WINDOW].value, request.change.parameters[DSCH_PC_WINDOW].value);
+        cr_expect_eq(other.request.change.parameters[DSCH_PC_WINDOW].value,
+                     request.change.parameters[DSCH_PC_WINDOW].value);
     }
 }
 
@@ -99,9 +113,11 @@ Test(mapping, dschs_can_be_added_changed_and_deleted_in_either_protocol)
     for (enum protocol protocol = 0; protocol < PROTOCOL_COUNT; protocol++) {
         request.header.protocol = protocol;
         struct radio_change change = receive(protocol, encode_request(&request)).request.change;
-        cr_assert(change.dschs_to_add.count == 2 && change.dschs_to_modify.count == 1 && change.dschs_to_delete.count == 2);
+        cr_assert(change.dschs_to_add.count == 2 && change.dschs_to_modify.count == 1 &&
+                  change.dschs_to_delete.count == 2);
         cr_expect(change.dschs_to_add.items[1].id == 77 && change.dschs_to_delete.items[1] == 7);
-        cr_expect(maybe_is(change.dschs_to_modify.items[0].priority, 3) && !change.dschs_to_modify.items[0].tfs.formats.count);
+        cr_expect(maybe_is(change.dschs_to_modify.items[0].priority, 3) &&
+                  !change.dschs_to_modify.items[0].tfs.formats.count);
     }
 }
 
@@ -115,7 +131,8 @@ Test(mapping, tdd_takes_its_modulation_from_the_slot_with_the_tfci)
 {
     struct cctrch cctrch = request_of("nbap_setup_tdd128_8psk_coding32").change.cctrchs[DOWNLINK].items[0];
     cr_expect(cctrch.low_chip_rate && cctrch.uses_8psk && cctrch.tfci_coding == 32 && !cctrch.tfci_absent);
-    struct bytes pdu = EDITED("nbap_setup_tdd128_8psk_coding32", "dlCctrchs[0].lcrDpch.slots[0].tfciPresence='notPresent'");
+    struct bytes pdu =
+        EDITED("nbap_setup_tdd128_8psk_coding32", "dlCctrchs[0].lcrDpch.slots[0].tfciPresence='notPresent'");
     cctrch = receive(PROTOCOL_NBAP, pdu).request.change.cctrchs[DOWNLINK].items[0];
     cr_expect(cctrch.tfci_absent && !cctrch.uses_8psk);
 }
@@ -125,7 +142,8 @@ Test(mapping, every_cause_has_its_standard_name_on_the_wire)
     for (enum protocol protocol = 0; protocol < PROTOCOL_COUNT; protocol++) {
         size_t stand_ins = 0;
         for (enum cause cause = CAUSE_NONE + 1; cause < CAUSE_COUNT; cause++) {
-            struct reply reply = {.header.protocol = protocol, .outcome = OUTCOME_ERROR_INDICATION, .fault.cause = cause};
+            struct reply reply = {
+                .header.protocol = protocol, .outcome = OUTCOME_ERROR_INDICATION, .fault.cause = cause};
             struct bytes pdu = encode_reply(&reply);
             if (receive(protocol, pdu).reply.fault.cause != cause) {
                 stand_ins++;
@@ -135,7 +153,8 @@ Test(mapping, every_cause_has_its_standard_name_on_the_wire)
             const struct value *choice;
             tree_decode(protocol, pdu, 0, &arena, &tree, &(struct error){0});
             cr_assert(tree_find(&tree, "cause", &choice, &(struct error){0}));
-            cr_expect_not_null(strstr(cause_names[cause], choice->items->type->names[choice->items->number]), "%s", cause_names[cause]);
+            cr_expect_not_null(strstr(cause_names[cause], choice->items->type->names[choice->items->number]), "%s",
+                               cause_names[cause]);
         }
         cr_expect_eq(stand_ins, protocol == PROTOCOL_NBAP ? 2 : 1);
     }
@@ -143,7 +162,8 @@ Test(mapping, every_cause_has_its_standard_name_on_the_wire)
 
 Test(mapping, a_cause_from_a_later_release_still_fails_the_procedure)
 {
-    struct received received = receive(PROTOCOL_RNSAP, EDITED("rnsap_setup_failure_semantic", "causeLevel.general.cause={'radioNetwork': 99}"));
+    struct received received = receive(
+        PROTOCOL_RNSAP, EDITED("rnsap_setup_failure_semantic", "causeLevel.general.cause={'radioNetwork': 99}"));
     cr_expect(received.verdict == RECEIVED_REPLY && received.reply.fault.cause == CAUSE_RADIO_UNSPECIFIED);
 }
 
@@ -196,8 +216,9 @@ Test(mapping, what_a_message_cannot_carry_is_named)
 
 Test(mapping, lack_of_memory_at_any_point_is_a_clean_refusal)
 {
-    static const char *const names[] = {"nbap_setup_hard_len4_2rl", "rnsap_setup_hard_len3", "nbap_setup_tdd128_8psk_coding32",
-                                        "rnsap_setup_response_tfci_pc_mode2", "nbap_setup_unknown_ie_notify"};
+    static const char *const names[] = {"nbap_setup_hard_len4_2rl", "rnsap_setup_hard_len3",
+                                        "nbap_setup_tdd128_8psk_coding32", "rnsap_setup_response_tfci_pc_mode2",
+                                        "nbap_setup_unknown_ie_notify"};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         const struct vector *vector = vector_named(names[i]);
         struct received whole = receive(vector->protocol, vector->pdu), received;
@@ -213,7 +234,8 @@ Test(mapping, lack_of_memory_at_any_point_is_a_clean_refusal)
             arena_reset(&small);
             is_written = whole.verdict == RECEIVED_REQUEST ? pdu_encode_request(&whole.request, &small, &pdu, &error)
                                                            : pdu_encode_reply(&whole.reply, &small, &pdu, &error);
-            cr_assert(is_written ? strcmp(hex_of(pdu), expected) == 0 : strstr(error.text, "memory") != NULL, "%s", error.text);
+            cr_assert(is_written ? strcmp(hex_of(pdu), expected) == 0 : strstr(error.text, "memory") != NULL, "%s",
+                      error.text);
             arena_free(&small);
         }
     }

@@ -102,8 +102,9 @@ Test(per, a_power_above_its_bound_is_a_transfer_syntax_error)
     struct received received = receive(PROTOCOL_NBAP, pdu);
     cr_assert_eq(received.verdict, RECEIVED_FAULTY);
     cr_expect_eq(received.fault.cause, CAUSE_TRANSFER_SYNTAX);
-    cr_expect_str_eq(received.fault.reason, arena_printf(&arena, "links[0].maxPower at bit %td: 151 is outside -350 to 150",
-                                                         8 * (power - pdu.data)));
+    cr_expect_str_eq(
+        received.fault.reason,
+        arena_printf(&arena, "links[0].maxPower at bit %td: 151 is outside -350 to 150", 8 * (power - pdu.data)));
     cr_expect_eq(pdu_refusal(&received.request, received.fault).outcome, OUTCOME_ERROR_INDICATION);
 }
 
@@ -141,8 +142,8 @@ Test(per, long_values_are_sent_in_fragments)
         size_t size, encoded_size;
         uint8_t first, last; /* octets; the value itself is all 0xaa */
     } cases[] = {
-        {127, 128, 0x7f, 0xaa},       {128, 130, 0x80, 0xaa},       {16383, 16385, 0xbf, 0xaa},
-        {16384, 16386, 0xc1, 0x00},   {16385, 16387, 0xc1, 0xaa},   {65536, 65538, 0xc4, 0x00},
+        {127, 128, 0x7f, 0xaa},       {128, 130, 0x80, 0xaa},     {16383, 16385, 0xbf, 0xaa},
+        {16384, 16386, 0xc1, 0x00},   {16385, 16387, 0xc1, 0xaa}, {65536, 65538, 0xc4, 0x00},
         {100000, 100004, 0xc4, 0xaa}, /* 65536, then 32768, then 1696 */
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -163,11 +164,13 @@ Test(per, a_list_and_the_values_around_it_are_fragmented_together)
     struct reset_item *items = ARENA_ARRAY(&arena, struct reset_item, COUNT);
     for (uint32_t i = 0; i < COUNT; i++)
         items[i] = (struct reset_item){i % 2, i};
-    struct request reset = {.header.procedure = PROCEDURE_RESET, .reset_scope = RESET_CONTEXTS, .reset_items = {items, COUNT}};
+    struct request reset = {
+        .header.procedure = PROCEDURE_RESET, .reset_scope = RESET_CONTEXTS, .reset_items = {items, COUNT}};
     struct received received = receive(PROTOCOL_NBAP, encode_request(&reset));
     cr_assert_eq(received.request.reset_items.count, COUNT);
     for (uint32_t i = 0; i < COUNT; i++)
-        cr_assert(received.request.reset_items.items[i].id == i && received.request.reset_items.items[i].is_peer_context == i % 2);
+        cr_assert(received.request.reset_items.items[i].id == i &&
+                  received.request.reset_items.items[i].is_peer_context == i % 2);
 }
 
 Test(per, additions_from_a_later_release_are_kept_but_not_read)
@@ -184,6 +187,7 @@ Test(per, additions_from_a_later_release_are_kept_but_not_read)
 Test(per, nesting_is_limited)
 {
     struct received received;
-    pdu_receive(PROTOCOL_NBAP, vector_named("nbap_setup_normal_amr")->pdu, &(struct pdu_options){.max_depth = 6}, &arena, &received);
+    pdu_receive(PROTOCOL_NBAP, vector_named("nbap_setup_normal_amr")->pdu, &(struct pdu_options){.max_depth = 6},
+                &arena, &received);
     cr_expect(received.verdict == RECEIVED_FAULTY && received.too_deep);
 }
