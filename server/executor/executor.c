@@ -285,7 +285,8 @@ void executor_stop(struct service *service)
     }
     resets_free(service);
     if (executor->spare)
-        job_free(executor->spare);
+        arena_free(&executor->spare->arena);
+    free(executor->spare);
     if (executor->frame_timer)
         event_free(executor->frame_timer);
     map_free(&executor->open_requests);
