@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/epoll.h>
 #include <sys/resource.h>
 
 #include "base/log.h"
@@ -11,16 +12,18 @@
 #include "net/socket.h"
 #include "net/timer.h"
 
+enum { BEARERS_A_TURN = 32 };
+
 struct bearer {
-    struct fp_ports *ports;
-    struct event *readable;
     uint64_t owner;
     int fd;
     uint16_t port;
 };
 
 struct fp_ports {
-    struct event_base *base;
+    /* Bearers have an epoll set of their own. Closing a socket takes it out, which saves libevent's system call. */
+    int epoll_fd;
+    struct event *readable;
     struct fp_settings settings;
     struct fp_counters counters;
     fp_receiver *receive;
@@ -75,27 +78,32 @@ static bool check(const struct fp_settings *settings, struct error *error)
     return probe >= 0 || FAIL(error, "cannot listen for frames on %s: %s", net_address_host(&host).text, cause);
 }
 
+static void on_readable(int fd, short what, void *arg);
+
 struct fp_ports *fp_ports_new(struct event_base *base, const struct fp_settings *settings, fp_receiver *receive,
                               void *arg, struct error *error)
 {
     if (!check(settings, error))
         return NULL;
     struct fp_ports *ports = malloc(sizeof *ports);
-    if (!ports) {
-        error_set(error, "out of memory");
-        return NULL;
+    if (ports) {
+        int fd = epoll_create1(EPOLL_CLOEXEC);
+        *ports = (struct fp_ports){.epoll_fd = fd,
+                                   .readable = event_new(base, fd, EV_READ | EV_PERSIST, on_readable, ports),
+                                   .settings = *settings,
+                                   .receive = receive,
+                                   .arg = arg,
+                                   .file_capacity = raise_file_limit(settings)};
+        if (fd >= 0 && ports->readable && event_add(ports->readable, NULL) == 0)
+            return ports;
     }
-    *ports = (struct fp_ports){.base = base,
-                               .settings = *settings,
-                               .receive = receive,
-                               .arg = arg,
-                               .file_capacity = raise_file_limit(settings)};
-    return ports;
+    error_set(error, "cannot listen for frames: %s", strerror(errno));
+    fp_ports_free(ports);
+    return NULL;
 }
 
 static void bearer_free(struct bearer *bearer)
 {
-    net_event_free(bearer->readable);
     socket_close(bearer->fd);
     free(bearer);
 }
@@ -108,6 +116,8 @@ void fp_ports_free(struct fp_ports *ports)
     for (struct bearer *bearer; (bearer = map_next(&ports->bearers, &cursor));)
         bearer_free(bearer);
     map_free(&ports->bearers);
+    net_event_free(ports->readable);
+    socket_close(ports->epoll_fd);
     free(ports);
 }
 
@@ -116,18 +126,14 @@ size_t fp_ports_capacity(const struct fp_ports *ports)
     return MIN(range_size(&ports->settings), ports->file_capacity);
 }
 
-/* One datagram a turn: the receiver may close this bearer, and a flood on it delays no other. */
-static void on_readable(int fd, short what, void *arg)
+static void take_datagram(struct fp_ports *ports, const struct bearer *bearer)
 {
-    (void)what;
-    const struct bearer *bearer = arg;
-    struct fp_ports *ports = bearer->ports;
     uint8_t data[FP_MAX_DATAGRAM];
     struct fp_datagram datagram = {.port = bearer->port,
                                    .owner = bearer->owner,
                                    .to = net_address_with_port(&ports->settings.listen, bearer->port),
                                    .data = data};
-    ssize_t size = udp_receive(fd, data, sizeof data, &datagram.from, &datagram.to);
+    ssize_t size = udp_receive(bearer->fd, data, sizeof data, &datagram.from, &datagram.to);
     if (size < 0)
         return;
     if (!net_networks_allow(&ports->settings.allowed, &datagram.from)) {
@@ -142,6 +148,20 @@ static void on_readable(int fd, short what, void *arg)
         capture_write_udp(ports->settings.capture,
                           &(struct capture_record){datagram.from, datagram.to, .data = data, .size = datagram.size});
         ports->receive(&datagram, ports->arg);
+    }
+}
+
+/* One datagram from each, so that a flood on one bearer delays no other. The receiver may close any of them. */
+static void on_readable(int fd, short what, void *arg)
+{
+    (void)what;
+    struct fp_ports *ports = arg;
+    struct epoll_event ready[BEARERS_A_TURN];
+    int count = epoll_wait(fd, ready, BEARERS_A_TURN, 0);
+    for (int i = 0; i < count; i++) {
+        const struct bearer *bearer = map_get(&ports->bearers, ready[i].data.u64);
+        if (bearer)
+            take_datagram(ports, bearer);
     }
 }
 
@@ -161,12 +181,8 @@ static uint16_t open_bearer(struct fp_ports *ports, uint16_t port, uint64_t owne
     }
     if (port == 0)
         address = socket_local_address(fd);
-    *bearer = (struct bearer){.ports = ports,
-                              .readable = event_new(ports->base, fd, EV_READ | EV_PERSIST, on_readable, bearer),
-                              .owner = owner,
-                              .fd = fd,
-                              .port = net_address_port(&address)};
-    if (!bearer->readable || event_add(bearer->readable, NULL) != 0 ||
+    *bearer = (struct bearer){.owner = owner, .fd = fd, .port = net_address_port(&address)};
+    if (epoll_ctl(ports->epoll_fd, EPOLL_CTL_ADD, fd, &(struct epoll_event){EPOLLIN, {.u64 = bearer->port}}) != 0 ||
         !map_put(&ports->bearers, bearer->port, bearer)) {
         bearer_free(bearer);
         errno = ENOMEM;

@@ -111,6 +111,8 @@ static nghttp2_session *session_new(struct grpc_connection *connection)
         nghttp2_session_callbacks_set_on_stream_close_callback(callbacks, on_stream_closed);
         nghttp2_option_set_no_auto_window_update(options, 1);
         nghttp2_option_set_no_closed_streams(options, 1);
+        /* Calls check the few headers that they use, and none is passed on or logged. */
+        nghttp2_option_set_no_http_messaging(options, 1);
         if (nghttp2_session_server_new2(&session, callbacks, connection, options) != 0)
             session = NULL;
     }

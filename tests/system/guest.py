@@ -3,7 +3,6 @@
 import re
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 from support.programs import ROOT
@@ -29,13 +28,19 @@ def run(*command, **options):
     return subprocess.run(command, check=True, capture_output=True, text=True, **options).stdout
 
 
+def kernel_package():
+    """None if this is not Debian."""
+    listing = run("sh", "-c", "apt-cache depends linux-image-cloud-amd64 || true")
+    return next(iter(re.findall(r"Depends: (linux-image-\S+)", listing)), None)
+
+
 def debian_kernel():
     """Unpacks the distribution's kernel package into build/, without installing it."""
     folder = ROOT / "build/kernel"
     if not list(folder.glob("lib/modules/*/modules.dep")):
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir(parents=True)
-        package = re.search(r"Depends: (linux-image-\S+)", run("apt-cache", "depends", "linux-image-cloud-amd64"))[1]
+        package = kernel_package()
         run("apt-get", "download", package, cwd=folder)
         run("dpkg-deb", "--extract", next(folder.glob("*.deb")), folder)
         if not (folder / "lib").exists():
@@ -79,5 +84,4 @@ def boot(folder, programs, script):
         errors="replace",
         timeout=280,
     )
-    print(output.replace("\x1b", ""), file=sys.stderr)
-    return output
+    return output.replace("\x1b", "")
