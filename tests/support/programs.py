@@ -93,8 +93,9 @@ class Node:
         if self.process is None:
             return
         process, self.process = self.process, None
-        process.send_signal(how)
+        # In this order, since a SIGCONT during its exit would hang the leak checker.
         process.send_signal(signal.SIGCONT)
+        process.send_signal(how)
         try:
             status = process.wait(PATIENCE)
         finally:
