@@ -196,11 +196,18 @@ static void check_conditions(struct checker *checker, struct level *level, const
     missing(checker, level->outer, ie->rule, (size_t)repetition_of(level) - 1);
 }
 
+/* Nothing can be wrong with a plain value within its root, and most are such. */
+static inline bool needs_checking(const struct value *value)
+{
+    const struct type *type = value->type;
+    return type && (type->kind >= KIND_RECORD || value->number < type->min || value->number > type->max);
+}
+
 static void check_record(struct checker *checker, struct level *level, struct value *record)
 {
     const struct ie_rule *rules = rules_within(checker->grammar, checker->body_rules, record->type);
     for (size_t i = 0; i < record->type->count; i++)
-        if (record->items[i].type)
+        if (needs_checking(&record->items[i]))
             check_value(checker, level, (struct ie_scope){rules, record->type->members[i].field}, &record->items[i]);
     check_conditions(checker, level, record);
 }
@@ -236,7 +243,7 @@ static void check_value(struct checker *checker, struct level *level, struct ie_
         if (scope.place == F_cause)
             break;
         strange = value->number >= type->count;
-        if (!strange)
+        if (!strange && needs_checking(value->items))
             check_value(checker, level, (struct ie_scope){NULL, type->members[value->number].field}, value->items);
         break;
     case KIND_RECORD:

@@ -1,13 +1,6 @@
 #include "asn1/map/read.h"
 
-static const struct value *unwrapped(const struct value *value)
-{
-    if (!value->type || value->type->kind != KIND_IE)
-        return value->type ? value : NULL;
-    return value->ie->rule && !value->ie->passed_over ? &value->ie->value : NULL;
-}
-
-static const struct value *get_ie(const struct value *container, enum field field)
+static const struct value *find_in(const struct value *container, enum field field)
 {
     for (size_t i = 0; i < count_of(container); i++) {
         const struct ie_rule *rule = container->items[i].ie->rule;
@@ -17,33 +10,17 @@ static const struct value *get_ie(const struct value *container, enum field fiel
     return NULL;
 }
 
-const struct value *get(const struct value *parent, enum field field)
+const struct value *get_ie(const struct value *record, enum field field)
 {
-    if (!parent || !parent->type || !parent->items)
-        return NULL;
-    const struct type *type = parent->type;
-    if (type->kind == KIND_CHOICE)
-        return parent->number < type->count && type->members[parent->number].field == field ? unwrapped(parent->items)
-                                                                                            : NULL;
-    for (size_t i = 0; type->kind == KIND_RECORD && i < type->count; i++) {
-        const struct value *member = &parent->items[i], *found;
-        if (type->members[i].field == field)
-            return unwrapped(member);
-        if (is_container(member->type) && (found = get_ie(member, field)))
-            return found;
-    }
-    return NULL;
+    const struct value *last = &record->items[record->type->count - 1];
+    const struct value *found = record->type == TYPE(Utran_Body) ? find_in(record->items, field) : NULL;
+    return !found && last->type == TYPE(Utran_Extensions) ? find_in(last, field) : found;
 }
 
 const struct value *get_either(const struct value *parent, enum field first, enum field second)
 {
     const struct value *value = get(parent, first);
     return value ? value : get(parent, second);
-}
-
-const struct value *item_at(const struct value *list, size_t index)
-{
-    return index < count_of(list) ? unwrapped(&list->items[index]) : NULL;
 }
 
 void read_bound(const struct value *record, const struct binding *bindings, void *model)

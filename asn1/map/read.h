@@ -4,15 +4,38 @@
 #include "asn1/map/binding.h"
 #include "asn1/per/value.h"
 
+static inline const struct value *unwrapped(const struct value *value)
+{
+    if (!value->type || value->type->kind != KIND_IE)
+        return value->type ? value : NULL;
+    return value->ie && value->ie->rule && !value->ie->passed_over ? &value->ie->value : NULL;
+}
+
+/* From the record's containers. */
+const struct value *get_ie(const struct value *record, enum field field);
+
 /* A record's member or IE, or a choice's alternative if that is the one chosen. */
-const struct value *get(const struct value *parent, enum field field);
+static inline const struct value *get(const struct value *parent, enum field field)
+{
+    if (!parent || !parent->type || !parent->type->positions || !parent->items)
+        return NULL;
+    int index = member_index(parent->type, field);
+    if (parent->type->kind == KIND_CHOICE)
+        return parent->number == index ? unwrapped(parent->items) : NULL;
+    return index >= 0 ? unwrapped(&parent->items[index]) : get_ie(parent, field);
+}
+
 /* The first of two names that is present. */
 const struct value *get_either(const struct value *parent, enum field first, enum field second);
-const struct value *item_at(const struct value *list, size_t index);
 
 static inline size_t count_of(const struct value *list)
 {
     return list ? (size_t)list->number : 0;
+}
+
+static inline const struct value *item_at(const struct value *list, size_t index)
+{
+    return index < count_of(list) ? unwrapped(&list->items[index]) : NULL;
 }
 
 static inline struct maybe maybe_of(const struct value *parent, enum field field)

@@ -27,14 +27,6 @@ static struct value *start_ie(struct writer *writer, struct value *value, const 
     return start_value(writer, &ie->value, TYPE(rule->type));
 }
 
-static int index_of(const struct type *type, enum field field)
-{
-    for (int i = 0; i < type->count; i++)
-        if (type->members[i].field == field)
-            return i;
-    return -1;
-}
-
 static const struct ie_rule *rules_of(const struct writer *writer, const struct value *parent)
 {
     return rules_within(writer->grammar, writer->body_rules, parent->type);
@@ -42,7 +34,7 @@ static const struct ie_rule *rules_of(const struct writer *writer, const struct 
 
 static struct value *put_in_container(struct writer *writer, struct value *record, const struct ie_rule *rule)
 {
-    int index = index_of(record->type, rule->place);
+    int index = member_index(record->type, rule->place);
     struct value *container = &record->items[index], added;
     if (!container->items) {
         size_t capacity = 0;
@@ -71,7 +63,7 @@ struct value *put(struct writer *writer, struct value *parent, enum field field)
 {
     if (!parent)
         return NULL;
-    int index = index_of(parent->type, field);
+    int index = member_index(parent->type, field);
     if (index < 0) {
         const struct ie_rule *rule = rule_of_field(rules_of(writer, parent), field);
         return rule ? put_in_container(writer, parent, rule) : NULL;
@@ -132,14 +124,14 @@ struct value *add_item(struct writer *writer, struct value *list)
 
 bool has_place(const struct writer *writer, const struct value *parent, enum field field)
 {
-    return parent && (index_of(parent->type, field) >= 0 || rule_of_field(rules_of(writer, parent), field));
+    return parent && (member_index(parent->type, field) >= 0 || rule_of_field(rules_of(writer, parent), field));
 }
 
 bool is_mandatory(const struct writer *writer, const struct value *parent, enum field field)
 {
     if (!parent)
         return false;
-    int index = index_of(parent->type, field);
+    int index = member_index(parent->type, field);
     if (index >= 0)
         return !parent->type->members[index].optional;
     const struct ie_rule *rule = rule_of_field(rules_of(writer, parent), field);
@@ -200,7 +192,7 @@ void meet_condition(struct writer *writer, struct value *record, int32_t usual)
     const struct condition *condition = record ? condition_of(record->type) : NULL;
     if (!condition)
         return;
-    struct value *member = &record->items[index_of(record->type, condition->member)];
+    struct value *member = &record->items[member_index(record->type, condition->member)];
     if (!condition_holds(condition, record))
         *member = (struct value){0};
     else if (!member->type)

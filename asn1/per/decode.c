@@ -57,20 +57,27 @@ static void align(struct decoder *decoder)
     decoder->source.position = (decoder->source.position + 7) & ~(size_t)7;
 }
 
-/* Up to 32 bits. */
-static inline bool read_bits(struct decoder *decoder, unsigned count, uint32_t *bits)
+/* Up to 32 bits, which must be there. */
+static inline uint32_t peek_bits(const struct source *source, unsigned count)
 {
-    struct source *source = &decoder->source;
-    if (count > bits_left(decoder))
-        return ends_early(decoder);
     size_t octet = source->position / 8;
     uint64_t window = 0;
-    if (source->bytes.size - octet >= sizeof window)
+    if (source->bytes.size - octet >= sizeof window) {
         memcpy(&window, source->bytes.data + octet, sizeof window);
-    else if (count)
-        memcpy(&window, source->bytes.data + octet, source->bytes.size - octet);
-    *bits = (uint32_t)(be64toh(window) << source->position % 8 >> 32 >> (32 - count));
-    source->position += count;
+        window = be64toh(window);
+    } else {
+        for (unsigned shift = 56; octet < source->bytes.size; shift -= 8)
+            window |= (uint64_t)source->bytes.data[octet++] << shift;
+    }
+    return (uint32_t)(window << source->position % 8 >> 32 >> (32 - count));
+}
+
+static inline bool read_bits(struct decoder *decoder, unsigned count, uint32_t *bits)
+{
+    if (count > bits_left(decoder))
+        return ends_early(decoder);
+    *bits = peek_bits(&decoder->source, count);
+    decoder->source.position += count;
     return true;
 }
 
@@ -82,7 +89,7 @@ static inline bool read_extension_bit(struct decoder *decoder, const struct type
     return ok;
 }
 
-static bool read_bounded(struct decoder *decoder, int32_t min, int32_t max, int64_t *number)
+static inline bool read_bounded(struct decoder *decoder, int32_t min, int32_t max, int64_t *number)
 {
     uint32_t span = (uint32_t)(max - min), offset;
     unsigned width = bits_for(span);
@@ -318,6 +325,23 @@ static bool decode_additions(struct decoder *decoder, struct value *record)
     return true;
 }
 
+/* Most members are small numbers within their root, and are read here in one go. */
+static inline bool decode_member(struct decoder *decoder, const struct type *type, struct ie_scope scope,
+                                 struct value *value)
+{
+    struct source *source = &decoder->source;
+    if (type->width && type->width <= bits_left(decoder)) {
+        uint32_t offset = peek_bits(source, type->width); /* with the extension bit set, it is beyond the root */
+        if (offset <= (uint32_t)(type->max - type->min)) {
+            source->position += type->width;
+            value->type = type;
+            value->number = type->min + (int64_t)offset;
+            return true;
+        }
+    }
+    return decode(decoder, type, scope, value);
+}
+
 static bool decode_record(struct decoder *decoder, const struct type *type, struct value *record)
 {
     uint32_t preamble;
@@ -333,7 +357,7 @@ static bool decode_record(struct decoder *decoder, const struct type *type, stru
         const struct member *member = &type->members[i];
         if (member->optional && !(preamble & (presence_bit >>= 1)))
             continue;
-        if (!decode(decoder, member->type, (struct ie_scope){rules, member->field}, &record->items[i]))
+        if (!decode_member(decoder, member->type, (struct ie_scope){rules, member->field}, &record->items[i]))
             return path_in_member(decoder->path, member);
     }
     return !(preamble & extension_bit) || decode_additions(decoder, record);
@@ -347,7 +371,7 @@ static bool decode_choice(struct decoder *decoder, const struct type *type, stru
         return decode_open(decoder, RAW_OCTETS, choice->items);
     const struct member *member = &type->members[choice->number];
     bool ok = choice->number > type->max ? decode_open(decoder, member->type, choice->items)
-                                         : decode(decoder, member->type, (struct ie_scope){0}, choice->items);
+                                         : decode_member(decoder, member->type, (struct ie_scope){0}, choice->items);
     return ok || path_in_member(decoder->path, member);
 }
 

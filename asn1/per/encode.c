@@ -224,6 +224,15 @@ static bool encode_additions(struct encoder *encoder, const struct value *additi
     return ok;
 }
 
+/* Most members are small numbers within their root. */
+static inline bool encode_member(struct encoder *encoder, const struct value *value)
+{
+    const struct type *type = value->type;
+    if (type && type->width && value->number >= type->min && value->number <= type->max)
+        return write_bits(encoder, type->width, (uint32_t)(value->number - type->min));
+    return encode(encoder, value);
+}
+
 static bool encode_record(struct encoder *encoder, const struct value *record)
 {
     const struct type *type = record->type;
@@ -234,7 +243,7 @@ static bool encode_record(struct encoder *encoder, const struct value *record)
     if (!write_bits(encoder, type->extensible + type->optional_count, preamble))
         return false;
     for (size_t i = 0; i < type->count; i++)
-        if ((record->items[i].type || !type->members[i].optional) && !encode(encoder, &record->items[i]))
+        if ((record->items[i].type || !type->members[i].optional) && !encode_member(encoder, &record->items[i]))
             return path_in_member(encoder->path, &type->members[i]);
     return !record->number || encode_additions(encoder, record->items + type->count, (size_t)record->number);
 }

@@ -10,6 +10,7 @@ enum type_kind {
     KIND_ENUMERATED,
     KIND_BITS,
     KIND_OCTETS,
+    /* These hold others. */
     KIND_RECORD, /* SEQUENCE */
     KIND_CHOICE,
     KIND_LIST, /* SEQUENCE OF */
@@ -29,6 +30,7 @@ struct type {
     uint8_t kind;
     bool extensible;
     uint8_t optional_count;
+    uint8_t width;    /* of a root number that is a plain bit-field, with its extension bit; or else 0 */
     uint8_t count;    /* of members, alternatives or names, known extensions included */
     int32_t min, max; /* the root's values, sizes or indexes */
     union {
@@ -36,4 +38,5 @@ struct type {
         const char *const *names;
         const struct type *element;
     };
+    const uint8_t *positions; /* of a record or choice: by field, the member's index plus 1, or 0 */
 };

@@ -41,6 +41,12 @@ static inline bool is_container(const struct type *type)
     return type == TYPE(Utran_Ies) || type == TYPE(Utran_Extensions);
 }
 
+/* Of a record or a choice; -1 if it has none such. */
+static inline int member_index(const struct type *type, enum field field)
+{
+    return type->positions[field] - 1;
+}
+
 static inline size_t string_octets(const struct value *string)
 {
     return string->type->kind == KIND_BITS ? ((size_t)string->number + 7) / 8 : (size_t)string->number;

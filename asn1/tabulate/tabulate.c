@@ -121,6 +121,9 @@ static void print_bounds(FILE *out, const struct entry *entry, bool of_size)
         give_up(entry->name, "the bounds are too wide");
     fprintf(out, ", .extensible = %d, .min = %ld, .max = %ld", (bounds->flags & APC_EXTENSIBLE) != 0,
             bounds->lower_bound, bounds->upper_bound);
+    long span = bounds->upper_bound - bounds->lower_bound;
+    if (kind_of(entry->descriptor) <= KIND_ENUMERATED && span > 0 && span < UINT8_MAX)
+        fprintf(out, ", .width = %d", 32 - __builtin_clz((unsigned)span) + ((bounds->flags & APC_EXTENSIBLE) != 0));
 }
 
 static void print_names(FILE *out, const struct entry *entry)
@@ -148,7 +151,10 @@ static void print_members(FILE *out, struct schema *schema, const struct entry *
     }
     if (optional_count > MAX_OPTIONAL_MEMBERS)
         give_up(entry->name, "too many optional members");
-    fprintf(out, "}, .optional_count = %d", optional_count);
+    fprintf(out, "}, .optional_count = %d, .positions = (const uint8_t[FIELD_COUNT]){", optional_count);
+    for (int i = 0; i < entry->descriptor->elements_count; i++)
+        fprintf(out, "[F_%s] = %d, ", entry->descriptor->elements[i].name, i + 1);
+    fputs("}", out);
 }
 
 static void print_record(FILE *out, struct schema *schema, const struct entry *entry)
@@ -200,7 +206,8 @@ static void print_header(FILE *out, const struct schema *schema)
     fputs("    TYPE_COUNT\n};\n\nenum field {\n", out);
     for (size_t i = 0; i < schema->field_count; i++)
         fprintf(out, "    F_%s,\n", schema->fields[i]);
-    fputs("};\n\nextern const struct type schema_types[TYPE_COUNT];\nextern const char *const field_names[];\n\n"
+    fputs("    FIELD_COUNT\n};\n\nextern const struct type schema_types[TYPE_COUNT];\nextern const char *const "
+          "field_names[];\n\n"
           "#define TYPE(id) (&schema_types[id])\n",
           out);
 }
