@@ -31,7 +31,7 @@ LDLIBS += -levent_openssl -levent_extra -levent_core -lusrsctp -lnghttp2 -lproto
 
 # Each folder may use only those before it, and becomes one archive.
 FOLDERS := codec base model asn1 proto net config rnc server client
-PROGRAM_MAINS := $(wildcard server/main.c client/main.c)
+PROGRAM_MAINS := server/main.c client/main.c
 find_files = $(sort $(if $(wildcard $1),$(shell find $(wildcard $1) -type f \( $2 \))))
 objects_of = $(patsubst %.c,$(OUT)/obj/%.o,$1)
 reversed = $(if $1,$(call reversed,$(wordlist 2,$(words $1),$1)) $(firstword $1))
@@ -44,8 +44,8 @@ ARCHIVES := $(call archives_of,$(FOLDERS))
 GENERATED :=
 include $(wildcard $(addsuffix /build.mk,$(FOLDERS) docker docs .ci tests) tests/*/build.mk)
 
-.PHONY: all packages clean help
-all: $(if $(wildcard server/main.c),$(OUT)/tfcid) $(OUT)/tfcictl ## Build tfcid, tfcictl and libtfci
+.PHONY: all demo packages clean help
+all: $(OUT)/tfcid $(OUT)/tfcictl ## Build tfcid, tfcictl and libtfci
 
 $(OUT)/tfcid: $(call objects_of,server/main.c) $(call archives_of,$(filter-out client,$(FOLDERS)))
 $(OUT)/tfcictl: $(call objects_of,client/main.c) $(call archives_of,$(filter-out server,$(FOLDERS)))
@@ -62,6 +62,10 @@ $(OUT)/obj/%.o: %.c | $(GENERATED)
 	$(Q)$(COMPILE) -MD -MP -c -o $@ $<
 
 $(OUT)/obj/$(GEN)/%.o: WARNINGS := -w
+
+demo: packages ## Install what is missing, build, and show the main job
+	$(Q)$(MAKE) all
+	$(Q)PATH="$(abspath $(OUT)):$$PATH" docs/examples/with-tfcid.sh docs/examples/demo.sh
 
 packages: ## Install the Debian packages that the build needs
 	$(Q).ci/install build

@@ -1,14 +1,18 @@
 """Runs tfcid and tfcictl as a user would."""
 
+import contextlib
 import json
 import os
 import select
 import signal
+import shutil
 import subprocess
+import time
 import urllib.request
 from pathlib import Path
 
 import grpc
+import pytest
 from tfci.v1 import tfci_pb2 as pb
 from tfci.v1 import tfci_pb2_grpc as stubs
 
@@ -42,6 +46,28 @@ def tfcictl(*arguments, status=0, stdin=None, env=None, timeout=PATIENCE):
     assert "Sanitizer" not in str(done.stderr) and "runtime error" not in str(done.stderr), done.stderr
     assert status in (None, done.returncode), f"exit status {done.returncode}: {done.stdout}{done.stderr}"
     return done
+
+
+def tool(name):
+    """The path of an outside tool; the test is skipped if this machine lacks it."""
+    return shutil.which(name, path=f"{ROOT / 'build/tools/bin'}:{os.environ['PATH']}") or pytest.skip(f"{name} is not installed")
+
+
+def eventually(condition):
+    """For what crosses from one node to another with no reply to wait for. Returns the condition's value."""
+    deadline = time.monotonic() + PATIENCE
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.005)
+    return value
+
+
+@contextlib.contextmanager
+def refused(code, words=""):
+    """Expects a gRPC status, by its name, with these words in its text."""
+    with pytest.raises(grpc.RpcError) as caught:
+        yield
+    assert (caught.value.code().name, words in caught.value.details()) == (code, True), caught.value.details()
 
 
 def json_lines(text):
@@ -138,6 +164,21 @@ class Node:
             request.page_token = page.next_page_token
             if not page.next_page_token:
                 return links
+
+    def link_names(self):
+        return [f"{link.link.context}:{link.link.rl}" for link in self.all_links()]
+
+    def encode(self, name, *values, **options):
+        """Each value is a TFCI, or a pair."""
+        pairs = (value if isinstance(value, tuple) else (value, None) for value in values)
+        request = pb.EncodeRequest(link=link_id(name), values=[pb.Value(tfci=a, tfci2=b) for a, b in pairs], **options)
+        return self.codec.Encode(request, timeout=PATIENCE)
+
+    def decode(self, name, **options):
+        return self.codec.Decode(pb.DecodeRequest(link=link_id(name), **options), timeout=PATIENCE)
+
+    def watch(self, **parts):
+        return self.links.WatchLinks(pb.WatchLinksRequest(filter=pb.LinkFilter(**parts)), timeout=PATIENCE)
 
     def status(self):
         return self.node.GetStatus(pb.GetStatusRequest(), timeout=PATIENCE)
