@@ -71,9 +71,12 @@ static struct fault start_gaps_on(struct attempt *attempt, uint32_t old_rls, uin
     if (draft->protocol == PROTOCOL_RNSAP || request->stops_compressed_mode)
         return NO_FAULT;
     uint32_t first_rl = old_rls & -old_rls;
-    for (size_t i = 0; i < draft->epoch_count; i++)
-        if (draft->epochs[i].kind == EPOCH_GAPS && (draft->epochs[i].gaps.rls & first_rl))
-            draft->epochs[i].gaps.rls |= new_rls;
+    for (struct epoch *epoch = draft->epochs; epoch < draft->epochs + draft->epoch_count; epoch++) {
+        if (epoch->kind == EPOCH_GAPS && (epoch->gaps.rls & first_rl)) {
+            epoch->gaps.rls |= new_rls;
+            epoch->gaps.joined_rls |= new_rls;
+        }
+    }
     return NO_FAULT;
 }
 

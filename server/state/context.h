@@ -28,6 +28,7 @@ struct epoch {
         } radio;
         struct {
             uint32_t rls; /* bit n stands for RL n */
+            uint32_t joined_rls; /* those of them that were added later */
             uint8_t count;
             struct gap_start starts[MAX_GAP_PATTERNS];
         } gaps;

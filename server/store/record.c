@@ -35,6 +35,7 @@ static void archive_node_b(struct recorder *recorder, uint8_t *number)
 static void archive_gaps(struct archive *archive, struct epoch *epoch)
 {
     ARCHIVE(archive, epoch->gaps.rls);
+    ARCHIVE(archive, epoch->gaps.joined_rls);
     ARCHIVE(archive, epoch->gaps.count);
     archive->failed |= epoch->gaps.count > MAX_GAP_PATTERNS;
     for (size_t i = 0; !archive->failed && i < epoch->gaps.count; i++) {
