@@ -167,15 +167,19 @@ static void dispatch(struct job *job, const struct received *received, uint32_t 
 {
     enum procedure procedure = received->request.header.procedure;
     struct entry *entry = addressed_entry(job, context);
-    job->service->statistics.limit_hits[LIMIT_NESTING] += received->too_deep;
+    struct fault fault = received->fault;
+    if (received->too_deep) {
+        job->service->statistics.limit_hits[LIMIT_NESTING]++;
+        fault = FAULT(&job->arena, fault.cause, "%s (limits.nesting)", fault.reason);
+    }
     if (received->verdict == RECEIVED_REPLY) {
         take_reply(job, &received->reply);
     } else if (received->verdict == RECEIVED_IGNORED || procedure == PROCEDURE_UPLINK_SIGNALLING) {
         job->done = on_ignored;
-        job_end(job, received->fault);
+        job_end(job, fault);
     } else if (received->verdict == RECEIVED_FAULTY) {
         job->entry = entry;
-        job_end(job, received->fault);
+        job_end(job, fault);
     } else if (procedure == PROCEDURE_RESET) {
         reset_start(job);
     } else if (procedure == PROCEDURE_SETUP && !entry) {

@@ -36,3 +36,5 @@ bool drift_owes_reset(const struct service *service, uint32_t context);
 
 /* Passes a control frame on to the context's Node Bs. True if one of them, and not we, will answer it. */
 bool drift_relay(struct job *job);
+/* Gives a Node B that a context has just reached the power offsets that the others were sent. */
+void drift_brief_new_node_bs(struct service *service, const struct context *before, const struct context *after);

@@ -107,3 +107,32 @@ bool drift_relay(struct job *job)
     }
     return is_synchronisation && rls;
 }
+
+static void send_offset(struct node_b *node_b, const struct context *context, const struct epoch *epoch, bool at_once)
+{
+    unsigned flag = epoch->kind == EPOCH_TFCI_PO ? FP_HAS_TFCI_PO : FP_HAS_TFCI_PO_PRIMARY;
+    struct fp_frame frame = {
+        .type = FP_RADIO_INTERFACE_PARAMETER_UPDATE,
+        .cfn = epoch->from.cfn,
+        .update = {.flags = flag | (at_once ? 0 : FP_HAS_CFN), .tfci_po = epoch->offset, .tfci_po_primary = epoch->offset}};
+    uint8_t octets[FP_MAX_FRAME];
+    uint16_t port = port_at(context, node_b->number);
+    if (port)
+        send_down(node_b, context->id, port, (struct bytes){octets, fp_build(&frame, octets)});
+}
+
+void drift_brief_new_node_bs(struct service *service, const struct context *before, const struct context *after)
+{
+    for (size_t i = 0; before && after && i < after->link_count; i++) {
+        const struct link *link = &after->links[i];
+        if (!link->node_b || link != context_link_at(after, link->node_b) || context_link_at(before, link->node_b))
+            continue;
+        int64_t now = service_now(service);
+        for (const struct epoch *epoch = after->epochs; epoch < after->epochs + after->epoch_count; epoch++) {
+            bool in_force = epoch == epoch_in_force(after, epoch->kind, link, now);
+            if ((epoch->kind == EPOCH_TFCI_PO || epoch->kind == EPOCH_TFCI_PO_PRIMARY) &&
+                (in_force || moment_frame(epoch->from, link) > now))
+                send_offset(node_b_numbered(service, link->node_b), after, epoch, in_force);
+        }
+    }
+}

@@ -81,7 +81,9 @@ static const char *reason_for(const struct job *job)
 static void apply(struct job *job)
 {
     struct entry *entry = job->entry;
-    if (job->kind != JOB_REQUEST)
+    if (job->kind == JOB_REQUEST)
+        drift_brief_new_node_bs(job->service, entry->context, job->frozen);
+    else
         drift_release(job->service, entry->context, job->frozen);
     /* After a deletion it is for the serving RNC to release the connection (TS 25.423 8.3.3). */
     if (!job->frozen && job->kind != JOB_REQUEST && entry->connection)

@@ -130,8 +130,8 @@ static bool open_file(struct database *database, const char *path, struct error 
     if (flock(database->lock, LOCK_EX | LOCK_NB) != 0)
         return FAIL(error, "%s", errno == EWOULDBLOCK ? "another tfcid is using it" : strerror(errno));
     /* SQLite takes a file of one byte for an empty one. */
-    if (lseek(database->lock, 0, SEEK_END) % 512 != 0)
-        return FAIL(error, "it is damaged, or not a state file: its size is not a whole number of pages");
+    if (lseek(database->lock, 0, SEEK_END) == 1)
+        return FAIL(error, "it is damaged, or not a state file");
 
     /* To SQLite, ":memory:" and "file:..." are not files. */
     char *real_path = realpath(path, NULL);

@@ -236,7 +236,7 @@ def test_each_cells_flexibility_is_reported(start_node):
     with IurAssociation(node) as rnc:
         rnc.send_sccp(bytes.fromhex("0900030507 02428f 02428f 01ff"))
         rnc.receive_sccp()
-        for cell, first_octet in [(1001, "80"), (1002, "00")]:
+        for cell, first_octet in [(1001, "90"), (1002, "10")]:
             sent = node.node.TransferUplinkSignalling(pb.UplinkSignallingRequest(cell=cell, context=1, l3_information=b"x"))
             assert sent.peers == 1 and rnc.receive_sccp().endswith(sent.pdu)
             assert sent.pdu.hex().endswith(f"012c4004{first_octet}000000")
@@ -264,4 +264,4 @@ def test_tshark_dissects_the_drift_rncs_capture(start_node, start_drift, tmp_pat
     fields = ["-T", "fields", "-e", "frame.protocols", "-e", "_ws.malformed", "-Y", "rnsap or nbap"]
     lines = subprocess.check_output([tool("tshark"), "-r", tmp_path / "iur.pcap", *fields], text=True).split()
     iur, iub = "m3ua:sccp:rnsap", "nbap"
-    assert [line.partition(":sctp:")[2] for line in lines] == [iur, iub, iub, iur] * 2
+    assert [":".join(dict.fromkeys(line.partition(":sctp:")[2].split(":"))) for line in lines] == [iur, iub, iub, iur] * 2

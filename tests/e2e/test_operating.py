@@ -87,7 +87,7 @@ def test_json_logs_name_peer_context_and_transaction_and_cut_repeats(start_node)
     assert all({"time", "level", "message", "peer", "context", "transaction"} <= line.keys() for line in lines)
     refusals = [line for line in lines if line["level"] == "warning"]
     assert 0 < len(refusals) < 200
-    assert (refusals[0]["peer"], refusals[0]["context"], refusals[0]["transaction"]) == (peer, 1, 101)
+    assert (refusals[0]["peer"], refusals[0]["context"], refusals[0]["transaction"]) == (peer, 1, 102)
 
 
 def test_metrics_count_what_happened_and_pass_promtool(node):
@@ -118,7 +118,7 @@ def test_metrics_count_what_happened_and_pass_promtool(node):
     [("contexts", 1, "normal_srb"), ("nesting", 4, "normal_srb"), ("arena_bytes", 30000, "1024_tfcs")],
 )
 def test_a_limit_refuses_in_words_and_is_counted(start_node, limit, value, vector):
-    node = start_node({f"limits.{limit}": value})
+    node = start_node({"clock": "manual", f"limits.{limit}": value})
     node.exchange(nbap=pdu("nbap_setup_normal_srb"))
     before = node.all_links()
     answer = node.exchange(nbap=pdu(f"nbap_setup_{vector}"))

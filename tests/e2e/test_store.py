@@ -96,8 +96,8 @@ def test_commits_are_grouped(start_node, state):
 def test_a_full_disk_refuses_work_and_keeps_serving(start_node, state, limit):
     node = start_node({"clock": "manual", "state.path": state, "state.max_bytes": 20000 * (limit == "state.max_bytes")})
     if limit != "state.max_bytes":
-        resource.prlimit(node.process.pid, resource.RLIMIT_FSIZE, (100000, resource.RLIM_INFINITY))
-    answers = [node.exchange(nbap=pdu("nbap_setup_normal_amr")) for _ in range(300)]
+        resource.prlimit(node.process.pid, resource.RLIMIT_FSIZE, (30000, resource.RLIM_INFINITY))
+    answers = [node.exchange(nbap=pdu("nbap_setup_normal_amr")) for _ in range(120)]
     stored = [f"{answer.context}:0" for answer in answers if not answer.cause]
     assert stored and answers[-1].cause == "hardware-failure" and "cannot be stored" in answers[-1].reason
     assert (node.link_names(), node.metrics()["tfcid_bearers"]) == (stored, 2 * len(stored))

@@ -1,0 +1,168 @@
+/* Random procedures against a model that keeps every link's state for every frame in a plain array. */
+#include <criterion/criterion.h>
+
+#include "server/store/record.h"
+#include "tests/unit/server/ue.h"
+
+enum { RLS = 3, FRAMES = 40000, STEPS = 1500 };
+
+struct frame_state {
+    int count, tfci_po;
+};
+
+struct model {
+    bool exists[RLS];
+    int64_t since[RLS];
+    struct frame_state frames[RLS][FRAMES];
+    int prepared_count; /* 0 if nothing is prepared */
+    int64_t committed_until, power_until;
+};
+
+static const uint8_t frame_offsets[RLS] = {0, 3, 200};
+
+static int64_t next_with_cfn(unsigned rl, int64_t from, int64_t cfn)
+{
+    while ((from - frame_offsets[rl]) % 256 != cfn)
+        from++;
+    return from;
+}
+
+/* Returns the last frame in which a link switches. A CFN of UNSET means at once. */
+static int64_t change(struct model *model, int64_t from, int64_t cfn, int count, int tfci_po)
+{
+    int64_t last = from;
+    for (unsigned rl = 0; rl < RLS; rl++) {
+        int64_t first = cfn == UNSET ? from : next_with_cfn(rl, from, cfn);
+        for (int64_t frame = first; model->exists[rl] && frame < FRAMES; frame++) {
+            struct frame_state *state = &model->frames[rl][frame];
+            *state = (struct frame_state){count ? count : state->count, tfci_po ? tfci_po : state->tfci_po};
+            last = MAX(last, first);
+        }
+    }
+    return last;
+}
+
+static int first_link(const struct model *model)
+{
+    for (int rl = 0; rl < RLS; rl++)
+        if (model->exists[rl])
+            return rl;
+    return -1;
+}
+
+static void add(struct model *model, unsigned rl, int64_t now, struct frame_state state)
+{
+    model->exists[rl] = true;
+    model->since[rl] = now;
+    for (int64_t frame = now; frame < FRAMES; frame++)
+        model->frames[rl][frame] = state;
+}
+
+/* Returns whether the request should be accepted. */
+static bool expect(struct model *model, enum procedure procedure, const struct plan *plan, int64_t now)
+{
+    unsigned rl = plan->rls.items[0];
+    bool is_active = !model->prepared_count && now >= model->committed_until;
+    int prepared = model->prepared_count, known = first_link(model);
+    if (procedure == PROCEDURE_SETUP) {
+        model->prepared_count = 0;
+        model->committed_until = model->power_until = 0;
+        add(model, rl, now, (struct frame_state){(int)plan->count, 0});
+    } else if (procedure == PROCEDURE_DELETION) {
+        model->exists[rl] = false;
+    } else if (procedure == PROCEDURE_CANCEL || procedure == PROCEDURE_COMMIT) {
+        model->prepared_count = 0;
+        if (procedure == PROCEDURE_COMMIT && prepared)
+            model->committed_until = change(model, now + 1, plan->cfn, prepared, 0);
+        return procedure == PROCEDURE_CANCEL || prepared;
+    } else if (!is_active || (procedure == PROCEDURE_ADDITION && model->exists[rl])) {
+        return false;
+    } else if (procedure == PROCEDURE_ADDITION) {
+        add(model, rl, now, model->frames[known][now]);
+    } else if (procedure == PROCEDURE_PREPARE) {
+        model->prepared_count = (int)plan->count;
+    } else {
+        change(model, now, UNSET, (int)plan->count, 0);
+    }
+    return true;
+}
+
+static void take_step(struct ue *ue, struct model *model, uint64_t *seed)
+{
+    enum procedure procedure = first_link(model) < 0 ? PROCEDURE_SETUP : PROCEDURE_ADDITION + draw(seed, 6);
+    unsigned rl = draw(seed, RLS);
+    struct plan plan = DEFAULT_PLAN;
+    plan.count = 1 + draw(seed, 300);
+    plan.cfn = draw(seed, 256);
+    plan.rls = (struct number_list){1, {rl}};
+    plan.frame_offsets = (struct number_list){1, {frame_offsets[rl]}};
+    bool power_is_pending = ue->now < model->power_until;
+
+    if (procedure != PROCEDURE_SETUP && !power_is_pending && draw(seed, 4) == 0) {
+        struct power_update update = {.cfn = {draw(seed, 8) == 0, (int32_t)plan.cfn}, .tfci_po = some(1 + draw(seed, 127))};
+        struct situation situation = ue_situation(ue);
+        ue_apply(ue, propose_power(ue->context, &update, &situation));
+        model->power_until = change(model, ue->now, value_or(update.cfn, UNSET), 0, update.tfci_po.value);
+    } else if (procedure != PROCEDURE_ADDITION || !power_is_pending) {
+        bool accepted = expect(model, procedure, &plan, ue->now);
+        cr_assert_eq(ue_run(ue, procedure, &plan) == CAUSE_NONE, accepted, "%s", procedure_names[procedure]);
+    }
+}
+
+static void compare(const struct context *context, const struct model *model, int64_t now)
+{
+    for (unsigned rl = 0; rl < RLS; rl++) {
+        const struct link *link = context_link(context, rl);
+        cr_assert_eq(link != NULL, model->exists[rl]);
+        if (!link)
+            continue;
+        for (int64_t frame = MAX(MAX(model->since[rl], context->horizon), now - 300); frame < now + 300; frame++) {
+            struct link_state state = link_state_at(context, link, frame);
+            struct frame_state wanted = model->frames[rl][frame];
+            if ((int)state.config->cctrchs[DOWNLINK].items[0].tfcs.count != wanted.count || link_power(&state).tfci_po != wanted.tfci_po)
+                cr_assert_fail("RL %u differs %lld frames from now", rl, (long long)(frame - now));
+        }
+    }
+}
+
+/* What is compared has been through the state file's format, so that is checked too. */
+static const struct context *stored_and_read(struct ue *ue)
+{
+    static const struct cells no_cells;
+    struct buffer record = {.limit = 1 << 24};
+    cr_assert(record_write(ue->context, &no_cells, &record));
+    const struct context *read = record_read(buffer_bytes(&record), &no_cells, &ue->arena, &(bool){0});
+    cr_assert_not_null(read);
+    cr_assert_null(record_read((struct bytes){record.data, record.size - 1}, &no_cells, &ue->arena, &(bool){0}));
+    buffer_free(&record);
+    return read;
+}
+
+Test(model, a_seeded_sequence_of_procedures_agrees_with_it)
+{
+    static struct model model;
+    uint64_t seed = 2026;
+    struct ue ue = ue_new(PROTOCOL_NBAP);
+    ue.now = 300;
+    for (int step = 0; step < STEPS && ue.now < FRAMES - 600; step++) {
+        take_step(&ue, &model, &seed);
+        compare(ue.context ? stored_and_read(&ue) : NULL, &model, ue.now);
+        ue.now += draw(&seed, 10) ? draw(&seed, 3) : draw(&seed, 300);
+    }
+    ue_free(&ue);
+}
+
+Test(model, history_is_bounded_however_fast_changes_come)
+{
+    struct ue ue = ue_new(PROTOCOL_NBAP);
+    struct plan plan = DEFAULT_PLAN;
+    ue_run(&ue, PROCEDURE_SETUP, &plan);
+    for (int i = 0; i < 500; i++, ue.now++) {
+        plan.count = 1 + i % 6;
+        cr_assert_eq(ue_run(&ue, PROCEDURE_RECONFIGURATION, &plan), CAUSE_NONE);
+    }
+    cr_assert_eq(ue.context->epoch_count, HISTORY_EPOCHS + 1);
+    cr_assert_eq(oldest_frame(ue.context, ue.now), ue.now - HISTORY_EPOCHS - 1);
+    cr_assert_leq(ue.pool.by_address.count, 7, "like configurations are shared");
+    ue_free(&ue);
+}

@@ -1,0 +1,171 @@
+/* Fails each allocation of a procedure in turn. The linker routes our own calls of these functions here. */
+#include <criterion/criterion.h>
+#include <event2/event.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "asn1/pdu.h"
+#include "base/log.h"
+#include "net/sctp/stack.h"
+#include "rnc/call.h"
+#include "server/adapters/signalling.h"
+
+static _Thread_local long allocations_left = -1;
+static int replies;
+static enum outcome last_outcome;
+
+static bool fails(void)
+{
+    return allocations_left >= 0 && allocations_left-- == 0;
+}
+
+// NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
+void *__real_malloc(size_t size);
+void *__real_calloc(size_t count, size_t size);
+void *__real_realloc(void *memory, size_t size);
+void *__real_arena_alloc(struct arena *arena, size_t size);
+void *__real_arena_array(struct arena *arena, size_t count, size_t size);
+void *__real_arena_copy(struct arena *arena, const void *data, size_t size);
+
+void *__wrap_malloc(size_t size)
+{
+    return fails() ? NULL : __real_malloc(size);
+}
+
+void *__wrap_calloc(size_t count, size_t size)
+{
+    return fails() ? NULL : __real_calloc(count, size);
+}
+
+void *__wrap_realloc(void *memory, size_t size)
+{
+    return fails() ? NULL : __real_realloc(memory, size);
+}
+
+void *__wrap_arena_alloc(struct arena *arena, size_t size)
+{
+    return __real_arena_alloc(arena, fails() ? SIZE_MAX : size);
+}
+
+void *__wrap_arena_array(struct arena *arena, size_t count, size_t size)
+{
+    return fails() ? __real_arena_alloc(arena, SIZE_MAX) : __real_arena_array(arena, count, size);
+}
+
+void *__wrap_arena_copy(struct arena *arena, const void *data, size_t size)
+{
+    return fails() ? __real_arena_alloc(arena, SIZE_MAX) : __real_arena_copy(arena, data, size);
+}
+
+bool __wrap_sctp_stack_send(struct sctp_stack *stack, uint64_t id, uint16_t stream, const void *data, size_t size)
+{
+    (void)stack, (void)id, (void)stream;
+    long left = allocations_left;
+    allocations_left = -1;
+    struct arena arena = {.limit = 1 << 20};
+    struct received received;
+    pdu_receive(PROTOCOL_NBAP, (struct bytes){data, size}, &(struct pdu_options){0}, &arena, &received);
+    replies += received.verdict == RECEIVED_REPLY;
+    last_outcome = received.reply.outcome;
+    arena_free(&arena);
+    allocations_left = left;
+    return true;
+}
+// NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
+
+static struct bytes encoded(enum procedure procedure, struct arena *arena)
+{
+    struct call call = {.context = 1, .peer_context = 7, .link_count = 1, .radio.count = 6};
+    struct plan plan = DEFAULT_PLAN;
+    plan.split = procedure == PROCEDURE_SETUP ? PLAN_HARD_SPLIT : UNSET;
+    plan.count = procedure == PROCEDURE_SETUP ? UNSET : 20;
+    plan.separate_bearers = true;
+    struct request request;
+    struct bytes pdu = {0};
+    struct error error;
+    cr_assert(call_request(&call, procedure, &plan, arena, &request, &error) && pdu_encode_request(&request, arena, &pdu, &error), "%s", error.text);
+    return pdu;
+}
+
+static void ask(struct service *service, struct bytes pdu)
+{
+    replies = 0;
+    signalling_receive(service, PROTOCOL_NBAP, pdu, 0, &(struct origin){0});
+    while (!replies && (service->store || service->executor.resets))
+        event_base_loop(service->base, EVLOOP_ONCE);
+    cr_assert_eq(replies, 1);
+}
+
+/* Returns whether the failure was reached. Each try has a new service, so that first-use allocations fail too. */
+static bool try_failing(const struct settings *settings, struct bytes setup, struct bytes pdu, long allocation)
+{
+    struct event_base *base = event_base_new();
+    struct error error;
+    struct service *service = service_start(base, settings, &error);
+    cr_assert_not_null(service, "%s", error.text);
+    if (setup.size)
+        ask(service, setup);
+    const struct entry *entry = table_find(&service->table, 1);
+    const struct context *before = entry ? entry->context : NULL;
+    uint64_t ports = fp_ports_counters(service->bearer_ports)->open;
+
+    allocations_left = allocation;
+    ask(service, pdu);
+    bool was_reached = allocations_left < 0;
+    allocations_left = -1;
+    entry = table_find(&service->table, 1);
+    cr_assert_eq((entry ? entry->context : NULL) != before, last_outcome == OUTCOME_SUCCESS, "allocation %ld", allocation);
+    if (last_outcome != OUTCOME_SUCCESS) {
+        cr_assert_eq(fp_ports_counters(service->bearer_ports)->open, ports);
+        cr_assert_eq(service->table.count, before != NULL);
+        ask(service, pdu);
+        cr_assert_eq(last_outcome, OUTCOME_SUCCESS, "it must work the next time");
+    }
+    service_stop(service);
+    event_base_free(base);
+    return was_reached;
+}
+
+static void fail_each_allocation(enum procedure procedure, const char *state_path)
+{
+    log_configure(LEVEL_ERROR, LOG_FORMAT_TEXT);
+    cr_assert_not_null(freopen("/dev/null", "w", stderr));
+    struct settings settings = settings_default();
+    settings.sctp.transport = SCTP_TRANSPORT_UDP;
+    settings.sctp.udp_port = settings.nbap.port = settings.rnsap.port = 0;
+    settings.grpc.listen.address = settings.sctp.listen;
+    settings.metrics.listen.enabled = false;
+    settings.fp.ports = (struct port_range){0};
+    settings.state.path = state_path;
+
+    struct arena arena = {.limit = 1 << 20};
+    struct bytes setup = procedure == PROCEDURE_SETUP ? (struct bytes){0} : encoded(PROCEDURE_SETUP, &arena);
+    struct bytes pdu = encoded(procedure, &arena);
+    long allocation = 0;
+    for (bool was_reached = true; was_reached; allocation++) {
+        was_reached = try_failing(&settings, setup, pdu, allocation);
+        if (state_path)
+            unlink(state_path);
+    }
+    cr_assert_gt(allocation, 10);
+    arena_free(&arena);
+}
+
+Test(out_of_memory, setup)
+{
+    fail_each_allocation(PROCEDURE_SETUP, NULL);
+}
+
+Test(out_of_memory, durable_setup)
+{
+    char path[] = "/dev/shm/tfcid-test-XXXXXX";
+    close(mkstemp(path));
+    fail_each_allocation(PROCEDURE_SETUP, path);
+}
+
+Test(out_of_memory, the_other_procedures)
+{
+    fail_each_allocation(PROCEDURE_ADDITION, NULL);
+    fail_each_allocation(PROCEDURE_PREPARE, NULL);
+    fail_each_allocation(PROCEDURE_DELETION, NULL);
+}
