@@ -35,3 +35,7 @@ test: ## Install what is missing; run the unit and end-to-end tests, also under 
 	    $(MAKE) VARIANT=$$variant all tools unit || status=1; \
 	    $(MAKE) VARIANT=$$variant e2e || status=1; \
 	done; python3 .ci/count_results.py $(RESULTS) && exit $$status
+
+# See tests/unit/server/out_of_memory.c.
+WRAPPED := malloc calloc realloc arena_alloc arena_array arena_copy sctp_stack_send
+$(OUT)/unit/server: UNIT_LINK_FLAGS := $(WRAPPED:%=-Wl,--wrap=%)
