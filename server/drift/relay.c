@@ -111,10 +111,11 @@ bool drift_relay(struct job *job)
 static void send_offset(struct node_b *node_b, const struct context *context, const struct epoch *epoch, bool at_once)
 {
     unsigned flag = epoch->kind == EPOCH_TFCI_PO ? FP_HAS_TFCI_PO : FP_HAS_TFCI_PO_PRIMARY;
-    struct fp_frame frame = {
-        .type = FP_RADIO_INTERFACE_PARAMETER_UPDATE,
-        .cfn = epoch->from.cfn,
-        .update = {.flags = flag | (at_once ? 0 : FP_HAS_CFN), .tfci_po = epoch->offset, .tfci_po_primary = epoch->offset}};
+    struct fp_frame frame = {.type = FP_RADIO_INTERFACE_PARAMETER_UPDATE,
+                             .cfn = epoch->from.cfn,
+                             .update = {.flags = flag | (at_once ? 0 : FP_HAS_CFN),
+                                        .tfci_po = epoch->offset,
+                                        .tfci_po_primary = epoch->offset}};
     uint8_t octets[FP_MAX_FRAME];
     uint16_t port = port_at(context, node_b->number);
     if (port)

@@ -27,7 +27,7 @@ struct epoch {
             uint8_t ssdt_ids[MAX_RL + 1]; /* by RL id: the identity plus 1, or 0 for none */
         } radio;
         struct {
-            uint32_t rls; /* bit n stands for RL n */
+            uint32_t rls;        /* bit n stands for RL n */
             uint32_t joined_rls; /* those of them that were added later */
             uint8_t count;
             struct gap_start starts[MAX_GAP_PATTERNS];

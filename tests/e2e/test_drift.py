@@ -82,7 +82,8 @@ def test_a_whole_call_arrives_at_the_node_bs(lab):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name, vector in VECTORS.items() if name.startswith("rnsap_setup") and vector["outcome"] == "accept"][::2]
+    "name",
+    [name for name, vector in VECTORS.items() if name.startswith("rnsap_setup") and vector["outcome"] == "accept"][::2],
 )
 def test_a_serving_rncs_own_requests_are_carried_through(lab, name):
     assert lab[0].exchange(rnsap=pdu(name)).cause == ""
@@ -114,7 +115,9 @@ def test_a_partial_success_is_reported_or_undone(start_node, start_drift):
     assert [line.get("cause", line.get("link")) for line in lines] == ["cell-not-available", "1:0", "1:1"]
 
     before = codings(first)
-    assert drift.json("reconfigure", 1, "--tfci2-bits", 3, status=1)[0]["cause"] == "requested-configuration-not-supported"
+    assert (
+        drift.json("reconfigure", 1, "--tfci2-bits", 3, status=1)[0]["cause"] == "requested-configuration-not-supported"
+    )
     eventually(lambda: first.link("1:0").revision == 3)
     assert agree(drift, first, second) and codings(first) == before
 
@@ -146,7 +149,10 @@ def test_a_node_b_that_dies_before_it_answers_keeps_no_link(start_node, start_dr
     """The Node B has made the change durable when it is killed. Deletion and reset have no failure message."""
     healthy, doomed = start_node(MANUAL), start_node({**MANUAL, "state.path": tmp_path / "state"})
     with Relay(doomed.ports["sctp_udp"]) as relay, ThreadPoolExecutor() as pool:
-        cells = [healthy.as_node_b(1001), *(doomed.as_node_b(cell, node_b_udp_port=relay.port) for cell in (1002, 1003))]
+        cells = [
+            healthy.as_node_b(1001),
+            *(doomed.as_node_b(cell, node_b_udp_port=relay.port) for cell in (1002, 1003)),
+        ]
         drift = start_drift(cells, {"drift.timeout_ms": 700})
         drift.setup("--iur", "--cell", "1001,1002")
         before = doomed.all_links()
@@ -237,7 +243,9 @@ def test_each_cells_flexibility_is_reported(start_node):
         rnc.send_sccp(bytes.fromhex("0900030507 02428f 02428f 01ff"))
         rnc.receive_sccp()
         for cell, first_octet in [(1001, "90"), (1002, "10")]:
-            sent = node.node.TransferUplinkSignalling(pb.UplinkSignallingRequest(cell=cell, context=1, l3_information=b"x"))
+            sent = node.node.TransferUplinkSignalling(
+                pb.UplinkSignallingRequest(cell=cell, context=1, l3_information=b"x")
+            )
             assert sent.peers == 1 and rnc.receive_sccp().endswith(sent.pdu)
             assert sent.pdu.hex().endswith(f"012c4004{first_octet}000000")
     with refused("NOT_FOUND", "cell 7"):
@@ -264,4 +272,9 @@ def test_tshark_dissects_the_drift_rncs_capture(start_node, start_drift, tmp_pat
     fields = ["-T", "fields", "-e", "frame.protocols", "-e", "_ws.malformed", "-Y", "rnsap or nbap"]
     lines = subprocess.check_output([tool("tshark"), "-r", tmp_path / "iur.pcap", *fields], text=True).split()
     iur, iub = "m3ua:sccp:rnsap", "nbap"
-    assert [":".join(dict.fromkeys(line.partition(":sctp:")[2].split(":"))) for line in lines] == [iur, iub, iub, iur] * 2
+    assert [":".join(dict.fromkeys(line.partition(":sctp:")[2].split(":"))) for line in lines] == [
+        iur,
+        iub,
+        iub,
+        iur,
+    ] * 2

@@ -27,7 +27,10 @@ def test_a_batch_of_noise_equals_brute_force(node):
     rows = [[rng.randint(-128, 127) for _ in range(30)] for _ in range(40)] + [[0] * 30]
     octets = bytes(value & 0xFF for row in rows for value in row)
     decoded = node.decode(link, direction="UPLINK", soft=octets * 30)
-    assert list(zip(decoded.tfci, decoded.metric, decoded.margin, strict=True)) == [brute_force(row, 23) for row in rows] * 30
+    assert (
+        list(zip(decoded.tfci, decoded.metric, decoded.margin, strict=True))
+        == [brute_force(row, 23) for row in rows] * 30
+    )
     assert decoded.margin[40] == 0
     assert node.metrics()['tfcid_words_total{operation="decode"}'] == 41 * 30
 
@@ -69,7 +72,9 @@ def test_explicit_formats_stream(node):
     requests.append(pb.EncodeRequest(format=pb.Format(code=pb.TDD_8PSK), values=[pb.Value(tfci=677)]))
     words = [response.words[0] for response in node.codec.EncodeStream(iter(requests))]
     assert words == [code_word(0), code_word(677), "111111101010010101100100110110000011010101110110"]
-    requests = [pb.DecodeRequest(format=asked.format, soft=soft(word)) for asked, word in zip(requests, words, strict=True)]
+    requests = [
+        pb.DecodeRequest(format=asked.format, soft=soft(word)) for asked, word in zip(requests, words, strict=True)
+    ]
     responses = node.codec.DecodeStream(iter([*requests, pb.DecodeRequest(format=pb.Format(), soft=bytes(31))]))
     assert [next(responses).tfci[0] for _ in requests] == [0, 677, 677]
     with refused("INVALID_ARGUMENT", "31 soft values"):
@@ -81,7 +86,9 @@ def test_soft_combining_takes_field_2_only_from_its_senders(node):
     other = node.setup("--split", "hard", "--tfci2-bits", 4, "--no-dsch", "--slot-format", 13, "--frame-offset", 9)
     weak = soft(node.encode(sender, (1, 6)).words[0], 2)
     wrong_field_2 = node.codec.Encode(
-        pb.EncodeRequest(format=pb.Format(code=pb.HARD_SPLIT, tfci2_bits=4, frame_bits=120), values=[pb.Value(tfci=5, tfci2=3)])
+        pb.EncodeRequest(
+            format=pb.Format(code=pb.HARD_SPLIT, tfci2_bits=4, frame_bits=120), values=[pb.Value(tfci=5, tfci2=3)]
+        )
     )
     branch = pb.Branch(link=link_id(other), soft=soft(wrong_field_2.words[0], 90))
     decoded = node.decode(sender, soft=weak, branches=[branch])
@@ -148,7 +155,9 @@ def test_grpcurl_shows_zeros_and_statuses(node):
 
 def test_the_python_example(node):
     env = {**os.environ, **node.env, "PYTHONPATH": ROOT / "build/gen/python"}
-    output = subprocess.check_output([sys.executable, ROOT / "docs/examples/client.py", node.setup()], env=env, text=True)
+    output = subprocess.check_output(
+        [sys.executable, ROOT / "docs/examples/client.py", node.setup()], env=env, text=True
+    )
     assert f"sent {frame_word(5)} at 3.0 dB\ndecoded TFCI 5" in output
 
 

@@ -71,7 +71,9 @@ def test_the_built_in_config_is_the_shipped_one():
 
 def test_signalling_settings_narrow_and_widen_what_is_taken(start_node):
     node = start_node({"signalling.hard_split_lengths": [3, 4, 6, 7], "signalling.skip_unsupported": True})
-    causes = [node.exchange(nbap=pdu(f"nbap_setup_{name}")).cause for name in ("hard_len1", "hard_len3", "hard_len_absent")]
+    causes = [
+        node.exchange(nbap=pdu(f"nbap_setup_{name}")).cause for name in ("hard_len1", "hard_len3", "hard_len_absent")
+    ]
     assert causes == ["requested-configuration-not-supported", "", ""]
     assert node.exchange(nbap=pdu("nbap_setup_late_hspa")).cause == ""
 
@@ -138,7 +140,9 @@ STEPS = ["setup_normal_amr", "addition", "reconf_prepare_hard_len3", "reconf_com
 
 
 @pytest.mark.parametrize("durable", [False, True])
-@pytest.mark.parametrize("steps", [STEPS, ["setup_gaps", "cm_command_stop", "reconf_request_tfcs", "reconf_prepare_po1", "reconf_cancel"]])
+@pytest.mark.parametrize(
+    "steps", [STEPS, ["setup_gaps", "cm_command_stop", "reconf_request_tfcs", "reconf_prepare_po1", "reconf_cancel"]]
+)
 def test_dropping_the_association_after_each_step_changes_no_outcome(start_node, tmp_path, steps, durable):
     steady = start_node({"clock": "manual", "fp.enabled": False})
     shaky = start_node({"clock": "manual", "fp.enabled": False, "state.path": tmp_path / "s" if durable else ""})
@@ -180,7 +184,13 @@ def test_mistakes_get_their_exit_status(node, arguments, status, words):
 
 @pytest.mark.parametrize(
     ("options", "bits"),
-    [("", 5), ("--count 100", 3), ("--count2 100", 7), ("--tfci2-bits 3 --no-flexible-split", 5), ("--tfci2-bits 9", 9)],
+    [
+        ("", 5),
+        ("--count 100", 3),
+        ("--count2 100", 7),
+        ("--tfci2-bits 3 --no-flexible-split", 5),
+        ("--tfci2-bits 9", 9),
+    ],
 )
 def test_the_serving_rnc_picks_a_split_that_fits(node, options, bits):
     assert node.link(node.setup("--split", "hard", *options.split())).downlink.tfci2_bits == bits

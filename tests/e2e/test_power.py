@@ -90,7 +90,9 @@ def test_each_form_of_the_update(node, rnc, frame, now, at_cfn_100):
     assert deliver(rnc, node, "1:0", bytes.fromhex(frame)) == []
     for frames, expected in [(0, now), (99, now), (1, at_cfn_100)]:
         node.advance(frames)
-        shown = [(link["power"]["tfci_po_db"], link["power"]["tfci_po_primary_db"]) for link in node.json("link", "list")]
+        shown = [
+            (link["power"]["tfci_po_db"], link["power"]["tfci_po_primary_db"]) for link in node.json("link", "list")
+        ]
         assert shown == [expected] * 2
 
 

@@ -160,4 +160,7 @@ def test_a_newer_or_damaged_file_is_refused_and_left_untouched(state, damage, wo
 def test_two_nodes_cannot_share_a_file(start_node, state):
     start_node({"state.path": state})
     flags = set_flags({**FREE_PORTS, "state.path": state})
-    assert "another tfcid" in subprocess.run([TFCID, *flags], capture_output=True, text=True, timeout=30, check=False).stderr
+    assert (
+        "another tfcid"
+        in subprocess.run([TFCID, *flags], capture_output=True, text=True, timeout=30, check=False).stderr
+    )

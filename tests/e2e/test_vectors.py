@@ -68,7 +68,9 @@ def check_setup(links, vector):
         check_downlink(downlink, fields)
         if fields["dd_mode"] == "tdd":
             is_8psk = fields.get("modulation") == "8psk"
-            assert downlink["code"] == ("tdd-8psk" if is_8psk else "tdd-lcr" if fields["chip_rate"] == "1.28" else "tdd")
+            assert downlink["code"] == (
+                "tdd-8psk" if is_8psk else "tdd-lcr" if fields["chip_rate"] == "1.28" else "tdd"
+            )
             assert downlink["frame_bits"] == fields["tfci_coding"] * (1.5 if is_8psk else 1)
             continue
         slot_format = fields["dl_slot_format"]

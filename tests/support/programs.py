@@ -50,7 +50,9 @@ def tfcictl(*arguments, status=0, stdin=None, env=None, timeout=PATIENCE):
 
 def tool(name):
     """The path of an outside tool; the test is skipped if this machine lacks it."""
-    return shutil.which(name, path=f"{ROOT / 'build/tools/bin'}:{os.environ['PATH']}") or pytest.skip(f"{name} is not installed")
+    return shutil.which(name, path=f"{ROOT / 'build/tools/bin'}:{os.environ['PATH']}") or pytest.skip(
+        f"{name} is not installed"
+    )
 
 
 def eventually(condition):
@@ -201,4 +203,9 @@ class Node:
 
     def as_node_b(self, cell, **more):
         """An item for a drift RNC's `cells`."""
-        return {"id": cell, "node_b": f"localhost:{self.ports['nbap']}", "node_b_udp_port": self.ports["sctp_udp"], **more}
+        return {
+            "id": cell,
+            "node_b": f"localhost:{self.ports['nbap']}",
+            "node_b_udp_port": self.ports["sctp_udp"],
+            **more,
+        }

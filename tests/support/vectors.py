@@ -5,7 +5,8 @@ import json
 from support.programs import ROOT
 
 VECTORS = {
-    vector["name"]: vector for vector in map(json.loads, (ROOT / "tests/vectors/signalling.jsonl").read_text().splitlines())
+    vector["name"]: vector
+    for vector in map(json.loads, (ROOT / "tests/vectors/signalling.jsonl").read_text().splitlines())
 }
 
 

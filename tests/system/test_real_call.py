@@ -20,7 +20,10 @@ def test_from_setup_to_deletion(start_node, tmp_path):
         octets = bytearray.fromhex(vectors[frame]["hex"])
         if "nodeb_context_id_offset" in vectors[frame]:
             octets[vectors[frame]["nodeb_context_id_offset"]] = 1
-        return [replies.read("nbap", bytes.fromhex(line)) for line in node.ctl("send", octets.hex(), status=None).stdout.split()]
+        return [
+            replies.read("nbap", bytes.fromhex(line))
+            for line in node.ctl("send", octets.hex(), status=None).stdout.split()
+        ]
 
     [response] = send("f0046")
     assert (response["message"], response["longTransActionId"]) == ("RadioLinkSetupResponseFDD", [367])

@@ -99,7 +99,8 @@ static void take_step(struct ue *ue, struct model *model, uint64_t *seed)
     bool power_is_pending = ue->now < model->power_until;
 
     if (procedure != PROCEDURE_SETUP && !power_is_pending && draw(seed, 4) == 0) {
-        struct power_update update = {.cfn = {draw(seed, 8) == 0, (int32_t)plan.cfn}, .tfci_po = some(1 + draw(seed, 127))};
+        struct power_update update = {.cfn = {draw(seed, 8) == 0, (int32_t)plan.cfn},
+                                      .tfci_po = some(1 + draw(seed, 127))};
         struct situation situation = ue_situation(ue);
         ue_apply(ue, propose_power(ue->context, &update, &situation));
         model->power_until = change(model, ue->now, value_or(update.cfn, UNSET), 0, update.tfci_po.value);
@@ -119,7 +120,8 @@ static void compare(const struct context *context, const struct model *model, in
         for (int64_t frame = MAX(MAX(model->since[rl], context->horizon), now - 300); frame < now + 300; frame++) {
             struct link_state state = link_state_at(context, link, frame);
             struct frame_state wanted = model->frames[rl][frame];
-            if ((int)state.config->cctrchs[DOWNLINK].items[0].tfcs.count != wanted.count || link_power(&state).tfci_po != wanted.tfci_po)
+            if ((int)state.config->cctrchs[DOWNLINK].items[0].tfcs.count != wanted.count ||
+                link_power(&state).tfci_po != wanted.tfci_po)
                 cr_assert_fail("RL %u differs %lld frames from now", rl, (long long)(frame - now));
         }
     }

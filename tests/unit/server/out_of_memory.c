@@ -83,7 +83,9 @@ static struct bytes encoded(enum procedure procedure, struct arena *arena)
     struct request request;
     struct bytes pdu = {0};
     struct error error;
-    cr_assert(call_request(&call, procedure, &plan, arena, &request, &error) && pdu_encode_request(&request, arena, &pdu, &error), "%s", error.text);
+    cr_assert(call_request(&call, procedure, &plan, arena, &request, &error) &&
+                  pdu_encode_request(&request, arena, &pdu, &error),
+              "%s", error.text);
     return pdu;
 }
 
@@ -114,7 +116,8 @@ static bool try_failing(const struct settings *settings, struct bytes setup, str
     bool was_reached = allocations_left < 0;
     allocations_left = -1;
     entry = table_find(&service->table, 1);
-    cr_assert_eq((entry ? entry->context : NULL) != before, last_outcome == OUTCOME_SUCCESS, "allocation %ld", allocation);
+    cr_assert_eq((entry ? entry->context : NULL) != before, last_outcome == OUTCOME_SUCCESS, "allocation %ld",
+                 allocation);
     if (last_outcome != OUTCOME_SUCCESS) {
         cr_assert_eq(fp_ports_counters(service->bearer_ports)->open, ports);
         cr_assert_eq(service->table.count, before != NULL);

@@ -2,9 +2,18 @@
 
 #include "tests/unit/server/ue.h"
 
-#define STAYS {CAUSE_NONE, UNCHANGED}
-#define TO(phase) {CAUSE_NONE, PHASE_##phase}
-#define REFUSED(cause) {CAUSE_##cause, UNCHANGED}
+#define STAYS                                                                                                          \
+    {                                                                                                                  \
+        CAUSE_NONE, UNCHANGED                                                                                          \
+    }
+#define TO(phase)                                                                                                      \
+    {                                                                                                                  \
+        CAUSE_NONE, PHASE_##phase                                                                                      \
+    }
+#define REFUSED(cause)                                                                                                 \
+    {                                                                                                                  \
+        CAUSE_##cause, UNCHANGED                                                                                       \
+    }
 
 enum { UNCHANGED = -1 };
 
@@ -49,7 +58,8 @@ Test(phases, every_request_in_every_state)
                 cr_expect_eq(ue_run(&ue, procedure, &plan), expected[procedure][phase].cause, "%s in phase %d",
                              procedure_names[procedure], phase);
                 int after = ue.context == before ? UNCHANGED : (int)context_phase(ue.context, ue.now);
-                cr_expect_eq(after, expected[procedure][phase].phase, "%s in phase %d", procedure_names[procedure], phase);
+                cr_expect_eq(after, expected[procedure][phase].phase, "%s in phase %d", procedure_names[procedure],
+                             phase);
                 ue_free(&ue);
             }
         }

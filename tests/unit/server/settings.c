@@ -3,7 +3,6 @@
 #include <criterion/criterion.h>
 #include <string.h>
 
-
 Test(settings, the_default_file_states_every_default)
 {
     struct arena arena = {.limit = 1 << 20};

@@ -37,7 +37,8 @@ enum cause ue_run(struct ue *ue, enum procedure procedure, const struct plan *pl
     }
     struct reply reply = {0};
     bool is_answered = procedure_has_response(procedure);
-    cr_assert(!is_answered || compose_reply(ue->context, &request, &proposal, (struct bearer_address){0}, &situation, &reply));
+    cr_assert(!is_answered ||
+              compose_reply(ue->context, &request, &proposal, (struct bearer_address){0}, &situation, &reply));
     call_update(&ue->call, &request, is_answered ? &reply : NULL);
     ue_apply(ue, proposal);
     return reply_fault(&reply).cause;
