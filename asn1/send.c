@@ -40,7 +40,7 @@ static bool finish(struct tree *tree, const struct writer *writer, struct bytes 
 
 bool pdu_encode_request(const struct request *request, struct arena *arena, struct bytes *pdu, struct error *error)
 {
-    struct writer writer = {.arena = arena};
+    struct writer writer = {.arena = arena, .own_address = request->own_address};
     struct tree tree;
     if (!start(&request->header, INITIATING, request_name(request->header.procedure), &writer, &tree, error))
         return false;

@@ -4,7 +4,14 @@
 #include "base/buffer.h"
 #include "model/radio.h"
 
-enum { MAX_LINKS = 16, MAX_RL = 31, MAX_CONTEXT_ID = 1048574, ALL_CONTEXTS = 1048575, MAX_DL_CODES = 10 };
+enum {
+    MAX_LINKS = 16,
+    MAX_RL = 31,
+    MAX_CONTEXT_ID = 1048574,
+    ALL_CONTEXTS = 1048575,
+    MAX_DL_CODES = 10,
+    OWN_PORTS = 64
+};
 
 enum protocol { PROTOCOL_NBAP, PROTOCOL_RNSAP, PROTOCOL_COUNT };
 
@@ -122,12 +129,25 @@ struct cell_capability {
     bool flexible_hard_split;
 };
 
+/* Binding ID and Transport Layer Address. */
+struct bearer_address {
+    bool present;
+    uint16_t port;
+    uint8_t host_size; /* 4 or 16; 0 for an address that is not IP */
+    uint8_t host[16];
+};
+
 struct request {
     struct header header;
     struct maybe context;      /* Node B Communication Context ID, or D-RNTI */
     struct maybe peer_context; /* CRNC Communication Context ID, or S-RNTI */
     struct maybe rnc;          /* RNSAP: the sender's RNC id */
     struct radio_change change;
+    /*
+     * When sending: our end of each new bearer, which an IP node needs; OWN_PORTS from this one are used. An addition
+     * names its DCHs for that in `change.dchs_to_add`. It is never read from a message.
+     */
+    struct bearer_address own_address;
     link_request_list links;
     struct gap_activation gaps;
     bool stops_compressed_mode; /* NBAP addition: no gaps on the new links */
@@ -138,14 +158,6 @@ struct request {
     uint16_t c_rnti;
     struct bytes l3_information;
     struct diagnostics diagnostics; /* what clause 10 has to tell the sender about this request */
-};
-
-/* Binding ID and Transport Layer Address. */
-struct bearer_address {
-    bool present;
-    uint16_t port;
-    uint8_t host_size; /* 4 or 16; 0 for an address that is not IP */
-    uint8_t host[16];
 };
 
 struct dch_bearer {

@@ -108,6 +108,7 @@ bool call_request(const struct call *call, enum procedure procedure, const struc
         if (call->protocol == PROTOCOL_NBAP && plan->starts.count)
             return FAIL(error, "over Iub, new links take over the running gap patterns; none can be started");
         request->stops_compressed_mode = plan->stop_gaps;
+        request->change.dchs_to_add = preset_dchs(call);
         if (plan->starts.count)
             request->gaps = activation(plan);
         return new_links(call, plan, arena, request, error);
@@ -116,7 +117,7 @@ bool call_request(const struct call *call, enum procedure procedure, const struc
     case PROCEDURE_PREPARE:
     case PROCEDURE_RECONFIGURATION:
         return preset_reconfiguration(call, plan, procedure == PROCEDURE_PREPARE, arena, &request->change, error) &&
-               (!maybe_is(request->change.parameters[DSCH_PC], DSCH_PC_ON) ||
+               (!(maybe_is(request->change.parameters[DSCH_PC], DSCH_PC_ON) || request->change.dchs_to_add.count) ||
                 existing_links(call, plan, arena, request, error));
     case PROCEDURE_COMMIT:
     case PROCEDURE_COMPRESSED_MODE:

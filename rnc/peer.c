@@ -2,6 +2,7 @@
 
 #include <event2/event.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/queue.h>
 
 #include "base/map.h"
@@ -26,7 +27,7 @@ struct peer {
     struct iur *iur;
     uint64_t association;
     bool up;
-    struct net_address address;
+    struct net_address address, local;
     struct map by_id;
     TAILQ_HEAD(transactions, transaction) open;
     uint16_t last_id;
@@ -123,6 +124,7 @@ static void on_up(struct sctp_peer *association, void *arg)
     struct peer *peer = arg;
     peer->association = association->id;
     peer->address = association->address;
+    peer->local = association->local;
     peer->up = true;
     if (peer->handler->up)
         peer->handler->up(peer->arg);
@@ -238,6 +240,20 @@ const struct net_address *peer_address(const struct peer *peer)
     return peer->up ? &peer->address : NULL;
 }
 
+struct bearer_address peer_own_address(const struct peer *peer, uint16_t transaction)
+{
+    /* Above the ports that Linux hands out, so that what a node sends there reaches no other program. */
+    enum { FIRST_PORT = 61000, BLOCKS = 64 };
+    struct bearer_address address = {.present = peer->up, .port = FIRST_PORT + transaction % BLOCKS * OWN_PORTS};
+    size_t size = 0;
+    if (peer->up) {
+        const uint8_t *host = net_address_octets(&peer->local, &size);
+        memcpy(address.host, host, size);
+    }
+    address.host_size = (uint8_t)size;
+    return address;
+}
+
 void peer_abort(struct peer *peer, const char *reason)
 {
     if (peer->iur)
@@ -312,6 +328,7 @@ bool peer_ask(struct peer *peer, struct request *request, struct question questi
     while (map_get(&peer->by_id, peer->last_id));
     request->header.protocol = peer->settings.protocol;
     request->header.transaction = peer->last_id;
+    request->own_address = peer_own_address(peer, peer->last_id);
 
     arena_reset(&peer->outbound);
     struct bytes pdu;

@@ -68,10 +68,12 @@ bool peer_connect(struct peer *peer, struct error *error);
 bool peer_is_up(const struct peer *peer);
 /* The node's address, or NULL unless it is up. */
 const struct net_address *peer_address(const struct peer *peer);
+/* What a request names as our end of its bearers; absent unless it is up. We take no user data, so nothing listens. */
+struct bearer_address peer_own_address(const struct peer *peer, uint16_t transaction);
 /* Aborts the association as if it had been lost: open transactions are answered, and `down` is called, at once. */
 void peer_abort(struct peer *peer, const char *reason);
 
-/* Fills in the header's protocol and a fresh transaction id, encodes the request and sends it. */
+/* Fills in the protocol, a fresh transaction id and our own address, encodes the request and sends it. */
 bool peer_ask(struct peer *peer, struct request *request, struct question question, struct error *error);
 /* Sends a PDU as it is. Its answer is the reply with its transaction id, or an error indication that fits no other. */
 bool peer_ask_raw(struct peer *peer, struct bytes pdu, struct question question, struct error *error);

@@ -95,6 +95,11 @@ static unsigned packet_dchs_for(size_t count)
     return (count > SPEECH_COUNT) + (count > SPEECH_COUNT * MAX_FORMATS);
 }
 
+dch_list preset_dchs(const struct call *call)
+{
+    return (dch_list){dchs, SPEECH_DCHS + MIN(call->radio.packet_dchs, PACKET_DCH_COUNT)};
+}
+
 static struct cctrch *set_tfcs(struct radio_change *change, enum direction direction, size_t count, struct arena *arena)
 {
     struct cctrch *cctrch = ARENA_NEW(arena, struct cctrch);

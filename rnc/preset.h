@@ -5,6 +5,9 @@
 
 enum { FIRST_PACKET_DCH = 32, PACKET_DCH_COUNT = 2 };
 
+/* Those that we would have given the call. */
+dch_list preset_dchs(const struct call *call);
+
 bool preset_setup(const struct call *call, const struct plan *plan, uint8_t first_rl, struct arena *arena,
                   struct radio_change *change, struct error *error);
 bool preset_reconfiguration(const struct call *call, const struct plan *plan, bool synchronised, struct arena *arena,

@@ -42,3 +42,10 @@ void write_bearer(struct writer *writer, struct value *record, const struct bear
     put_string(writer, record, F_bindingId, port, sizeof port);
     put_string(writer, record, F_address, nsap, 8 * sizeof nsap);
 }
+
+void write_own_bearer(struct writer *writer, struct value *record)
+{
+    struct bearer_address address = writer->own_address;
+    address.port += writer->own_bearers++ % OWN_PORTS;
+    write_bearer(writer, record, &address);
+}

@@ -14,7 +14,7 @@ static const struct binding scrambling_bindings[] = {
 static const struct binding uplink_bindings[] = {
     PARAMETER(F_minSf, UL_MIN_CODE_LENGTH, 4),                                                           /* 64 */
     PARAMETER(F_maxDpdchs, UL_MAX_DPDCHS, 0),         PARAMETER(F_punctureLimit, UL_PUNCTURE_LIMIT, 15), /* none */
-    PARAMETER(F_slotFormat, UL_SLOT_FORMAT, 0),       PARAMETER(F_sirTarget, UL_SIR_TARGET, 60),
+    PARAMETER(F_slotFormat, UL_SLOT_FORMAT, 0),       PARAMETER(F_sirTarget, UL_SIR_TARGET, USUAL_SIR_TARGET),
     PARAMETER(F_diversityMode, UL_DIVERSITY_MODE, 0), PARAMETER(F_ssdtIdLength, UL_SSDT_ID_LENGTH, 0),
     PARAMETER(F_sFieldLength, UL_S_FIELD_LENGTH, 0),  {0},
 };
@@ -106,6 +106,9 @@ static void write_uplink(struct writer *writer, struct value *uplink, const stru
     write_slot_format(writer, uplink, change->parameters[UL_SLOT_FORMAT]);
     write_bound(writer, uplink, uplink_bindings, change);
     meet_condition(writer, uplink, 1);
+    /* It must go with the links' initial power (TS 25.423 8.3.1.4). */
+    if (uplink && uplink->type == TYPE(Rnsap_UlDpchSetup))
+        put_number(writer, uplink, F_sirTarget, value_or(change->parameters[UL_SIR_TARGET], USUAL_SIR_TARGET));
     if (change->scrambling_code.present || is_mandatory(writer, uplink, F_scramblingCode))
         write_bound(writer, put(writer, uplink, F_scramblingCode), scrambling_bindings, change);
     write_uplink_tfcs(writer, uplink, only_tfcs(change->cctrchs[UPLINK]), false);

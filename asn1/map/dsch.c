@@ -112,6 +112,8 @@ static void write_dsch(struct writer *writer, struct value *item, const struct d
     write_bound(writer, item, dsch_bindings, dsch);
     write_tfs(writer, item, F_tfs, &dsch->tfs, false);
     write_retention(writer, item, &dsch->retention);
+    if (item && item->type == TYPE(Nbap_Dsch))
+        write_own_bearer(writer, item);
 }
 
 static void write_dsch_list(struct writer *writer, struct value *parent, enum field field, dsch_list dschs)
@@ -164,6 +166,7 @@ static void write_tfci2_bearer(struct writer *writer, struct value *body, const 
     }
     struct value *bearer = choice ? put(writer, choice, F_addOrModify) : put(writer, body, F_tfci2Bearer);
     write_bound(writer, needed(writer, bearer, "a change of the TFCI2 bearer"), tfci2_bearer_bindings, change);
+    write_own_bearer(writer, bearer);
     if (choice && change->tfci2_bearer == TFCI2_BEARER_REPLACE)
         put(writer, bearer, F_newBearer);
 }

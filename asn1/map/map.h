@@ -7,6 +7,8 @@
 #include "asn1/map/read.h"
 #include "asn1/map/write.h"
 
+enum { USUAL_SIR_TARGET = 60 }; /* 6 dB */
+
 /* request.c */
 void read_context_ids(const struct value *body, struct maybe *context, struct maybe *peer_context);
 void read_request(struct arena *arena, const struct value *body, struct request *request);
@@ -20,6 +22,8 @@ void write_reply(struct writer *writer, struct value *body, const struct reply *
 /* bearer.c */
 struct bearer_address read_bearer(const struct value *record);
 void write_bearer(struct writer *writer, struct value *record, const struct bearer_address *address);
+/* Our own end of a bearer that a request asks for, if the request has an address. */
+void write_own_bearer(struct writer *writer, struct value *record);
 
 /* cause.c */
 enum cause read_cause(const struct value *cause);

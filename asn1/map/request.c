@@ -129,14 +129,13 @@ static void write_uplink_signalling(struct writer *writer, struct value *body, c
 
 void write_request(struct writer *writer, struct value *body, const struct request *request)
 {
-    enum { SIR_TARGET = 60 };
     const struct header *header = &request->header;
     write_context_ids(writer, body, request->context, request->peer_context);
     write_bound(writer, body, request_bindings, request);
     write_links(writer, body, request);
     write_gaps(writer, body, request);
     if (header->procedure == PROCEDURE_ADDITION)
-        put_number(writer, body, F_sirTarget, value_or(request->change.parameters[UL_SIR_TARGET], SIR_TARGET));
+        put_number(writer, body, F_sirTarget, value_or(request->change.parameters[UL_SIR_TARGET], USUAL_SIR_TARGET));
     if (header->procedure == PROCEDURE_RESET)
         write_reset(writer, put(writer, body, F_reset), request);
     if (header->procedure == PROCEDURE_UPLINK_SIGNALLING)

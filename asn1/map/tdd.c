@@ -107,7 +107,7 @@ static struct value *add_cctrch(struct writer *writer, struct value *list, const
 
 void write_cctrchs(struct writer *writer, struct value *body, const struct radio_change *change)
 {
-    enum { UPLINK_SLOT = 2, DOWNLINK_SLOT = 5, SIR_TARGET = 60 };
+    enum { UPLINK_SLOT = 2, DOWNLINK_SLOT = 5 };
     cctrch_list uplink = change->cctrchs[UPLINK], downlink = change->cctrchs[DOWNLINK];
     struct value *list = put_list(writer, body, F_ulCctrchs, uplink.count);
     for (size_t i = 0; i < uplink.count; i++) {
@@ -115,7 +115,7 @@ void write_cctrchs(struct writer *writer, struct value *body, const struct radio
         write_uplink_tfcs(writer, item, uplink.items[i].tfcs, true);
         write_dpch(writer, item, &uplink.items[i], i, UPLINK_SLOT);
         if (uplink.items[i].low_chip_rate) {
-            put_number(writer, item, F_sirTarget, value_or(change->parameters[UL_SIR_TARGET], SIR_TARGET));
+            put_number(writer, item, F_sirTarget, value_or(change->parameters[UL_SIR_TARGET], USUAL_SIR_TARGET));
             put(writer, item, F_tpcStep);
         }
     }

@@ -13,6 +13,8 @@ struct writer {
     struct arena *arena;
     const struct grammar *grammar;
     const struct ie_rule *body_rules;
+    struct bearer_address own_address;
+    unsigned own_bearers;   /* how many have been given a port */
     const char *unsendable; /* the first thing that mattered and had no place */
 };
 

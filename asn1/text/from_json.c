@@ -72,6 +72,8 @@ static bool parse_integer(struct parser *parser, json_t *json, int64_t min, int6
     char digits[32];
     if (json_is_integer(json))
         snprintf(digits, sizeof digits, "%" JSON_INTEGER_FORMAT, json_integer_value(json));
+    else if (json_is_real(json)) /* some tools write 1 as 1.0 */
+        snprintf(digits, sizeof digits, "%.17g", json_real_value(json));
     else if (!json_is_string(json))
         return FAIL(parser->error, "a whole number is needed");
     return text_to_integer(json_is_string(json) ? json_string_value(json) : digits, min, max, number, parser->error);

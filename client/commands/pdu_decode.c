@@ -168,6 +168,8 @@ static bool has_a_pdu_a_line(struct decoding *decoding, char *text)
 
 static void show_text(struct decoding *decoding, char *text)
 {
+    for (char *end = text; (end = strchr(end, '\r')); end++)
+        *end = end[1] == '\n' ? ' ' : '\n';
     if (!has_a_pdu_a_line(decoding, text)) {
         show_hex(decoding, text, "");
         return;

@@ -60,6 +60,11 @@ def test_hex_may_be_many_arguments_and_a_file_may_hold_the_octets(tmp_path):
     assert as_json(*SPACED.split()) == as_json(tmp_path / "one.bin") == as_json(DELETION)
 
 
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_a_file_may_have_a_pdu_a_line(end):
+    assert as_json(stdin=f"{DELETION}{end}{SPACED}{end}".encode()) == 2 * as_json(DELETION)
+
+
 def test_an_error_names_the_field_and_the_bit():
     done = tfcictl("pdu", "decode", pdu("nbap_bad_length_of_tfci2_16").hex(), status=2)
     assert "dlDpch.tfciSignalling.lengthOfTfci2 at bit 155: 16 is outside 1 to 10" in done.stderr
@@ -107,7 +112,7 @@ def test_a_long_unknown_ie_is_fragmented_as_pycrate_does_it():
         ('"rlId": 0', '"rlId": 32', "links[0].rlId: 32 is outside 0 to 31"),
         ('"rlId": 0', '"rlID": 0', 'links[0]: there is no "rlID" here; the names are rlId, extensions'),
         ('"rlId": 0', "", "links[0].rlId: it is missing"),
-        ('"rlId": 0', '"rlId": 0.5', "links[0].rlId: a whole number is needed"),
+        ('"rlId": 0', '"rlId": 0.5', "links[0].rlId: '0.5' is not a whole decimal number"),
         ('"rlId": 0', '"rlId": 0, "rlId": 1', "duplicate object key"),
         ('"notify"', '"tell"', "links: criticality: 'tell' is not one of reject, ignore, notify"),
         ('"id": 44', '"id": 45', 'ie45: an unknown IE takes "raw"'),

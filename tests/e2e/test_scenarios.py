@@ -77,8 +77,9 @@ def switches_a_frame_late(message):
     return message["message"] == COMMIT and [f"--set=cfn={(ie(message, 'cfn') + 1) % 256}"]
 
 
-def opens_the_gap_a_slot_early(message):
-    return ie(message, "gapPatterns") and ["--set=gapPatterns[0].tgsn=12"]
+def opens_the_gap_a_frame_late(message):
+    active = ie(message, "activePatterns")
+    return active and [f"--set=activePatterns.patterns[0].tgcfn={(active['patterns'][0]['tgcfn'] + 1) % 256}"]
 
 
 def takes_8psk_for_qpsk(message):
@@ -97,7 +98,7 @@ def ignores_criticality(message):
     [
         ("split-ratios", splits_logically, "downlink.code: expected hard-split, got logical-split"),
         ("reconfiguration", switches_a_frame_late, "outcome: expected success, got refused"),
-        ("compressed-mode", opens_the_gap_a_slot_early, "bits: expected 1011 0110"),
+        ("compressed-mode", opens_the_gap_a_frame_late, "bits: expected 1011 0110"),
         ("tdd-8psk", takes_8psk_for_qpsk, "downlink.code: expected tdd-8psk, got tdd-lcr"),
         ("refusals", ignores_criticality, "outcome: expected failure, got success"),
     ],
@@ -263,6 +264,22 @@ def test_the_serving_rnc_falls_back_to_5_5_for_a_cell_that_the_drift_rnc_reports
     done = node.ctl("run", path, "--iur")
     assert "cell 1002 lacks flexible hard split: going over to 5:5" in done.stdout
     assert "100 DCH and 8 DSCH combinations do not fit 5:5" in done.stdout
+
+
+@pytest.mark.parametrize("flags", [[], ["--iur"]])
+def test_our_requests_avoid_the_standards_abnormal_conditions(node, scenario, tmp_path, flags):
+    """TS 25.433 8.2.17.4 and 8.3.1.4, and TS 25.423 8.3.1.4: a real node would refuse without these."""
+    node.ctl("run", scenario("steps: [setup, add, prepare: {count: 7}]"), "--pcap", tmp_path / "run.pcap", *flags)
+    setup, _, addition, _, prepare, *_ = json_lines(tfcictl("pdu", "decode", "--json", tmp_path / "run.pcap").stdout)
+    for message, dchs in ((setup, [1, 31]), (addition, [1, 31]), (prepare, [32])):
+        link = ie(message, "links")[0]["value"]
+        bearers = [item for item in link["extensions"][0]["value"] if "address" in item]
+        assert [item["channelId"] for item in bearers] == dchs
+        assert len({item["bindingId"] for item in bearers}) == len(dchs)
+        assert all(item["address"].startswith("3500017f000001") for item in bearers)
+    link = ie(setup, "links")[0]["value"]
+    assert "initialPower" in link and "sirTarget" in ie(setup, "ulDpch")
+    assert flags or link["dlCodes"][0]["gapCodeChange"] == "noChange"
 
 
 @pytest.mark.parametrize("protocol", ["nbap", "rnsap"])

@@ -20,7 +20,7 @@ def crc32c(octets):
 
 
 class Tamperer:
-    """Relays SCTP over UDP. `edit(message)` sees each PDU as JSON, and returns options for `pdu encode`, or None."""
+    """Relays SCTP over UDP. `edit(message)` sees each PDU that fits one chunk, and may return `pdu encode` options."""
 
     def __init__(self, node, edit):
         self.target = ("127.0.0.1", node.ports["sctp_udp"])

@@ -175,6 +175,12 @@ static enum exit_status ask(struct runner *runner, const struct step *step, size
     if (runner->scenario->nodes[node].behind)
         return STEP_FAILS(runner, EXIT_USAGE, "'%s' is behind '%s', so signalling goes to that",
                           runner->scenario->nodes[node].name, runner->scenario->nodes[node].behind);
+    struct remote *remote = runner->stations[node].remote;
+    enum exit_status status = rehearsing(runner) ? EXIT_DONE : remote_connect(remote, &runner->error);
+    if (status)
+        return status;
+    request->own_address = rehearsing(runner) ? (struct bearer_address){.present = true}
+                                              : peer_own_address(remote->peer, runner->last_transaction);
     if (!encode_request(runner, request, &outgoing.pdu) ||
         !edit_pdu(runner, step, request->header.protocol, NULL, &outgoing.pdu))
         return EXIT_USAGE;

@@ -234,7 +234,8 @@ static enum exit_status trigger_uplink_signalling(struct runner *runner, const s
 
 static enum exit_status run_uplink_signalling(struct runner *runner, const struct step *step)
 {
-    struct request imagined = {.header = {PROTOCOL_RNSAP, PROCEDURE_UPLINK_SIGNALLING}, .peer_context = some(0)};
+    struct request imagined = {.header = {.protocol = PROTOCOL_RNSAP, .procedure = PROCEDURE_UPLINK_SIGNALLING},
+                               .peer_context = some(0)};
     const struct request *request = &imagined;
     struct bytes pdu;
     if (!options_of(runner, step->node)->iur || !step->values.plan.cells.count)
