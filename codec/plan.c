@@ -25,17 +25,42 @@ static uint64_t allowed_from(struct rectangle values, int first)
     return pattern & low_bits(values.high_count * period - first);
 }
 
+/* Packs bits 0, 2, 4 and so on together. */
+static uint32_t even_bits(uint64_t bits)
+{
+    static const uint64_t kept[] = {0x5555555555555555, 0x3333333333333333, 0x0f0f0f0f0f0f0f0f, 0x00ff00ff00ff00ff, 0x0000ffff0000ffff};
+    for (unsigned step = 0; step < sizeof kept / sizeof *kept; step++) {
+        bits &= kept[step];
+        bits |= bits >> (1U << step);
+    }
+    return (uint32_t)bits;
+}
+
+static struct subset subset_of(unsigned order, uint64_t low, uint64_t high)
+{
+    uint64_t plain = order == ORDER_32 ? (uint32_t)low : low;
+    uint64_t inverted = order == ORDER_32 ? low >> 32 : high;
+    return (struct subset){
+        .allowed = {low, high},
+        .whole_pairs = even_bits(inverted >> 1),
+        .plain_pairs = even_bits((plain & ~inverted) >> 1),
+        .plain_sums = even_bits(plain & ~(plain >> 1)),
+        .inverted_sums = even_bits(inverted & ~(inverted >> 1)),
+        .whole = inverted == low_bits(1 << order),
+    };
+}
+
 static void add_mask(struct field *field, unsigned mask, uint64_t low, uint64_t high)
 {
     struct subset *subset = field->subsets;
     while (subset->masks && (subset->allowed[0] != low || subset->allowed[1] != high))
         subset++;
-    field->subset_count += !subset->masks;
-    *subset = (struct subset){
-        .allowed = {low, high},
-        .masks = subset->masks | 1U << mask,
-        .whole = (field->order == ORDER_32 ? low : high) == UINT64_MAX,
-    };
+    if (!subset->masks) {
+        *subset = subset_of(field->order, low, high);
+        field->subset_count++;
+    }
+    subset->masks |= 1U << mask;
+    field->masks |= 1U << mask;
 }
 
 static void plan_field(struct field *field, const struct block_code *block, struct rectangle values)
@@ -55,19 +80,49 @@ static struct rectangle first_values(uint32_t count)
     return (struct rectangle){.high_count = (int)count, .low_width = 0, .low_count = 1};
 }
 
+/* The values below a count are a full square, and then part of the next shell: a row, and a column. */
+static void plan_pairs(struct pair_rectangle *rectangles, int count)
+{
+    struct pair last = pair_of(count - 1);
+    int side = (int)(last.first > last.second ? last.first : last.second);
+    int shell = count - side * side;
+    if (shell == 2 * side + 1) {
+        *rectangles = (struct pair_rectangle){low_bits(side + 1), low_bits(side + 1)};
+        return;
+    }
+    *rectangles++ = (struct pair_rectangle){low_bits(side), low_bits(side)};
+    *rectangles++ = (struct pair_rectangle){1U << side, low_bits(shell < side ? shell : side)};
+    if (shell > side)
+        *rectangles = (struct pair_rectangle){low_bits(side + 1) & ~low_bits((int)last.first), 1U << side};
+}
+
 static void plan_fields(struct plan *plan, const struct code_word *word)
 {
     const struct tfci_format *format = &plan->format;
     struct rectangle values[2] = {first_values(format->count), first_values(format->count2)};
-    if (word->joining == JOIN_PAIRED)
+    if (word->joining == JOIN_PAIRED) {
         values[0] = values[1] = first_values(32);
-    else if (format->code == TFCI_LOGICAL_SPLIT)
+        plan_pairs(plan->rectangles, (int)format->count);
+    } else if (format->code == TFCI_LOGICAL_SPLIT) {
         values[0] = (struct rectangle){(int)format->count, (int)format->tfci2_bits, (int)format->count2};
+    }
 
     plan->joining = word->joining;
     plan->field_count = word->joining == JOIN_WHOLE || format->tfci2_dtx ? 1 : 2;
     for (unsigned i = 0; i < plan->field_count; i++)
         plan_field(&plan->fields[i], word->blocks[i], values[i]);
+}
+
+static bool has_repeats(const struct plan *plan)
+{
+    uint64_t seen = 0;
+    for (size_t position = 0; position < plan->length; position++) {
+        uint64_t bit = plan->cells[position] == NO_CELL ? 0 : (uint64_t)1 << plan->cells[position];
+        if (seen & bit)
+            return true;
+        seen |= bit;
+    }
+    return false;
 }
 
 enum tfci_status tfci_prepare_on(struct tfci_coder *coder, const struct tfci_format *format, enum tfci_cpu cpu)
@@ -88,8 +143,12 @@ enum tfci_status tfci_prepare_on(struct tfci_coder *coder, const struct tfci_for
     struct plan *plan = (struct plan *)coder;
     plan->format = complete;
     plan->cpu = cpu;
+    memset(plan->cells, NO_CELL, sizeof plan->cells);
     plan->length = tfci_map_frame(&complete, &word, plan->cells);
+    plan->repeats = has_repeats(plan);
     plan_fields(plan, &word);
+    if (cpu != TFCI_CPU_SCALAR)
+        tfci_plan_taps(plan);
     return TFCI_OK;
 }
 

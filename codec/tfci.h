@@ -16,8 +16,7 @@
  *   Errors       Calls that can fail return TFCI_OK (0) or a status that tfci_strerror() explains, and then write
  *                nothing. Nothing is clamped. Pointers must not be NULL unless stated.
  *   Memory       The library never allocates and has no state of its own. Any number of threads may share a coder.
- *   Structures   Start from zero (`= {0}` or designated initialisers): 0 is each field's default, in later versions
- * too.
+ *   Structures   Start from zero (`= {0}` or designated initialisers): 0 is each field's default in any version.
  */
 #ifndef TFCI_H
 #define TFCI_H
@@ -133,7 +132,7 @@ TFCI_API enum tfci_status tfci_format_check(const struct tfci_format *format);
 enum tfci_cpu {
     TFCI_CPU_SCALAR = 0, /* "scalar": portable C, in the 128-bit vectors that the compiler has for any CPU */
     TFCI_CPU_AVX2,       /* "avx2" */
-    TFCI_CPU_AVX512,     /* "avx512": needs F, BW, VL and VBMI */
+    TFCI_CPU_AVX512,     /* "avx512": needs F, BW and VL */
 };
 
 /* The best path that this CPU runs, capped by the environment variable TFCI_CPU if that holds one of the names. */
@@ -145,9 +144,9 @@ TFCI_API enum tfci_status tfci_cpu_from_name(const char *name, enum tfci_cpu *cp
 
 /* ---- Coders ---- */
 
-/* A prepared format: 1024 bytes that the caller owns, may copy, and need not release. */
+/* A prepared format: 1536 bytes that the caller owns, may copy, and need not release. */
 struct tfci_coder {
-    uint64_t opaque[128];
+    uint64_t opaque[192];
 };
 
 /* Prepares a coder on the path tfci_cpu(). Cheap enough to call for each frame: well under a microsecond. */

@@ -1,4 +1,15 @@
+#include <stdlib.h>
+
+#include "codec/decode/path.h"
 #include "codec/decode/wide.h"
+
+static const struct path *const paths[] = {
+    [TFCI_CPU_SCALAR] = &tfci_portable_path,
+#if defined(__x86_64__)
+    [TFCI_CPU_AVX2] = &tfci_avx2_path,
+    [TFCI_CPU_AVX512] = &tfci_avx512_path,
+#endif
+};
 
 static bool holds_words(const struct plan *plan, size_t length, size_t words)
 {
@@ -9,13 +20,21 @@ static bool holds_words(const struct plan *plan, size_t length, size_t words)
 enum tfci_status tfci_decode(const struct tfci_coder *coder, const int8_t *soft, size_t length,
                              struct tfci_result *result)
 {
-    return tfci_decode_batch(coder, soft, length, result, 1);
+    const struct plan *plan = plan_of(coder);
+    if (length != plan->length)
+        return TFCI_BAD_LENGTH;
+    paths[plan->cpu]->decode_one(plan, soft, result);
+    return TFCI_OK;
 }
 
 enum tfci_status tfci_decode_batch(const struct tfci_coder *coder, const int8_t *soft, size_t length,
                                    struct tfci_result *results, size_t words)
 {
-    return tfci_decode_combined(&(struct tfci_branch){coder, soft, length}, 1, results, words);
+    const struct plan *plan = plan_of(coder);
+    if (!holds_words(plan, length, words))
+        return TFCI_BAD_LENGTH;
+    paths[plan->cpu]->decode_many(plan, soft, results, words);
+    return TFCI_OK;
 }
 
 static bool same_code(const struct plan *a, const struct plan *b)
@@ -25,8 +44,8 @@ static bool same_code(const struct plan *a, const struct plan *b)
            (a->format.count2 == b->format.count2 || a->format.tfci2_dtx || b->format.tfci2_dtx);
 }
 
-static struct tfci_result decode_sum(const struct plan *lead, const struct tfci_branch *branches, size_t branch_count,
-                                     size_t word)
+static void decode_sum(const struct plan *lead, const struct tfci_branch *branches, size_t branch_count,
+                                     size_t word, struct tfci_result *result)
 {
     int32_t cells[NO_CELL + 1] = {0};
     for (size_t i = 0; i < branch_count; i++) {
@@ -35,7 +54,17 @@ static struct tfci_result decode_sum(const struct plan *lead, const struct tfci_
         for (size_t position = 0; position < plan->length; position++)
             cells[plan->cells[position]] += soft[position];
     }
-    return tfci_search_wide(lead, cells);
+
+    int16_t narrow[CELLS];
+    int32_t total = 0;
+    for (size_t cell = 0; cell < CELLS; cell++) {
+        narrow[cell] = (int16_t)cells[cell];
+        total += abs(cells[cell]);
+    }
+    if (total <= METRIC_LIMIT)
+        paths[lead->cpu]->search(lead, narrow, result);
+    else
+        *result = tfci_search_wide(lead, cells);
 }
 
 enum tfci_status tfci_decode_combined(const struct tfci_branch *branches, size_t branch_count,
@@ -55,6 +84,6 @@ enum tfci_status tfci_decode_combined(const struct tfci_branch *branches, size_t
         lead = lead->format.tfci2_dtx ? plan : lead;
     }
     for (size_t word = 0; word < words; word++)
-        results[word] = decode_sum(lead, branches, branch_count, word);
+        decode_sum(lead, branches, branch_count, word, &results[word]);
     return TFCI_OK;
 }

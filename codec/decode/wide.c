@@ -29,7 +29,7 @@ static struct ranking search_field(const struct field *field, const int32_t *cel
     unsigned size = 1U << field->order;
     struct ranking ranking = empty_ranking;
     for (unsigned mask = 0; mask < mask_count(field->order); mask++) {
-        const struct subset *subset = &field->subsets[field->subsets[1].masks >> mask & 1];
+        const struct subset *subset = subset_for(field, mask);
         if (!(subset->masks >> mask & 1))
             continue;
         int32_t spectrum[CELLS] = {0};

@@ -1,0 +1,135 @@
+/*
+ * Vectors of LANES 16-bit values. A path defines LANES and BYTE_SHUFFLES, includes this, and then defines the primitives declared here.
+ * A block is 16 bytes of a vector; x86 shuffles within blocks far more cheaply than across them.
+ */
+#pragma once
+
+#include <string.h>
+
+#include "codec/decode/path.h"
+
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the kernels take the first byte of a lane as its low one");
+
+/* The kernels rely on both: with constant sizes, their loops and small arrays become straight code in registers. */
+#define INLINE static inline __attribute__((always_inline))
+#define NOT_INLINE static __attribute__((noinline))
+#define UNROLLED _Pragma("GCC unroll 64")
+
+#define FOR_EACH_BIT(i, bits) for (uint64_t rest = (bits), i; rest && (i = __builtin_ctzll(rest), true); rest &= rest - 1)
+
+typedef int16_t vec __attribute__((vector_size(2 * LANES)));
+typedef uint16_t unsigned_vec __attribute__((vector_size(2 * LANES)));
+typedef int32_t pair_vec __attribute__((vector_size(2 * LANES)));
+
+enum {
+    BLOCKS = LANES / 8,
+    FLOOR = INT16_MIN, /* below every metric */
+};
+
+INLINE vec vec_abs(vec x);
+INLINE vec vec_max(vec a, vec b);
+INLINE vec vec_min(vec a, vec b);
+INLINE vec vec_times_sign(vec x, vec signs);          /* each sign is 1 or -1 */
+INLINE vec vec_keep(vec x, uint32_t lanes);           /* FLOOR in the lanes whose bit is 0 */
+INLINE vec vec_swap(vec x, unsigned distance);        /* lane i gets lane i ^ distance */
+INLINE int vec_highest(vec x);                        /* the maximum over the lanes */
+INLINE uint32_t vec_equal_lanes(vec a, vec b);        /* one bit a lane */
+INLINE pair_vec pair_max(pair_vec a, pair_vec b);
+INLINE pair_vec pair_min(pair_vec a, pair_vec b);
+INLINE vec vec_load_blocks(const int8_t *first, size_t stride);
+INLINE void vec_store_blocks(void *first, size_t stride, vec x);
+/* In each block, alternates items of `width` lanes from the low halves of a and b; and from their high halves. */
+INLINE vec vec_zip_low(vec a, vec b, unsigned width);
+INLINE vec vec_zip_high(vec a, vec b, unsigned width);
+#if BYTE_SHUFFLES
+INLINE vec vec_pick(const int16_t four[4], vec bytes); /* each lane names the two bytes that it takes */
+/* Sums a row into its cells. */
+INLINE void gather_by_taps(const struct plan *plan, const int8_t *soft, vec cells[CELLS / LANES]);
+#endif
+
+/*
+ * Ends a step that fits the registers. Left alone, compilers merge such steps and hoist their loads, run out of
+ * registers, and take twice as long.
+ */
+INLINE void end_step(void)
+{
+    __asm__ volatile("" ::: "memory");
+}
+
+/* Hides what a pointer points to, so that a table is read rather than rebuilt from constants, which costs more. */
+INLINE const void *opaque(const void *pointer)
+{
+    __asm__ volatile("" : "+r"(pointer));
+    return pointer;
+}
+
+INLINE vec vec_splat(int x)
+{
+    return (vec){0} + (int16_t)x;
+}
+
+/* Two neighbouring values, again and again. */
+INLINE vec vec_load_pair(const void *pair)
+{
+    int32_t both;
+    memcpy(&both, pair, sizeof both);
+    return (vec)((pair_vec){0} + both);
+}
+
+INLINE vec vec_load(const int16_t *values)
+{
+    vec x;
+    memcpy(&x, values, sizeof x);
+    return x;
+}
+
+/* `condition` is the result of a comparison: all ones or zero in each lane. */
+INLINE vec vec_select(vec condition, vec yes, vec no)
+{
+    return (condition & yes) | (~condition & no);
+}
+
+/* The fast Hadamard transform of `size` vectors, lane by lane. */
+INLINE void transform(vec *x, unsigned size)
+{
+    UNROLLED
+    for (unsigned stage = 0; stage < (unsigned)__builtin_ctz(size); stage++) {
+        UNROLLED
+        for (unsigned pair = 0; pair < size / 2; pair++) {
+            unsigned low = (pair >> stage << (stage + 1)) | (pair & ((1U << stage) - 1));
+            unsigned high = low + (1U << stage);
+            vec sum = x[low] + x[high];
+            x[high] = x[low] - x[high];
+            x[low] = sum;
+        }
+    }
+}
+
+/* The stages that join transforms of 8, which lie in memory, into one of `size`. */
+INLINE void join_eights(vec *x, unsigned size)
+{
+    opaque(x);
+    end_step();
+    UNROLLED
+    for (unsigned i = 0; i < 8; i++) {
+        vec column[CELLS / 8];
+        UNROLLED
+        for (unsigned j = 0; j < size / 8; j++)
+            column[j] = x[i + 8 * j];
+        transform(column, size / 8);
+        UNROLLED
+        for (unsigned j = 0; j < size / 8; j++)
+            x[i + 8 * j] = column[j];
+        end_step();
+    }
+}
+
+INLINE void store_transform(vec *to, vec *x, unsigned size)
+{
+    transform(x, size);
+    UNROLLED
+    for (unsigned i = 0; i < size; i++)
+        to[i] = x[i];
+    opaque(to);
+    end_step();
+}

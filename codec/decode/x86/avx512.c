@@ -1,0 +1,104 @@
+#define LANES 32
+#define BYTE_SHUFFLES 1
+#include "codec/decode/kernels/batch.h"
+#include "codec/decode/x86/common.h"
+
+INLINE vec vec_abs(vec x)
+{
+    return (vec)_mm512_abs_epi16((__m512i)x);
+}
+
+INLINE vec vec_max(vec a, vec b)
+{
+    return (vec)_mm512_max_epi16((__m512i)a, (__m512i)b);
+}
+
+INLINE vec vec_min(vec a, vec b)
+{
+    return (vec)_mm512_min_epi16((__m512i)a, (__m512i)b);
+}
+
+INLINE vec vec_times_sign(vec x, vec signs)
+{
+    return x * signs;
+}
+
+INLINE vec vec_keep(vec x, uint32_t lanes)
+{
+    return (vec)_mm512_mask_mov_epi16((__m512i)vec_splat(FLOOR), lanes, (__m512i)x);
+}
+
+INLINE vec vec_swap(vec x, unsigned distance)
+{
+    switch (distance) {
+    case 1:
+        return (vec)_mm512_shuffle_epi8((__m512i)x, _mm512_set4_epi32(0x0d0c0f0e, 0x09080b0a, 0x05040706, 0x01000302));
+    case 2:
+        return (vec)_mm512_shuffle_epi8((__m512i)x, _mm512_set4_epi32(0x0b0a0908, 0x0f0e0d0c, 0x03020100, 0x07060504));
+    case 4:
+        return (vec)_mm512_shuffle_epi8((__m512i)x, _mm512_set4_epi32(0x07060504, 0x03020100, 0x0f0e0d0c, 0x0b0a0908));
+    case 8:
+        return (vec)_mm512_shuffle_i32x4((__m512i)x, (__m512i)x, 0xb1);
+    default:
+        return (vec)_mm512_shuffle_i32x4((__m512i)x, (__m512i)x, 0x4e);
+    }
+}
+
+INLINE pair_vec pair_max(pair_vec a, pair_vec b)
+{
+    return (pair_vec)_mm512_max_epi32((__m512i)a, (__m512i)b);
+}
+
+INLINE pair_vec pair_min(pair_vec a, pair_vec b)
+{
+    return (pair_vec)_mm512_min_epi32((__m512i)a, (__m512i)b);
+}
+
+INLINE int vec_highest(vec x)
+{
+    return highest_of_256(_mm256_max_epi16(_mm512_castsi512_si256((__m512i)x), _mm512_extracti64x4_epi64((__m512i)x, 1)));
+}
+
+INLINE uint32_t vec_equal_lanes(vec a, vec b)
+{
+    return _mm512_cmpeq_epi16_mask((__m512i)a, (__m512i)b);
+}
+
+INLINE vec vec_load_blocks(const int8_t *first, size_t stride)
+{
+    return (vec)_mm512_inserti64x4(_mm512_castsi256_si512(load_two_blocks(first, stride)), load_two_blocks(first + 2 * stride, stride), 1);
+}
+
+INLINE void vec_store_blocks(void *first, size_t stride, vec x)
+{
+    store_two_blocks(first, stride, _mm512_castsi512_si256((__m512i)x));
+    store_two_blocks((char *)first + 2 * stride, stride, _mm512_extracti64x4_epi64((__m512i)x, 1));
+}
+
+INLINE vec vec_zip_low(vec a, vec b, unsigned width)
+{
+    if (width == 1)
+        return (vec)_mm512_unpacklo_epi16((__m512i)a, (__m512i)b);
+    return (vec)(width == 2 ? _mm512_unpacklo_epi32((__m512i)a, (__m512i)b) : _mm512_unpacklo_epi64((__m512i)a, (__m512i)b));
+}
+
+INLINE vec vec_zip_high(vec a, vec b, unsigned width)
+{
+    if (width == 1)
+        return (vec)_mm512_unpackhi_epi16((__m512i)a, (__m512i)b);
+    return (vec)(width == 2 ? _mm512_unpackhi_epi32((__m512i)a, (__m512i)b) : _mm512_unpackhi_epi64((__m512i)a, (__m512i)b));
+}
+
+INLINE vec vec_pick(const int16_t four[4], vec bytes)
+{
+    int64_t all;
+    memcpy(&all, four, sizeof all);
+    return (vec)_mm512_shuffle_epi8(_mm512_set1_epi64(all), (__m512i)bytes);
+}
+
+INLINE void add_bytes(vec sums[32 / LANES], __m256i bytes)
+{
+    sums[0] += (vec)_mm512_cvtepi8_epi16(bytes);
+}
+
+const struct path tfci_avx512_path = {decode_one, decode_many, search};
