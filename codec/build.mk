@@ -9,12 +9,13 @@ all: $(LIBTFCI)
 $(OUT)/obj/codec/%.o: FILE_FLAGS += -fvisibility=hidden -fno-semantic-interposition
 
 # Only these two files may use more than the baseline instructions, and they run only where the CPU has them.
+# Their scalar steps only get slower if the compiler makes vectors of them.
 ifeq ($(filter x86_64-%,$(shell $(CC) -dumpmachine)),)
 codec_SOURCES := $(filter-out codec/decode/x86/%,$(codec_SOURCES))
 endif
 object_and_check = $(OUT)/obj/$1.o $(OUT)/lint/$1.checked
-$(call object_and_check,codec/decode/x86/avx2): private FILE_FLAGS += -mavx2
-$(call object_and_check,codec/decode/x86/avx512): private FILE_FLAGS += -mavx512f -mavx512bw -mavx512vl
+$(call object_and_check,codec/decode/x86/avx2): private FILE_FLAGS += -mavx2 -fno-tree-vectorize
+$(call object_and_check,codec/decode/x86/avx512): private FILE_FLAGS += -mavx512f -mavx512bw -mavx512vl -fno-tree-vectorize
 
 $(OUT)/libtfci.a: $(OUT)/obj/codec.a
 	$(Q)cp $< $@

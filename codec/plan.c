@@ -50,6 +50,19 @@ static struct subset subset_of(unsigned order, uint64_t low, uint64_t high)
     };
 }
 
+static void write_ceilings(struct field *field, const struct subset *subset)
+{
+    if (subset->whole && field->order == ORDER_64)
+        return;
+    int16_t *ceilings = field->ceilings + (ceilings_of(field, subset) - field->ceilings);
+    for (unsigned first = 0; first < 2U << field->order; first += 8) {
+        static const uint8_t bits[8] = {1, 2, 4, 8, 16, 32, 64, 128};
+        uint8_t allowed = subset->allowed[first / 64] >> first % 64;
+        for (unsigned i = 0; i < 8; i++)
+            ceilings[first + i] = allowed & bits[i] ? INT16_MAX : INT16_MIN;
+    }
+}
+
 static void add_mask(struct field *field, unsigned mask, uint64_t low, uint64_t high)
 {
     struct subset *subset = field->subsets;
@@ -58,6 +71,7 @@ static void add_mask(struct field *field, unsigned mask, uint64_t low, uint64_t 
     if (!subset->masks) {
         *subset = subset_of(field->order, low, high);
         field->subset_count++;
+        write_ceilings(field, subset);
     }
     subset->masks |= 1U << mask;
     field->masks |= 1U << mask;
@@ -65,7 +79,8 @@ static void add_mask(struct field *field, unsigned mask, uint64_t low, uint64_t 
 
 static void plan_field(struct field *field, const struct block_code *block, struct rectangle values)
 {
-    *field = (struct field){.order = block->order, .never_inverts = block->never_inverts};
+    field->order = block->order;
+    field->never_inverts = block->never_inverts;
     int step = block->never_inverts ? 32 : 2 << block->order;
     int end = values.high_count << values.low_width;
     for (int mask = 0; mask * step < end; mask++) {
@@ -87,13 +102,13 @@ static void plan_pairs(struct pair_rectangle *rectangles, int count)
     int side = (int)(last.first > last.second ? last.first : last.second);
     int shell = count - side * side;
     if (shell == 2 * side + 1) {
-        *rectangles = (struct pair_rectangle){low_bits(side + 1), low_bits(side + 1)};
+        *rectangles = (struct pair_rectangle){{0, side + 1}, {0, side + 1}};
         return;
     }
-    *rectangles++ = (struct pair_rectangle){low_bits(side), low_bits(side)};
-    *rectangles++ = (struct pair_rectangle){1U << side, low_bits(shell < side ? shell : side)};
+    *rectangles++ = (struct pair_rectangle){{0, side}, {0, side}};
+    *rectangles++ = (struct pair_rectangle){{side, side + 1}, {0, shell < side ? shell : side}};
     if (shell > side)
-        *rectangles = (struct pair_rectangle){low_bits(side + 1) & ~low_bits((int)last.first), 1U << side};
+        *rectangles = (struct pair_rectangle){{last.first, side + 1}, {side, side + 1}};
 }
 
 static void plan_fields(struct plan *plan, const struct code_word *word)
@@ -113,16 +128,20 @@ static void plan_fields(struct plan *plan, const struct code_word *word)
         plan_field(&plan->fields[i], word->blocks[i], values[i]);
 }
 
-static bool has_repeats(const struct plan *plan)
+static void survey_cells(struct plan *plan)
 {
     uint64_t seen = 0;
+    uint64_t again = 0;
+    unsigned heard = 0;
     for (size_t position = 0; position < plan->length; position++) {
-        uint64_t bit = plan->cells[position] == NO_CELL ? 0 : (uint64_t)1 << plan->cells[position];
-        if (seen & bit)
-            return true;
-        seen |= bit;
+        if (plan->cells[position] == NO_CELL)
+            continue;
+        again |= seen & (uint64_t)1 << plan->cells[position];
+        seen |= (uint64_t)1 << plan->cells[position];
+        heard |= 1U << position / CHUNK;
     }
-    return false;
+    plan->repeats = again;
+    plan->silent_chunks = ~heard;
 }
 
 enum tfci_status tfci_prepare_on(struct tfci_coder *coder, const struct tfci_format *format, enum tfci_cpu cpu)
@@ -145,7 +164,7 @@ enum tfci_status tfci_prepare_on(struct tfci_coder *coder, const struct tfci_for
     plan->cpu = cpu;
     memset(plan->cells, NO_CELL, sizeof plan->cells);
     plan->length = tfci_map_frame(&complete, &word, plan->cells);
-    plan->repeats = has_repeats(plan);
+    survey_cells(plan);
     plan_fields(plan, &word);
     if (cpu != TFCI_CPU_SCALAR)
         tfci_plan_taps(plan);

@@ -6,7 +6,7 @@
 /*
  * Some masks, which each allow the same Walsh indices and inversions.
  *
- * The searches stop one stage short of the full transform. Two neighbouring Walsh indices are then a pair of sums a and
+ * The batch search stops one stage short of the full transform. Two neighbouring Walsh indices are then a pair of sums a and
  * b, which stands for four metrics: a + b, a - b, and their inversions. Counts cut a pair only in the ways listed here.
  */
 struct subset {
@@ -26,11 +26,16 @@ struct field {
     uint16_t masks; /* those of its subsets */
     uint8_t subset_count;
     struct subset subsets[2];
+    int16_t ceilings[2 * CELLS]; /* see ceilings_of() */
 };
 
-/* 1999: any of some first words with any of some second words, one bit for each word. */
+struct word_range {
+    uint8_t start, end;
+};
+
+/* 1999: any of some first words with any of some second words. */
 struct pair_rectangle {
-    uint32_t firsts, seconds;
+    struct word_range firsts, seconds;
 };
 
 enum {
@@ -53,6 +58,7 @@ struct __attribute__((may_alias)) plan {
     uint8_t field_count; /* those that are sent */
     uint8_t length;
     uint8_t cells[TFCI_MAX_LENGTH]; /* by position, and NO_CELL past the end */
+    uint16_t silent_chunks; /* those that are all DTX */
     bool repeats;                   /* some cell is sent more than once */
     uint8_t tap_ends[2];            /* of the taps for each half; 0 if the row is too short or needs too many */
     struct tap taps[TAP_LIMIT];
@@ -84,6 +90,15 @@ static inline unsigned field_value(const struct field *field, unsigned engine)
 static inline const struct subset *subset_for(const struct field *field, unsigned mask)
 {
     return &field->subsets[field->subsets[1].masks >> mask & 1];
+}
+
+/*
+ * `allowed` as numbers to take a minimum with: INT16_MIN where an index is not allowed. At order 6 the two subsets share
+ * the room, so those of a whole one must not be read.
+ */
+static inline const int16_t *ceilings_of(const struct field *field, const struct subset *subset)
+{
+    return field->ceilings + (field->order == ORDER_32 && subset != field->subsets ? CELLS : 0);
 }
 
 static inline bool subset_allows(const struct subset *subset, unsigned index)

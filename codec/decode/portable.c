@@ -9,8 +9,6 @@
 #define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (vec){__VA_ARGS__})
 #endif
 
-static const vec lane_bits = {1, 2, 4, 8, 16, 32, 64, 128};
-
 /* C has no maximum of vectors, but both compilers know this loop as one. */
 INLINE vec vec_max(vec a, vec b)
 {
@@ -38,11 +36,6 @@ INLINE vec vec_times_sign(vec x, vec signs)
     return x * signs;
 }
 
-INLINE vec vec_keep(vec x, uint32_t lanes)
-{
-    return vec_min(x, ((vec_splat((uint8_t)lanes) & lane_bits) == 0) ^ INT16_MAX);
-}
-
 INLINE vec vec_swap(vec x, unsigned distance)
 {
     if (distance == 1)
@@ -66,19 +59,9 @@ INLINE pair_vec pair_min(pair_vec a, pair_vec b)
     return result;
 }
 
-INLINE int vec_highest(vec x)
+INLINE vec vec_low_bytes(vec x)
 {
-    x = vec_max(x, vec_swap(x, 4));
-    x = vec_max(x, vec_swap(x, 2));
-    return vec_max(x, vec_swap(x, 1))[0];
-}
-
-INLINE uint32_t vec_equal_lanes(vec a, vec b)
-{
-    vec bits = (a == b) & lane_bits;
-    bits |= vec_swap(bits, 4);
-    bits |= vec_swap(bits, 2);
-    return (uint32_t)(bits[0] | bits[1]);
+    return (vec)((unsigned_vec)x << 8) >> 8;
 }
 
 INLINE vec vec_load_blocks(const int8_t *first, size_t stride)

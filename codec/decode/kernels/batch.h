@@ -30,6 +30,8 @@ INLINE void gather_rows(const struct plan *plan, const int8_t *rows, vec cells[N
 {
     size_t length = plan->length;
     for (size_t start = 0; start < length; start += CHUNK) {
+        if (plan->silent_chunks >> start / CHUNK & 1)
+            continue;
         vec pairs[8];
         UNROLLED
         for (unsigned row = 0; row < 8; row++)
@@ -37,7 +39,7 @@ INLINE void gather_rows(const struct plan *plan, const int8_t *rows, vec cells[N
         transpose(pairs);
         UNROLLED
         for (unsigned i = 0; i < CHUNK; i++) {
-            vec soft = (i % 2 ? pairs[i / 2] : (vec)((unsigned_vec)pairs[i / 2] << 8)) >> 8;
+            vec soft = i % 2 ? pairs[i / 2] >> 8 : vec_low_bytes(pairs[i / 2]);
             vec *cell = &cells[plan->cells[start + i]];
             *cell = repeats ? *cell + soft : soft;
         }
@@ -52,29 +54,19 @@ INLINE void split_margin(struct rankings rankings, vec halves[2])
     halves[1] = sole & INT16_MAX;
 }
 
-static void decode_rows(const struct plan *plan, const int8_t *rows, vec *cells, struct tfci_result *results)
+INLINE void store_results(const struct plan *plan, const struct rankings found[2], struct tfci_result *results)
 {
-    if (plan->repeats) {
-        memset(cells, 0, cells_in_use(plan) * sizeof *cells);
-        cells[NO_CELL] = vec_splat(0);
-        gather_rows(plan, rows, cells, true);
-    } else {
-        gather_rows(plan, rows, cells, false);
-    }
-
     enum { TFCI, TFCI2, METRIC, MARGIN = METRIC + 2, MARGIN2 = MARGIN + 2 };
-    struct rankings first = plan->joining == JOIN_PAIRED ? rank_all_pairs(plan, cells) : rank_fields(cells, plan->fields);
-    vec parts[8] = {[TFCI] = first.value, [METRIC] = first.best};
-    split_margin(first, &parts[MARGIN]);
+    vec parts[8] = {[TFCI] = found->value, [METRIC] = found->best};
+    split_margin(found[0], &parts[MARGIN]);
     if (plan->joining == JOIN_SEPARATE && plan->field_count == 2) {
-        struct rankings second = rank_fields(cells + CELLS / 2, &plan->fields[1]);
-        parts[TFCI2] = second.value;
-        parts[METRIC] += second.best;
-        split_margin(second, &parts[MARGIN2]);
+        parts[TFCI2] = found[1].value;
+        parts[METRIC] += found[1].best;
+        split_margin(found[1], &parts[MARGIN2]);
     } else if (plan->format.code == TFCI_LOGICAL_SPLIT) {
-        parts[TFCI] = first.value >> (int)plan->format.tfci2_bits;
-        parts[TFCI2] = first.value & (int16_t)((1 << plan->format.tfci2_bits) - 1);
-        split_margin(first, &parts[MARGIN2]);
+        parts[TFCI] = found->value >> (int)plan->format.tfci2_bits;
+        parts[TFCI2] = found->value & (int16_t)((1 << plan->format.tfci2_bits) - 1);
+        split_margin(found[0], &parts[MARGIN2]);
     }
     parts[METRIC + 1] = parts[METRIC] >> 15;
 
@@ -84,15 +76,37 @@ static void decode_rows(const struct plan *plan, const int8_t *rows, vec *cells,
         vec_store_blocks(results + row, 8 * sizeof *results, parts[row]);
 }
 
-/* The last rows go through a copy, which pads them to a full batch. */
-static void decode_last_rows(const struct plan *plan, const int8_t *soft, vec *cells, struct tfci_result *results, size_t words)
+NOT_INLINE void decode_batches(const struct plan *plan, const int8_t *rows, struct tfci_result *results, size_t batches)
+{
+    vec cells[NO_CELL + 1];
+    struct rankings found[2] = {no_rankings(), no_rankings()};
+    for (size_t batch = 0; batch < batches; batch++, rows += LANES * plan->length, results += LANES) {
+        if (plan->repeats || !batch) {
+            memset(cells, 0, cells_in_use(plan) * sizeof *cells);
+            cells[NO_CELL] = vec_splat(0);
+        }
+        if (plan->repeats)
+            gather_rows(plan, rows, cells, true);
+        else
+            gather_rows(plan, rows, cells, false);
+
+        if (plan->joining == JOIN_PAIRED)
+            found[0] = rank_all_pairs(plan, cells);
+        for (unsigned i = 0; plan->joining != JOIN_PAIRED && i < plan->field_count; i++)
+            rank_field_in_lanes(cells + i * CELLS / 2, &plan->fields[i], &found[i]);
+        store_results(plan, found, results);
+    }
+}
+
+/* Up to LANES rows, through a copy that pads them to a full batch. */
+NOT_INLINE void decode_padded(const struct plan *plan, const int8_t *soft, struct tfci_result *results, size_t words)
 {
     int8_t rows[LANES * TFCI_MAX_LENGTH + CHUNK];
     struct tfci_result found[LANES];
     size_t size = words * plan->length;
     memcpy(rows, soft, size);
     memset(rows + size, 0, (LANES - words) * plan->length + CHUNK);
-    decode_rows(plan, rows, cells, found);
+    decode_batches(plan, rows, found, 1);
     memcpy(results, found, words * sizeof *found);
 }
 
@@ -100,19 +114,15 @@ static void decode_many(const struct plan *plan, const int8_t *soft, struct tfci
 {
     enum { WORTH_A_BATCH = LANES / 2 };
     size_t length = plan->length;
-    vec cells[NO_CELL + 1];
-    if (words >= WORTH_A_BATCH)
-        memset(cells, 0, cells_in_use(plan) * sizeof *cells);
-    while (words >= WORTH_A_BATCH) {
-        size_t count = words < LANES ? words : LANES;
-        if (words * length >= LANES * length + -length % CHUNK)
-            decode_rows(plan, soft, cells, results);
-        else
-            decode_last_rows(plan, soft, cells, results, count);
-        soft += count * length;
-        results += count;
-        words -= count;
+    size_t spare_rows = (-length % CHUNK + length - 1) / length; /* that must follow a batch, to be read past its end */
+    size_t done = words > spare_rows ? (words - spare_rows) / LANES * LANES : 0;
+    if (done)
+        decode_batches(plan, soft, results, done / LANES);
+    while (words - done >= WORTH_A_BATCH) {
+        size_t count = words - done < LANES ? words - done : LANES;
+        decode_padded(plan, soft + done * length, results + done, count);
+        done += count;
     }
-    for (size_t i = 0; i < words; i++)
-        decode_one(plan, soft + i * length, &results[i]);
+    for (; done < words; done++)
+        decode_one(plan, soft + done * length, &results[done]);
 }

@@ -7,11 +7,6 @@
 #include "codec/decode/kernels/rankings.h"
 #include "codec/decode/kernels/tables.h"
 
-INLINE vec vec_number(size_t number)
-{
-    return vec_load_pair(&counting[number]);
-}
-
 /* Four cells have only 16 patterns of signs, so their sums serve as the first two stages of every mask's transform. */
 INLINE void sum_quads(const vec *cells, unsigned quads, vec *sums)
 {
@@ -40,42 +35,58 @@ INLINE vec best_in_pair(vec best, vec a, vec b, const struct subset *subset, uin
     return subset->inverted_sums & bit ? vec_max(best, -(a + b)) : best;
 }
 
-/* `partial` is NULL if the mask is whole. */
-INLINE vec best_in_mask(const vec *sums, const uint16_t *offsets, unsigned quads, const struct subset *partial)
+/* The transform of every second quad's sum, from `offsets` on; those then step to the next quarter's signs. */
+INLINE void transform_half(const vec *sums, size_t *offsets, unsigned quads, size_t step, vec *half)
 {
-    vec best = vec_splat(FLOOR);
     UNROLLED
-    for (unsigned quarter = 0; quarter < 4; quarter++, offsets += quads) {
+    for (unsigned i = 0; i < quads / 2; i++) {
+        half[i] = *(const vec *)((const char *)sums + offsets[2 * i]);
+        offsets[2 * i] = opaque_number(offsets[2 * i] ^ step * sizeof(vec));
+    }
+    transform(half, quads / 2);
+}
+
+/* `partial` is NULL if the mask is whole. */
+INLINE vec best_in_mask(const vec *sums, unsigned order, size_t mask, const struct subset *partial)
+{
+    /* The quarters of the Walsh indices, in an order where each changes a quad's signs by one Walsh function. */
+    static const struct {
+        unsigned number, step;
+    } quarters[4] = {{0, 0xa}, {1, 0xc}, {3, 0xa}, {2, 0}};
+
+    unsigned quads = (1U << order) / 4;
+    size_t offsets[CELLS / 4];
+    UNROLLED
+    for (unsigned i = 0; i < quads; i++)
+        offsets[i] = opaque_number(quad_offsets[order - ORDER_32][mask * quads + i]);
+
+    vec best;
+    UNROLLED
+    for (unsigned turn = 0; turn < 4; turn++) {
         vec a[CELLS / 8];
         vec b[CELLS / 8];
+        transform_half(sums, offsets, quads, quarters[turn].step, a);
+        transform_half(sums, offsets + 1, quads, quarters[turn].step, b);
         UNROLLED
-        for (unsigned i = 0; i < quads / 2; i++)
-            a[i] = *(const vec *)((const char *)sums + offsets[2 * i]);
-        transform(a, quads / 2);
-        UNROLLED
-        for (unsigned i = 0; i < quads / 2; i++)
-            b[i] = *(const vec *)((const char *)sums + offsets[2 * i + 1]);
-        transform(b, quads / 2);
-        UNROLLED
-        for (unsigned i = 0; i < quads / 2; i++)
-            best = partial ? best_in_pair(best, a[i], b[i], partial, 1U << (quarter * quads / 2 + i)) : vec_max(best, vec_abs(a[i]) + vec_abs(b[i]));
+        for (unsigned i = 0; i < quads / 2; i++) {
+            if (partial)
+                best = best_in_pair(turn || i ? best : vec_splat(FLOOR), a[i], b[i], partial, 1U << (quarters[turn].number * quads / 2 + i));
+            else
+                best = turn || i ? vec_max(best, vec_abs(a[i]) + vec_abs(b[i])) : vec_abs(a[i]) + vec_abs(b[i]);
+        }
         end_step();
     }
     return best;
 }
 
 /* The first pass. The values are the numbers of masks. */
-INLINE struct rankings rank_subset_masks(const vec *sums, unsigned order, struct subset subset)
+INLINE struct rankings rank_each_mask(const vec *sums, unsigned order, unsigned masks, const struct subset *partial)
 {
-    unsigned size = 1U << order;
-    const uint16_t *offsets = quad_offsets[order - ORDER_32];
+    const int32_t *numbers = opaque(counting);
     struct rankings rankings = no_rankings();
-    if (subset.whole) {
-        FOR_EACH_BIT (mask, subset.masks)
-            consider(&rankings, best_in_mask(sums, offsets + mask * size, size / 4, NULL), vec_number(mask));
-    } else {
-        FOR_EACH_BIT (mask, subset.masks)
-            consider(&rankings, best_in_mask(sums, offsets + mask * size, size / 4, &subset), vec_number(mask));
+    FOR_EACH_BIT (mask, masks) {
+        vec best = best_in_mask(sums, order, mask, partial);
+        consider(&rankings, best, vec_load_pair(numbers + mask));
     }
     return rankings;
 }
@@ -90,62 +101,81 @@ INLINE unsigned masks_at(unsigned order, unsigned cell)
     return bases;
 }
 
-/* Takes each lane's own mask off the cells, and transforms the even cells and the odd ones. */
-INLINE void unmask_halves(const vec *cells, unsigned order, vec mask, vec *halves)
+/*
+ * Takes each lane's own mask off the cells, and runs the three stages of the transform that join cells far apart. Each
+ * run of size / 8 sums then leads to as many neighbouring Walsh indices.
+ */
+INLINE void unmask_runs(const vec *cells, unsigned order, vec mask, vec *runs)
 {
     vec signs[16];
     signs[0] = vec_splat(1);
     UNROLLED
     for (unsigned bases = 1; bases < mask_count(order); bases++) {
-        unsigned lowest = __builtin_ctz(bases);
-        vec flips = (vec)((unsigned_vec)mask << (15 - lowest)) >> 15;
+        vec flips = (vec)((unsigned_vec)mask << (15 - __builtin_ctz(bases))) >> 15;
         signs[bases] = signs[bases & (bases - 1)] ^ (flips + flips); /* 1 and -1 differ in all bits but one */
     }
     opaque(signs);
     end_step();
-    unsigned half = 1U << (order - 1);
+
+    unsigned run = (1U << order) / 8;
     UNROLLED
-    for (unsigned odd = 0; odd < 2; odd++) {
+    for (unsigned place = 0; place < run; place++) {
+        vec x[8];
         UNROLLED
-        for (unsigned start = 0; start < half; start += 8) {
-            vec eight[8];
-            UNROLLED
-            for (unsigned i = start; i < start + 8; i++)
-                eight[i % 8] = vec_times_sign(cells[2 * i + odd], signs[masks_at(order, 2 * i + odd)]);
-            store_transform(halves + odd * half + start, eight, 8);
-        }
-        join_eights(halves + odd * half, half);
+        for (unsigned i = 0; i < 8; i++)
+            x[i] = vec_times_sign(cells[i * run + place], signs[masks_at(order, i * run + place)]);
+        store_transform(runs + place, run, x, 8);
     }
 }
 
-/* Each a and b stand for four candidates. The best two are |a| + |b| and ||a| - |b||, and the signs say which is which. */
-INLINE struct rankings rank_whole_mask(const vec *halves, unsigned half)
+/*
+ * A pair's best is |a| + |b|. Metrics all have one parity, which leaves room to take 1 off where the best is an inversion;
+ * the greatest then is also the lowest value. The rest follows from the winning pair's b.
+ */
+INLINE struct rankings rank_whole_mask(const vec *runs, unsigned order)
 {
-    struct rankings rankings = no_rankings();
-    vec highs[CELLS / 2];
-    opaque(highs);
-    UNROLLED
-    for (unsigned i = 0; i < half; i++) {
-        vec a = vec_abs(halves[i]);
-        vec b = vec_abs(halves[half + i]);
-        highs[i] = a + b;
-        rankings.second = vec_max(rankings.second, vec_max(vec_abs(a - b), vec_min(rankings.best, highs[i])));
-        rankings.best = vec_max(rankings.best, highs[i]);
-        end_step();
-    }
+    unsigned run = (1U << order) / 8;
     const int32_t *numbers = opaque(counting);
-    /* Counted down from the last index, so that a loser's 0 does no harm. */
-    vec from_last = vec_splat(0);
+    struct rankings pairs = no_rankings();
+    vec best_b = vec_splat(0);
+    vec any_metric = vec_splat(0);
     UNROLLED
-    for (unsigned i = 0; i < half; i++) {
-        vec inverted = halves[i] >> 15;
-        vec odd = ((halves[half + i] + inverted) ^ inverted) >> 15;
-        vec index = inverted * (int16_t)(2 * half) + odd + vec_load_pair(numbers + 4 * half - 1 - 2 * i);
-        from_last = vec_max(from_last, (highs[i] == rankings.best) & index);
+    for (unsigned first = 0; first < 8 * run; first += run) {
+        vec a[CELLS / 16];
+        vec b[CELLS / 16];
+        UNROLLED
+        for (unsigned i = 0; i < run / 2; i++) {
+            a[i] = runs[first + 2 * i];
+            b[i] = runs[first + 2 * i + 1];
+        }
+        transform(a, run / 2);
+        transform(b, run / 2);
+        any_metric = a[0] + b[0];
+        UNROLLED
+        for (unsigned i = 0; i < run / 2; i++) {
+            vec key = vec_max(a[i], ~a[i]) + vec_abs(b[i]);
+            best_b = vec_select(key > pairs.best, b[i], best_b);
+            consider(&pairs, key, vec_load_pair(numbers + first + 2 * i));
+        }
         end_step();
     }
-    rankings.value = (int16_t)(4 * half - 1) - from_last;
-    return rankings;
+    vec inverted = (pairs.best ^ any_metric) & 1;
+    vec best = pairs.best + inverted;
+    vec odd = ((best_b ^ -inverted) + inverted < 0) & 1;
+    vec magnitude = vec_abs(best_b);
+    return (struct rankings){
+        .best = best,
+        .second = vec_max(pairs.second + ((pairs.second ^ any_metric) & 1), vec_abs(best - magnitude - magnitude)),
+        .value = pairs.value + odd + (inverted << order),
+    };
+}
+
+/* Turns runs into the metric of each Walsh index. */
+INLINE void finish_runs(vec *runs, unsigned order)
+{
+    unsigned run = (1U << order) / 8;
+    for (vec *first = runs; first < runs + 8 * run; first += run)
+        transform(first, run);
 }
 
 /* Goes through the indices whose bit is set, as they are or inverted. */
@@ -155,65 +185,80 @@ INLINE void consider_each(struct rankings *rankings, const vec *spectrum, uint64
         consider(rankings, inverted ? -spectrum[index] : spectrum[index], vec_number(first_value + index));
 }
 
-/* The second pass. The values are those within the mask. */
-INLINE struct rankings rank_within(const vec *cells, unsigned order, const struct subset *subset, vec mask)
+INLINE struct rankings rank_partial_mask(vec *runs, unsigned order, const struct subset *subset)
 {
-    unsigned size = 1U << order;
-    vec halves[CELLS];
-    unmask_halves(cells, order, mask, halves);
-    if (subset->whole)
-        return rank_whole_mask(halves, size / 2);
-
-    vec spectrum[CELLS];
-    for (unsigned i = 0; i < size / 2; i++) {
-        spectrum[2 * i] = halves[i] + halves[size / 2 + i];
-        spectrum[2 * i + 1] = halves[i] - halves[size / 2 + i];
-    }
+    finish_runs(runs, order);
     struct rankings rankings = no_rankings();
-    consider_each(&rankings, spectrum, order == ORDER_32 ? (uint32_t)subset->allowed[0] : subset->allowed[0], false, 0);
-    consider_each(&rankings, spectrum, order == ORDER_32 ? subset->allowed[0] >> 32 : subset->allowed[1], true, (int)size);
+    consider_each(&rankings, runs, order == ORDER_32 ? (uint32_t)subset->allowed[0] : subset->allowed[0], false, 0);
+    consider_each(&rankings, runs, order == ORDER_32 ? subset->allowed[0] >> 32 : subset->allowed[1], true, 1 << order);
     return rankings;
 }
 
-INLINE struct rankings rank_subsets(const vec *cells, unsigned order, const struct field *field)
+INLINE bool has_several_masks(const struct subset *subset)
+{
+    return subset->masks & (subset->masks - 1);
+}
+
+/* Both passes. `sums` is read only if there are several masks. */
+INLINE struct rankings rank_subset(const vec *cells, const vec *sums, unsigned order, const struct subset *subset, bool whole, unsigned mask_shift)
+{
+    struct subset copy = *subset; /* for the registers */
+    struct rankings masks = {vec_splat(FLOOR), vec_splat(FLOOR), vec_number(__builtin_ctz(subset->masks))};
+    if (has_several_masks(subset) && (whole || order == ORDER_32)) /* counts cut only the last mask of (48,10) */
+        masks = rank_each_mask(sums, order, copy.masks, whole ? NULL : &copy);
+
+    vec runs[CELLS];
+    unmask_runs(cells, order, masks.value, runs);
+    struct rankings found = whole ? rank_whole_mask(runs, order) : rank_partial_mask(runs, order, subset);
+    return (struct rankings){found.best, vec_max(found.second, masks.second), found.value + (masks.value << mask_shift)};
+}
+
+/* The common case has a function to itself, as the first pass needs every register. */
+NOT_INLINE void rank_whole_subset_32(const vec *cells, const vec *sums, const struct subset *subset, struct rankings *found)
+{
+    *found = rank_subset(cells, sums, ORDER_32, subset, true, ORDER_32 + 1);
+}
+
+NOT_INLINE void rank_other_subset(const vec *cells, const vec *sums, const struct field *field, const struct subset *subset, struct rankings *found)
+{
+    if (field->order == ORDER_32)
+        *found = rank_subset(cells, sums, ORDER_32, subset, false, ORDER_32 + !field->never_inverts);
+    else
+        *found = rank_subset(cells, sums, ORDER_64, subset, subset->whole, ORDER_64 + 1);
+}
+
+INLINE void rank_field_in_lanes(const vec *cells, const struct field *field, struct rankings *all)
 {
     vec sums[CELLS / 4 * 16];
-    bool summed = false;
-    struct rankings all = no_rankings();
-    for (const struct subset *subset = field->subsets; subset < field->subsets + field->subset_count; subset++) {
-        struct rankings masks = {vec_splat(FLOOR), vec_splat(FLOOR), vec_splat(__builtin_ctz(subset->masks))};
-        if (subset->masks & (subset->masks - 1)) {
-            if (!summed)
-                sum_quads(cells, (1U << order) / 4, sums);
-            summed = true;
-            masks = rank_subset_masks(sums, order, *subset);
-        }
-        struct rankings found = rank_within(cells, order, subset, masks.value);
-        found.second = vec_max(found.second, masks.second);
-        found.value += masks.value << (order + !field->never_inverts);
-        all = merged(all, found);
+    if (has_several_masks(&field->subsets[0])) /* the second never has more */
+        sum_quads(cells, (1U << field->order) / 4, sums);
+
+    if (field->order == ORDER_32 && field->subsets[0].whole)
+        rank_whole_subset_32(cells, sums, &field->subsets[0], all);
+    else
+        rank_other_subset(cells, sums, field, &field->subsets[0], all);
+    if (field->subset_count == 2) {
+        struct rankings rest;
+        rank_other_subset(cells, sums, field, &field->subsets[1], &rest);
+        *all = merged(*all, rest);
     }
-    return all;
 }
 
-static struct rankings rank_fields(const vec *cells, const struct field *field)
-{
-    return field->order == ORDER_32 ? rank_subsets(cells, ORDER_32, field) : rank_subsets(cells, ORDER_64, field);
-}
-
-static struct rankings rank_rectangle(const vec *firsts, const vec *seconds, struct pair_rectangle part)
+INLINE struct rankings rank_rectangle(const vec *firsts, const vec *seconds, struct pair_rectangle part)
 {
     struct rankings a = no_rankings();
     struct rankings b = no_rankings();
-    consider_each(&a, firsts, part.firsts, false, 0);
-    consider_each(&b, seconds, part.seconds, false, 0);
+    for (unsigned word = part.firsts.start; word < part.firsts.end; word++)
+        consider(&a, firsts[word], vec_number(word));
+    for (unsigned word = part.seconds.start; word < part.seconds.end; word++)
+        consider(&b, seconds[word], vec_number(word));
 
     /* The lowest value lies in the innermost shell, which ends by counting the first word down. */
     vec first = a.value;
-    FOR_EACH_BIT (word, part.firsts)
+    for (unsigned word = part.firsts.start; word < part.firsts.end; word++)
         first = vec_max(first, (firsts[word] == a.best) & (vec_number(word) <= b.value) & vec_number(word));
-    vec other_a = part.firsts & (part.firsts - 1) ? a.second + b.best : a.second;
-    vec other_b = part.seconds & (part.seconds - 1) ? a.best + b.second : b.second;
+    vec other_a = part.firsts.end - part.firsts.start > 1 ? a.second + b.best : a.second;
+    vec other_b = part.seconds.end - part.seconds.start > 1 ? a.best + b.second : b.second;
     return (struct rankings){
         .best = a.best + b.best,
         .second = vec_max(other_a, other_b),
@@ -222,21 +267,15 @@ static struct rankings rank_rectangle(const vec *firsts, const vec *seconds, str
 }
 
 /* The 1999 code's pairs of words. */
-static struct rankings rank_all_pairs(const struct plan *plan, const vec *cells)
+NOT_INLINE struct rankings rank_all_pairs(const struct plan *plan, const vec *cells)
 {
     vec spectra[CELLS];
     for (unsigned first = 0; first < CELLS; first += CELLS / 2) {
-        for (unsigned start = first; start < first + CELLS / 2; start += 8) {
-            vec eight[8];
-            UNROLLED
-            for (unsigned i = 0; i < 8; i++)
-                eight[i] = cells[start + i];
-            store_transform(spectra + start, eight, 8);
-        }
-        join_eights(spectra + first, CELLS / 2);
+        unmask_runs(cells + first, ORDER_32, vec_splat(0), spectra + first);
+        finish_runs(spectra + first, ORDER_32);
     }
     struct rankings all = no_rankings();
-    for (const struct pair_rectangle *part = plan->rectangles; part->firsts; part++)
+    for (const struct pair_rectangle *part = plan->rectangles; part->firsts.end; part++)
         all = merged(all, rank_rectangle(spectra, spectra + CELLS / 2, *part));
     return all;
 }

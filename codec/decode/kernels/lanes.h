@@ -15,7 +15,7 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the kernels take the 
 #define NOT_INLINE static __attribute__((noinline))
 #define UNROLLED _Pragma("GCC unroll 64")
 
-#define FOR_EACH_BIT(i, bits) for (uint64_t rest = (bits), i; rest && (i = __builtin_ctzll(rest), true); rest &= rest - 1)
+#define FOR_EACH_BIT(i, bits) for (uint64_t rest = (bits), i; rest && (i = (unsigned)__builtin_ctzll(rest), true); rest &= rest - 1)
 
 typedef int16_t vec __attribute__((vector_size(2 * LANES)));
 typedef uint16_t unsigned_vec __attribute__((vector_size(2 * LANES)));
@@ -30,12 +30,10 @@ INLINE vec vec_abs(vec x);
 INLINE vec vec_max(vec a, vec b);
 INLINE vec vec_min(vec a, vec b);
 INLINE vec vec_times_sign(vec x, vec signs);          /* each sign is 1 or -1 */
-INLINE vec vec_keep(vec x, uint32_t lanes);           /* FLOOR in the lanes whose bit is 0 */
 INLINE vec vec_swap(vec x, unsigned distance);        /* lane i gets lane i ^ distance */
-INLINE int vec_highest(vec x);                        /* the maximum over the lanes */
-INLINE uint32_t vec_equal_lanes(vec a, vec b);        /* one bit a lane */
 INLINE pair_vec pair_max(pair_vec a, pair_vec b);
 INLINE pair_vec pair_min(pair_vec a, pair_vec b);
+INLINE vec vec_low_bytes(vec x); /* with their signs */
 INLINE vec vec_load_blocks(const int8_t *first, size_t stride);
 INLINE void vec_store_blocks(void *first, size_t stride, vec x);
 /* In each block, alternates items of `width` lanes from the low halves of a and b; and from their high halves. */
@@ -61,6 +59,12 @@ INLINE const void *opaque(const void *pointer)
 {
     __asm__ volatile("" : "+r"(pointer));
     return pointer;
+}
+
+INLINE size_t opaque_number(size_t number)
+{
+    __asm__("" : "+r"(number));
+    return number;
 }
 
 INLINE vec vec_splat(int x)
@@ -105,31 +109,12 @@ INLINE void transform(vec *x, unsigned size)
     }
 }
 
-/* The stages that join transforms of 8, which lie in memory, into one of `size`. */
-INLINE void join_eights(vec *x, unsigned size)
-{
-    opaque(x);
-    end_step();
-    UNROLLED
-    for (unsigned i = 0; i < 8; i++) {
-        vec column[CELLS / 8];
-        UNROLLED
-        for (unsigned j = 0; j < size / 8; j++)
-            column[j] = x[i + 8 * j];
-        transform(column, size / 8);
-        UNROLLED
-        for (unsigned j = 0; j < size / 8; j++)
-            x[i + 8 * j] = column[j];
-        end_step();
-    }
-}
-
-INLINE void store_transform(vec *to, vec *x, unsigned size)
+INLINE void store_transform(vec *to, size_t stride, vec *x, unsigned size)
 {
     transform(x, size);
     UNROLLED
     for (unsigned i = 0; i < size; i++)
-        to[i] = x[i];
+        to[i * stride] = x[i];
     opaque(to);
     end_step();
 }

@@ -7,7 +7,6 @@
 #pragma once
 
 #include "codec/decode/kernels/one_mask.h"
-#include "codec/decode/kernels/rankings.h"
 
 enum { MASKS_A_VECTOR = LANES / 2, MOST_COLUMNS = CELLS / 8 };
 
@@ -66,7 +65,7 @@ INLINE void transform_quarters(const struct first_stage *stage, unsigned order, 
         UNROLLED
         for (unsigned i = 0; i < columns; i++)
             x[i] = first_stage(stage, start + i, table + 2 * (start + i) * mask_count(order));
-        store_transform(quarters + start, x, columns);
+        store_transform(quarters + start, 1, x, columns);
     }
 }
 
@@ -87,23 +86,15 @@ INLINE vec best_in_partial_column(vec x[4], const int16_t *ceilings, unsigned st
     return vec_max(vec_max(best[0], best[1]), vec_max(best[2], best[3]));
 }
 
-/* Each lane's best column. `partial` is NULL if the subset is whole. */
-INLINE struct rankings rank_columns(const vec *quarters, unsigned columns, const struct subset *partial)
+/* Each lane's best column. `ceilings` is NULL if the subset is whole. */
+INLINE struct rankings rank_columns(const vec *quarters, unsigned columns, const int16_t *ceilings)
 {
-    vec ceilings[2 * CELL_VECTORS];
-    if (partial) {
-        UNROLLED
-        for (unsigned i = 0; i < 16 * columns / LANES; i++)
-            ceilings[i] = vec_keep(vec_splat(INT16_MAX), allowed_lanes(partial, i));
-        opaque(ceilings);
-        end_step();
-    }
     const int32_t *numbers = opaque(counting);
     struct rankings rankings;
     UNROLLED
     for (unsigned i = 0; i < columns; i++) {
         vec x[4] = {quarters[i], quarters[columns + i], quarters[2 * columns + i], quarters[3 * columns + i]};
-        vec best = partial ? best_in_partial_column(x, (const int16_t *)ceilings + 2 * i, 2 * columns) : best_in_whole_column(x);
+        vec best = ceilings ? best_in_partial_column(x, ceilings + 2 * i, 2 * columns) : best_in_whole_column(x);
         if (i)
             consider(&rankings, best, vec_load_pair(numbers + i));
         else
@@ -121,38 +112,24 @@ INLINE void take_lanes(struct rankings *to, struct rankings from, unsigned masks
 
 INLINE struct rankings rank_lanes(const vec *quarters, unsigned columns, const struct field *field, unsigned first)
 {
+    const unsigned all = (1U << MASKS_A_VECTOR) - 1;
     struct rankings rankings = no_rankings();
-    for (const struct subset *subset = field->subsets; subset < field->subsets + field->subset_count; subset++) {
-        unsigned masks = subset->masks >> first & ((1U << MASKS_A_VECTOR) - 1);
-        if (masks)
-            take_lanes(&rankings, subset->whole ? rank_columns(quarters, columns, NULL) : rank_columns(quarters, columns, subset), masks);
+    UNROLLED
+    for (const struct subset *subset = field->subsets; subset < field->subsets + 2; subset++) {
+        unsigned masks = subset->masks >> first & all;
+        if (!masks)
+            continue;
+        end_step();
+        struct rankings found = subset->whole ? rank_columns(quarters, columns, NULL) : rank_columns(quarters, columns, ceilings_of(field, subset));
+        if (masks == all)
+            return found;
+        take_lanes(&rankings, found, masks);
     }
     return rankings;
 }
 
-struct top_keys {
-    pair_vec best, second;
-};
-
-INLINE struct top_keys merged_keys(struct top_keys a, struct top_keys b)
-{
-    return (struct top_keys){pair_max(a.best, b.best), pair_max(pair_min(a.best, b.best), pair_max(a.second, b.second))};
-}
-
-/* A key has the metric in its high half and the inverted value in its low half, so one maximum finds both. */
-INLINE struct ranking best_lane(struct rankings lanes)
-{
-    vec tags = ~lanes.value;
-    struct top_keys top = merged_keys((struct top_keys){(pair_vec)vec_zip_low(tags, lanes.best, 1), (pair_vec)vec_zip_low(tags, lanes.second, 1)},
-                                      (struct top_keys){(pair_vec)vec_zip_high(tags, lanes.best, 1), (pair_vec)vec_zip_high(tags, lanes.second, 1)});
-    UNROLLED
-    for (unsigned distance = LANES / 2; distance > 1; distance /= 2)
-        top = merged_keys(top, (struct top_keys){(pair_vec)vec_swap((vec)top.best, distance), (pair_vec)vec_swap((vec)top.second, distance)});
-    return (struct ranking){top.best[0] >> 16, top.second[0] >> 16, (uint16_t)~top.best[0]};
-}
-
 /* The best two of a column's candidates, found by keys again: metric * 8 + 7 - number. They lie `step` indices apart. */
-INLINE struct ranking rank_in_column(const int16_t *column, size_t stride, const struct subset *partial, unsigned index, unsigned step)
+INLINE struct ranking rank_in_column(const int16_t *column, size_t stride, const int16_t *ceilings, unsigned index, unsigned step)
 {
     int32_t x[4] = {8 * column[0], 8 * column[stride], 8 * column[2 * stride], 8 * column[3 * stride]};
     int32_t metrics[4] = {x[0] + x[1] + (x[2] + x[3]), x[0] - x[1] + (x[2] - x[3]), x[0] + x[1] - (x[2] + x[3]), x[0] - x[1] - (x[2] - x[3])};
@@ -162,19 +139,25 @@ INLINE struct ranking rank_in_column(const int16_t *column, size_t stride, const
     for (unsigned i = 0; i < 4; i++) {
         int32_t plain = metrics[i] + (int)(7 - i);
         int32_t inverted = (int)(3 - i) - metrics[i];
-        if (partial) {
-            plain += (subset_allows(partial, index + i * step) - 1) & INT32_MIN / 2;
-            inverted += (subset_allows(partial, index + (4 + i) * step) - 1) & INT32_MIN / 2;
+        if (ceilings) {
+            plain += (ceilings[index + i * step] - INT16_MAX) * 8;
+            inverted += (ceilings[index + (4 + i) * step] - INT16_MAX) * 8;
         }
         /* The lower of the two is at most 0, and so cannot beat the best of a whole column. */
         int32_t key = plain > inverted ? plain : inverted;
         int32_t other = plain > inverted ? inverted : plain;
-        second = partial && other > second ? other : second;
+        second = ceilings && other > second ? other : second;
         int32_t loser = key < best ? key : best;
         second = loser > second ? loser : second;
         best = key > best ? key : best;
     }
     return (struct ranking){best >> 3, second >> 3, index + (~best & 7) * step};
+}
+
+/* Where columns tie, the lowest value lies in the lowest of their masks, but not always in its lowest column. */
+NOT_INLINE unsigned lowest_of_tie(const vec *cells, const struct field *field, unsigned mask)
+{
+    return rank_mask(cells, field, mask).value;
 }
 
 /* `whole` says that every value is allowed. */
@@ -184,15 +167,19 @@ INLINE struct ranking rank_masks(const vec *cells, unsigned order, const struct 
     struct first_stage stage;
     prepare_first_stage(&stage, cells, order);
     vec sums[VALUES / 2 / LANES + (LANES > 16) * 16];
-    struct rankings lanes;
+    UNROLLED
+    for (unsigned first = 0; first < mask_count(order); first += MASKS_A_VECTOR) {
+        if (whole || !first || field->masks >> first)
+            transform_quarters(&stage, order, first, sums + first / MASKS_A_VECTOR * 4 * columns);
+    }
+    struct rankings lanes = no_rankings();
     UNROLLED
     for (unsigned first = 0; first < mask_count(order); first += MASKS_A_VECTOR) {
         if (!whole && first && !(field->masks >> first))
             break;
-        vec *quarters = sums + first / MASKS_A_VECTOR * 4 * columns;
-        transform_quarters(&stage, order, first, quarters);
+        const vec *quarters = sums + first / MASKS_A_VECTOR * 4 * columns;
         struct rankings found = whole ? rank_columns(quarters, columns, NULL) : rank_lanes(quarters, columns, field, first);
-        found.value += vec_load(lane_numbers + 2 * first);
+        found.value += vec_load(lane_numbers + 2 * first) * MOST_COLUMNS;
         lanes = first ? followed_by(lanes, found) : found;
     }
 
@@ -200,10 +187,12 @@ INLINE struct ranking rank_masks(const vec *cells, unsigned order, const struct 
     unsigned lane = found.value / MOST_COLUMNS;
     unsigned column = found.value % MOST_COLUMNS;
     unsigned mask = lane / 2;
-    if (__builtin_expect(found.best == found.second, 0)) /* the lowest value need not lie in the lowest of the columns that tie */
-        return (struct ranking){found.best, found.best, rank_mask(cells, field, mask).value};
+    if (__builtin_expect(found.best == found.second, 0))
+        return (struct ranking){found.best, found.best, lowest_of_tie(cells, field, mask)};
 
     const int16_t *winner = (const int16_t *)&sums[lane / LANES * 4 * columns + column] + lane % LANES;
-    struct ranking within = rank_in_column(winner, columns * LANES, whole ? NULL : subset_for(field, mask), 2 * column + lane % 2, 2 * columns);
+    const struct subset *subset = subset_for(field, mask);
+    unsigned index = 2 * column + lane % 2;
+    struct ranking within = whole || subset->whole ? rank_in_column(winner, columns * LANES, NULL, index, 2 * columns) : rank_in_column(winner, columns * LANES, ceilings_of(field, subset), index, 2 * columns);
     return (struct ranking){found.best, found.second > within.second ? found.second : within.second, mask << (order + 1) | within.value};
 }

@@ -7,6 +7,7 @@
 #define TIMES_8(EACH, word, i) TIMES_4(EACH, word, i), TIMES_4(EACH, word, (i) + 4)
 #define TIMES_16(EACH, word, i) TIMES_8(EACH, word, i), TIMES_8(EACH, word, (i) + 8)
 #define TIMES_32(EACH, word, i) TIMES_16(EACH, word, i), TIMES_16(EACH, word, (i) + 16)
+#define TIMES_128(EACH, word) TIMES_32(EACH, word, 0), TIMES_32(EACH, word, 32), TIMES_32(EACH, word, 64), TIMES_32(EACH, word, 96)
 #define TABLE(type) static const _Alignas(64) type
 
 #define SIGN(word, cell) ((word) >> (cell) & 1 ? -1 : 1)
@@ -35,24 +36,24 @@ TABLE(int16_t) butterfly_signs[][32] = {
     {SIGNS_32(0xaaaaaaaa, 0)}, {SIGNS_32(0xcccccccc, 0)}, {SIGNS_32(0xf0f0f0f0, 0)}, {SIGNS_32(0xff00ff00, 0)}, {SIGNS_32(0xffff0000, 0)},
 };
 
-/* [lane]: its number, above three bits for a column's; and the bit of the mask that it works on. */
+/* [lane]: its number, and the bit of the mask that it works on. */
 #define NUMBER(factor, i) (factor) * (i)
 #define MASK_BIT(unused, lane) (int16_t)(1U << (lane) / 2)
-TABLE(int16_t) lane_numbers[] = {TIMES_32(NUMBER, 8, 0)};
+TABLE(int16_t) lane_numbers[] = {TIMES_128(NUMBER, 1)};
 TABLE(int16_t) pair_mask_bits[] = {TIMES_32(MASK_BIT, 0, 0)};
 
 /* Each number twice. A load spreads it over a vector more cheaply than a move from a register would. */
-TABLE(int32_t) counting[] = {TIMES_32(NUMBER, 0x10001, 0), TIMES_32(NUMBER, 0x10001, 32), TIMES_32(NUMBER, 0x10001, 64), TIMES_32(NUMBER, 0x10001, 96)};
+TABLE(int32_t) counting[] = {TIMES_128(NUMBER, 0x10001)};
 
-/*
- * [mask][high two bits of the Walsh index][quad]: where, in bytes, the quad's sum under those signs lies. A quad is four
- * cells that are a quarter of the word apart.
- */
+INLINE vec vec_number(size_t number)
+{
+    return vec_load_pair(&counting[number]);
+}
+
+/* [mask][quad]: where, in bytes, the quad's sum under the mask's signs lies. Its four cells lie a quarter apart. */
 #define QUAD_SIGNS(bits, quarter) (((bits) & 1) | ((bits) >> ((quarter) - 1) & 2) | ((bits) >> (2 * (quarter) - 2) & 4) | ((bits) >> (3 * (quarter) - 3) & 8))
 #define QUAD_32(word, quad) (16 * (quad) + QUAD_SIGNS((word) >> (quad), 8)) * sizeof(vec)
 #define QUAD_64(word, quad) (16 * (quad) + QUAD_SIGNS((word) >> (quad), 16)) * sizeof(vec)
-#define EIGHT_QUADS(word, unused) TIMES_8(QUAD_32, word, 0)
-#define SIXTEEN_QUADS(word, unused) TIMES_16(QUAD_64, word, 0)
-#define QUADS_32(word, unused) EIGHT_QUADS(word, 0), EIGHT_QUADS((word) ^ 0xff00ff00, 0), EIGHT_QUADS((word) ^ 0xffff0000, 0), EIGHT_QUADS((word) ^ 0x00ffff00, 0)
-#define QUADS_64(word, unused) SIXTEEN_QUADS(word, 0), SIXTEEN_QUADS((word) ^ 0xffff0000ffff0000, 0), SIXTEEN_QUADS((word) ^ 0xffffffff00000000, 0), SIXTEEN_QUADS((word) ^ 0x0000ffffffff0000, 0)
-TABLE(uint16_t) quad_offsets[][VALUES / 2] = {{MASKS_32(QUADS_32, 0)}, {MASKS_64(QUADS_64, 0)}};
+#define QUADS_32(word, unused) TIMES_8(QUAD_32, word, 0)
+#define QUADS_64(word, unused) TIMES_16(QUAD_64, word, 0)
+TABLE(uint16_t) quad_offsets[][VALUES / 8] = {{MASKS_32(QUADS_32, 0)}, {MASKS_64(QUADS_64, 0)}};

@@ -23,12 +23,6 @@ INLINE vec vec_times_sign(vec x, vec signs)
     return (vec)_mm256_sign_epi16((__m256i)x, (__m256i)signs);
 }
 
-INLINE vec vec_keep(vec x, uint32_t lanes)
-{
-    static const vec bits = {1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, INT16_MIN};
-    return vec_min(x, ((vec_splat((int16_t)lanes) & bits) == 0) ^ INT16_MAX);
-}
-
 INLINE vec vec_swap(vec x, unsigned distance)
 {
     switch (distance) {
@@ -53,15 +47,9 @@ INLINE pair_vec pair_min(pair_vec a, pair_vec b)
     return (pair_vec)_mm256_min_epi32((__m256i)a, (__m256i)b);
 }
 
-INLINE int vec_highest(vec x)
+INLINE vec vec_low_bytes(vec x)
 {
-    return highest_of_256((__m256i)x);
-}
-
-INLINE uint32_t vec_equal_lanes(vec a, vec b)
-{
-    __m256i equal = (__m256i)(a == b);
-    return (uint32_t)_mm_movemask_epi8(_mm_packs_epi16(_mm256_castsi256_si128(equal), _mm256_extracti128_si256(equal, 1)));
+    return (vec)_mm256_maddubs_epi16(_mm256_set1_epi16(1), (__m256i)x);
 }
 
 INLINE vec vec_load_blocks(const int8_t *first, size_t stride)

@@ -23,11 +23,6 @@ INLINE vec vec_times_sign(vec x, vec signs)
     return x * signs;
 }
 
-INLINE vec vec_keep(vec x, uint32_t lanes)
-{
-    return (vec)_mm512_mask_mov_epi16((__m512i)vec_splat(FLOOR), lanes, (__m512i)x);
-}
-
 INLINE vec vec_swap(vec x, unsigned distance)
 {
     switch (distance) {
@@ -54,14 +49,9 @@ INLINE pair_vec pair_min(pair_vec a, pair_vec b)
     return (pair_vec)_mm512_min_epi32((__m512i)a, (__m512i)b);
 }
 
-INLINE int vec_highest(vec x)
+INLINE vec vec_low_bytes(vec x)
 {
-    return highest_of_256(_mm256_max_epi16(_mm512_castsi512_si256((__m512i)x), _mm512_extracti64x4_epi64((__m512i)x, 1)));
-}
-
-INLINE uint32_t vec_equal_lanes(vec a, vec b)
-{
-    return _mm512_cmpeq_epi16_mask((__m512i)a, (__m512i)b);
+    return (vec)_mm512_maddubs_epi16(_mm512_set1_epi16(1), (__m512i)x);
 }
 
 INLINE vec vec_load_blocks(const int8_t *first, size_t stride)

@@ -8,13 +8,6 @@
 /* Adds 32 signed bytes to 32 lanes. */
 INLINE void add_bytes(vec sums[32 / LANES], __m256i bytes);
 
-/* x86 has a horizontal unsigned minimum; flipping all bits but the sign turns the signed maximum into it. */
-INLINE int highest_of_256(__m256i x)
-{
-    __m128i half = _mm_max_epi16(_mm256_castsi256_si128(x), _mm256_extracti128_si256(x, 1));
-    return (int16_t)(_mm_cvtsi128_si32(_mm_minpos_epu16(_mm_xor_si128(half, _mm_set1_epi16(INT16_MAX)))) ^ INT16_MAX);
-}
-
 INLINE __m256i load_two_blocks(const int8_t *first, size_t stride)
 {
     return _mm256_loadu2_m128i((const __m128i *)(first + stride), (const __m128i *)first);
