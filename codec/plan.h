@@ -86,6 +86,11 @@ static inline unsigned field_value(const struct field *field, unsigned engine)
     return field->never_inverts ? engine - (engine >> 6 << 5) : engine;
 }
 
+static inline bool has_several_masks(const struct subset *subset)
+{
+    return subset->masks & (subset->masks - 1);
+}
+
 /* For a mask that has one. */
 static inline const struct subset *subset_for(const struct field *field, unsigned mask)
 {

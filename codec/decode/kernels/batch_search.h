@@ -194,11 +194,6 @@ INLINE struct rankings rank_partial_mask(vec *runs, unsigned order, const struct
     return rankings;
 }
 
-INLINE bool has_several_masks(const struct subset *subset)
-{
-    return subset->masks & (subset->masks - 1);
-}
-
 /* Both passes. `sums` is read only if there are several masks. */
 INLINE struct rankings rank_subset(const vec *cells, const vec *sums, unsigned order, const struct subset *subset, bool whole, unsigned mask_shift)
 {

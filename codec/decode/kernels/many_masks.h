@@ -6,6 +6,8 @@
  */
 #pragma once
 
+#include <stdlib.h>
+
 #include "codec/decode/kernels/one_mask.h"
 
 enum { MASKS_A_VECTOR = LANES / 2, MOST_COLUMNS = CELLS / 8 };
@@ -69,32 +71,43 @@ INLINE void transform_quarters(const struct first_stage *stage, unsigned order, 
     }
 }
 
-/* The last stage gives a + b and a - b. The greatest of those and their negatives is |a| + |b|, so it need not run. */
-INLINE vec best_in_whole_column(const vec x[4])
-{
-    return vec_max(vec_abs(x[0] + x[1]) + vec_abs(x[2] + x[3]), vec_abs(x[0] - x[1]) + vec_abs(x[2] - x[3]));
-}
+enum column_kind {
+    ALL_ALLOWED,
+    NONE_INVERTED,   /* every candidate but the inversions */
+    SAME_BOTH_WAYS,  /* some, each with its inversion */
+    SOME_ALLOWED,
+};
 
-/* A ceiling is FLOOR where a candidate is not allowed. The column's candidates lie `step` apart. */
-INLINE vec best_in_partial_column(vec x[4], const int16_t *ceilings, unsigned step)
+/* The candidates' ceilings lie `step` apart. */
+INLINE vec best_in_column(vec x[4], enum column_kind kind, const int16_t *ceilings, unsigned step)
 {
+    /* The last stage gives a + b and a - b. The greater is a + |b|, and with inversions |a| + |b|, so it need not run. */
+    if (kind == ALL_ALLOWED)
+        return vec_max(vec_abs(x[0] + x[1]) + vec_abs(x[2] + x[3]), vec_abs(x[0] - x[1]) + vec_abs(x[2] - x[3]));
+    if (kind == NONE_INVERTED)
+        return x[0] + vec_max(x[1] + vec_abs(x[2] + x[3]), vec_abs(x[2] - x[3]) - x[1]);
+
     transform(x, 4);
-    vec best[4];
     UNROLLED
-    for (unsigned i = 0; i < 4; i++)
-        best[i] = vec_max(vec_min(x[i], vec_load_pair(ceilings + i * step)), vec_min(-x[i], vec_load_pair(ceilings + (4 + i) * step)));
-    return vec_max(vec_max(best[0], best[1]), vec_max(best[2], best[3]));
+    for (unsigned i = 0; i < 4; i++) {
+        vec ceiling = vec_load_pair(ceilings + i * step);
+        x[i] = kind == SAME_BOTH_WAYS ? vec_min(vec_abs(x[i]), ceiling) : vec_max(vec_min(x[i], ceiling), vec_min(-x[i], vec_load_pair(ceilings + (4 + i) * step)));
+    }
+    return vec_max(vec_max(x[0], x[1]), vec_max(x[2], x[3]));
 }
 
-/* Each lane's best column. `ceilings` is NULL if the subset is whole. */
-INLINE struct rankings rank_columns(const vec *quarters, unsigned columns, const int16_t *ceilings)
+/* Each lane's best column. */
+INLINE struct rankings rank_columns(const vec *quarters, unsigned columns, enum column_kind kind, const int16_t *ceilings)
 {
     const int32_t *numbers = opaque(counting);
+    /* Or what the kinds have in common is worked out before the choice of one, and spills. */
+    quarters = (const vec *)opaque(quarters + kind) - kind;
+    ceilings = (const int16_t *)opaque(ceilings + kind) - kind;
     struct rankings rankings;
     UNROLLED
     for (unsigned i = 0; i < columns; i++) {
         vec x[4] = {quarters[i], quarters[columns + i], quarters[2 * columns + i], quarters[3 * columns + i]};
-        vec best = ceilings ? best_in_partial_column(x, ceilings + 2 * i, 2 * columns) : best_in_whole_column(x);
+        vec best = best_in_column(x, kind, ceilings + 2 * i, 2 * columns);
         if (i)
             consider(&rankings, best, vec_load_pair(numbers + i));
         else
@@ -103,82 +116,101 @@ INLINE struct rankings rank_columns(const vec *quarters, unsigned columns, const
     return rankings;
 }
 
-/* Takes over the lanes of the masks that are set in `masks`. */
-INLINE void take_lanes(struct rankings *to, struct rankings from, unsigned masks)
+/* Sinks the lanes of all but the given masks. */
+INLINE struct rankings only_masks(struct rankings lanes, unsigned masks)
 {
-    vec others = (vec_splat((int16_t)masks) & vec_load(pair_mask_bits)) == 0;
-    *to = (struct rankings){vec_select(others, to->best, from.best), vec_select(others, to->second, from.second), vec_select(others, to->value, from.value)};
+    vec ceiling = INT16_MAX ^ ((vec_splat((int16_t)masks) & vec_load(pair_mask_bits)) == 0);
+    return (struct rankings){vec_min(lanes.best, ceiling), vec_min(lanes.second, ceiling), lanes.value};
 }
 
-INLINE struct rankings rank_lanes(const vec *quarters, unsigned columns, const struct field *field, unsigned first)
+INLINE struct rankings rank_subset_columns(const vec *quarters, const struct field *field, const struct subset *subset, unsigned first)
 {
-    const unsigned all = (1U << MASKS_A_VECTOR) - 1;
-    struct rankings rankings = no_rankings();
-    UNROLLED
-    for (const struct subset *subset = field->subsets; subset < field->subsets + 2; subset++) {
-        unsigned masks = subset->masks >> first & all;
-        if (!masks)
-            continue;
-        end_step();
-        struct rankings found = subset->whole ? rank_columns(quarters, columns, NULL) : rank_columns(quarters, columns, ceilings_of(field, subset));
-        if (masks == all)
-            return found;
-        take_lanes(&rankings, found, masks);
-    }
-    return rankings;
+    const int16_t *ceilings = ceilings_of(field, subset);
+    uint64_t allowed = subset->allowed[0];
+    struct rankings lanes;
+    if (subset->whole)
+        lanes = rank_columns(quarters, 4, ALL_ALLOWED, ceilings);
+    else if (allowed == UINT32_MAX)
+        lanes = rank_columns(quarters, 4, NONE_INVERTED, ceilings);
+    else if (allowed >> 32 == (uint32_t)allowed)
+        lanes = rank_columns(quarters, 4, SAME_BOTH_WAYS, ceilings);
+    else
+        lanes = rank_columns(quarters, 4, SOME_ALLOWED, ceilings);
+    return only_masks(lanes, subset->masks >> first);
 }
 
-/* The best two of a column's candidates, found by keys again: metric * 8 + 7 - number. They lie `step` indices apart. */
-INLINE struct ranking rank_in_column(const int16_t *column, size_t stride, const int16_t *ceilings, unsigned index, unsigned step)
+/* The best two of a column's eight candidates, numbered as their values rise. The value counts only without a tie. */
+INLINE struct ranking rank_whole_column(const int x[4])
 {
-    int32_t x[4] = {8 * column[0], 8 * column[stride], 8 * column[2 * stride], 8 * column[3 * stride]};
-    int32_t metrics[4] = {x[0] + x[1] + (x[2] + x[3]), x[0] - x[1] + (x[2] - x[3]), x[0] + x[1] - (x[2] + x[3]), x[0] - x[1] - (x[2] - x[3])};
-    int32_t best = INT32_MIN;
-    int32_t second = INT32_MIN;
+    int sums = abs(x[0] + x[1]) + abs(x[2] + x[3]);
+    int differences = abs(x[0] - x[1]) + abs(x[2] - x[3]);
+    int sign = (sums - differences) >> 31 | 1;
+    int a = x[0] + sign * x[1];
+    int b = x[2] + sign * x[3];
+    int best = abs(a) + abs(b);
+    int other_pair = sums + differences - best;
+    int same_pair = abs(abs(a) - abs(b));
+    return (struct ranking){best, other_pair > same_pair ? other_pair : same_pair, (a < 0) * 4 + ((a ^ b) < 0) * 2 + (sign < 0)};
+}
+
+/* The same by keys, metric * 8 + 7 - number. The candidates' ceilings lie `step` apart. */
+INLINE struct ranking rank_partial_column(const int x[4], const int16_t *ceilings, unsigned step)
+{
+    int metrics[4] = {x[0] + x[1] + (x[2] + x[3]), x[0] - x[1] + (x[2] - x[3]), x[0] + x[1] - (x[2] + x[3]), x[0] - x[1] - (x[2] - x[3])};
+    int best = INT32_MIN;
+    int second = INT32_MIN;
     UNROLLED
-    for (unsigned i = 0; i < 4; i++) {
-        int32_t plain = metrics[i] + (int)(7 - i);
-        int32_t inverted = (int)(3 - i) - metrics[i];
-        if (ceilings) {
-            plain += (ceilings[index + i * step] - INT16_MAX) * 8;
-            inverted += (ceilings[index + (4 + i) * step] - INT16_MAX) * 8;
-        }
-        /* The lower of the two is at most 0, and so cannot beat the best of a whole column. */
-        int32_t key = plain > inverted ? plain : inverted;
-        int32_t other = plain > inverted ? inverted : plain;
-        second = ceilings && other > second ? other : second;
-        int32_t loser = key < best ? key : best;
+    for (int i = 0; i < 8; i++) {
+        int key = 8 * ((i < 4 ? metrics[i] : -metrics[i - 4]) + ceilings[i * step] - INT16_MAX) + 7 - i;
+        int loser = key < best ? key : best;
         second = loser > second ? loser : second;
         best = key > best ? key : best;
     }
-    return (struct ranking){best >> 3, second >> 3, index + (~best & 7) * step};
+    return (struct ranking){best >> 3, second >> 3, ~best & 7};
 }
 
-/* Where columns tie, the lowest value lies in the lowest of their masks, but not always in its lowest column. */
+/* On a tie, the lowest value lies in the lowest mask that has the metric, but not always in its lowest column. */
 NOT_INLINE unsigned lowest_of_tie(const vec *cells, const struct field *field, unsigned mask)
 {
     return rank_mask(cells, field, mask).value;
 }
 
-/* `whole` says that every value is allowed. */
-INLINE struct ranking rank_masks(const vec *cells, unsigned order, const struct field *field, bool whole)
+/* Which subsets a search covers. Order 6 needs only WHOLE_MASKS. */
+enum coverage { ALL_MASKS, WHOLE_MASKS, FIRST_SUBSET, BOTH_SUBSETS };
+
+INLINE struct rankings rank_lanes(const vec *quarters, unsigned columns, const struct field *field, enum coverage coverage, unsigned first)
+{
+    if (coverage == ALL_MASKS || coverage == WHOLE_MASKS) {
+        struct rankings lanes = rank_columns(quarters, columns, ALL_ALLOWED, field->ceilings);
+        return coverage == ALL_MASKS ? lanes : only_masks(lanes, field->subsets[0].masks >> first);
+    }
+    if (coverage == FIRST_SUBSET)
+        return rank_subset_columns(quarters, field, &field->subsets[0], first);
+    /* Only a logical split with a long field 2 comes here, and then the first subset is whole. */
+    struct rankings whole = rank_columns(quarters, columns, ALL_ALLOWED, field->ceilings);
+    struct rankings rest = rank_subset_columns(quarters, field, &field->subsets[1], first);
+    whole = only_masks(whole, field->subsets[0].masks >> first);
+    return (struct rankings){vec_max(whole.best, rest.best), vec_max(whole.second, rest.second), vec_select(whole.best > rest.best, whole.value, rest.value)};
+}
+
+INLINE struct ranking rank_masks(const vec *cells, unsigned order, const struct field *field, enum coverage coverage)
 {
     unsigned columns = (1U << order) / 8;
+    unsigned masks = coverage == ALL_MASKS ? UINT16_MAX : field->masks;
     struct first_stage stage;
     prepare_first_stage(&stage, cells, order);
-    vec sums[VALUES / 2 / LANES + (LANES > 16) * 16];
+    vec sums[LANES > 16 ? 32 : VALUES / 2 / LANES];
     UNROLLED
     for (unsigned first = 0; first < mask_count(order); first += MASKS_A_VECTOR) {
-        if (whole || !first || field->masks >> first)
+        if (!first || masks >> first)
             transform_quarters(&stage, order, first, sums + first / MASKS_A_VECTOR * 4 * columns);
     }
     struct rankings lanes = no_rankings();
     UNROLLED
     for (unsigned first = 0; first < mask_count(order); first += MASKS_A_VECTOR) {
-        if (!whole && first && !(field->masks >> first))
+        if (first && !(masks >> first))
             break;
-        const vec *quarters = sums + first / MASKS_A_VECTOR * 4 * columns;
-        struct rankings found = whole ? rank_columns(quarters, columns, NULL) : rank_lanes(quarters, columns, field, first);
+        struct rankings found = rank_lanes(sums + first / MASKS_A_VECTOR * 4 * columns, columns, field, coverage, first);
         found.value += vec_load(lane_numbers + 2 * first) * MOST_COLUMNS;
         lanes = first ? followed_by(lanes, found) : found;
     }
@@ -187,12 +219,16 @@ INLINE struct ranking rank_masks(const vec *cells, unsigned order, const struct 
     unsigned lane = found.value / MOST_COLUMNS;
     unsigned column = found.value % MOST_COLUMNS;
     unsigned mask = lane / 2;
-    if (__builtin_expect(found.best == found.second, 0))
-        return (struct ranking){found.best, found.best, lowest_of_tie(cells, field, mask)};
-
     const int16_t *winner = (const int16_t *)&sums[lane / LANES * 4 * columns + column] + lane % LANES;
-    const struct subset *subset = subset_for(field, mask);
+    size_t stride = columns * LANES;
+    int x[4] = {winner[0], winner[stride], winner[2 * stride], winner[3 * stride]};
     unsigned index = 2 * column + lane % 2;
-    struct ranking within = whole || subset->whole ? rank_in_column(winner, columns * LANES, NULL, index, 2 * columns) : rank_in_column(winner, columns * LANES, ceilings_of(field, subset), index, 2 * columns);
-    return (struct ranking){found.best, found.second > within.second ? found.second : within.second, mask << (order + 1) | within.value};
+    const int16_t *ceilings = field->ceilings + (coverage == BOTH_SUBSETS ? CELLS * (field->subsets[1].masks >> mask & 1) : 0);
+    struct ranking within = coverage < FIRST_SUBSET ? rank_whole_column(x) : rank_partial_column(x, ceilings + index, 2 * columns);
+
+    found.second = found.second > within.second ? found.second : within.second;
+    found.value = mask << (order + 1) | (index + within.value * 2 * columns);
+    if (__builtin_expect(found.best == found.second, 0))
+        found.value = lowest_of_tie(cells, field, mask);
+    return found;
 }

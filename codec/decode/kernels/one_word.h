@@ -3,38 +3,52 @@
 
 #include "codec/decode/kernels/many_masks.h"
 
-/* Rankings leave by pointer: returned in registers, their halves take a slow detour through memory. */
-NOT_INLINE void rank_several_masks(const vec *cells, const struct field *field, struct ranking *ranking)
-{
-    *ranking = field->order == ORDER_32 ? rank_masks(cells, ORDER_32, field, false) : rank_masks(cells, ORDER_64, field, false);
-    ranking->value = field_value(field, ranking->value);
-}
-
 INLINE struct ranking rank_field(const vec *cells, const struct field *field)
 {
-    if (field->masks == 1)
-        return rank_mask(cells, field, 0);
+    /* A mask that is alone in its subset is quicker searched on its own. */
+    const struct subset *first = &field->subsets[0];
+    const struct subset *second = &field->subsets[1];
     struct ranking ranking;
-    rank_several_masks(cells, field, &ranking);
+    if (!has_several_masks(first))
+        ranking = rank_mask(cells, field, 0);
+    else if (field->order == ORDER_64)
+        ranking = rank_masks(cells, ORDER_64, field, WHOLE_MASKS);
+    else if (has_several_masks(second))
+        ranking = rank_masks(cells, ORDER_32, field, BOTH_SUBSETS);
+    else if (first->whole)
+        ranking = rank_masks(cells, ORDER_32, field, WHOLE_MASKS);
+    else
+        ranking = rank_masks(cells, ORDER_32, field, FIRST_SUBSET);
+
+    if (second->masks && !has_several_masks(second))
+        ranking = merge_rankings(ranking, rank_mask(cells, field, __builtin_ctz(second->masks)));
+    ranking.value = field_value(field, ranking.value);
     return ranking;
 }
 
 NOT_INLINE void search_any(const struct plan *plan, const vec *cells, struct tfci_result *result)
 {
-    const struct field *fields = plan->fields;
-    if (plan->joining == JOIN_PAIRED)
+    if (plan->joining == JOIN_PAIRED) {
         *result = result_of_one(plan, rank_pairs(plan, cells));
-    else if (plan->field_count == 1)
-        *result = result_of_one(plan, rank_field(cells, fields));
+        return;
+    }
+    /* Of two fields, the short one has a single mask. */
+    bool second_is_long = plan->fields[1].masks > 1;
+    struct ranking short_one = empty_ranking;
+    if (plan->field_count == 2)
+        short_one = rank_mask_of_order(cells + !second_is_long * CELL_VECTORS / 2, ORDER_32, &plan->fields[!second_is_long], 0);
+    struct ranking long_one = rank_field(cells + second_is_long * CELL_VECTORS / 2, &plan->fields[second_is_long]);
+    if (plan->field_count == 1)
+        *result = result_of_one(plan, long_one);
     else
-        *result = result_of_two(rank_field(cells, fields), rank_field(cells + CELL_VECTORS / 2, fields + 1));
+        *result = second_is_long ? result_of_two(short_one, long_one) : result_of_two(long_one, short_one);
 }
 
 INLINE void search_cells(const struct plan *plan, const vec *cells, struct tfci_result *result)
 {
     const struct subset *subset = plan->fields->subsets;
     if (subset->masks == UINT16_MAX && subset->whole) /* all of (32,10) needs no tests along the way */
-        *result = result_of_one(plan, rank_masks(cells, ORDER_32, plan->fields, true));
+        *result = result_of_one(plan, rank_masks(cells, ORDER_32, plan->fields, ALL_MASKS));
     else
         search_any(plan, cells, result);
 }
