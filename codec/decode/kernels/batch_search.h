@@ -7,19 +7,34 @@
 #include "codec/decode/kernels/rankings.h"
 #include "codec/decode/kernels/tables.h"
 
-/* Four cells have only 16 patterns of signs, so their sums serve as the first two stages of every mask's transform. */
-INLINE void sum_quads(const vec *cells, unsigned quads, vec *sums)
+/* Which basis masks flip a cell, one bit each. */
+INLINE unsigned masks_at(unsigned order, unsigned cell)
 {
-    for (const vec *quad = cells; quad < cells + quads; quad++, sums += 16) {
-        vec a = quad[0];
-        vec b = quad[quads];
-        vec low[4] = {a + b, b - a, a - b, -a - b};
-        vec high[2] = {quad[2 * quads] + quad[3 * quads], quad[3 * quads] - quad[2 * quads]};
+    unsigned bases = 0;
+    UNROLLED
+    for (unsigned base = 0; base < 9 - order; base++)
+        bases |= (mask_cells(order, 1U << base) >> cell & 1) << base;
+    return bases;
+}
+
+/* Four cells have only 16 patterns of signs, so their sums serve as the first two stages of every mask's transform. */
+INLINE void sum_quads(const vec *cells, unsigned order, vec *sums)
+{
+    unsigned quads = (1U << order) / 4;
+    UNROLLED
+    for (unsigned quad = 0; quad < quads; quad++) {
+        vec a = cells[quad];
+        vec b = cells[quad + quads];
+        vec c = cells[quad + 2 * quads];
+        vec d = cells[quad + 3 * quads];
+        vec low[4] = {a + b, b - a, a - b, -(a + b)};
+        vec high[2] = {c + d, d - c};
         UNROLLED
-        for (unsigned signs = 0; signs < 8; signs++) {
-            sums[signs] = low[signs % 4] + high[signs / 4];
-            sums[signs ^ 12] = low[signs % 4] - high[signs / 4];
+        for (unsigned signs = 0; signs < 16; signs++) {
+            if (signs % 2 == 0 || masks_at(order, quad)) /* no Walsh function flips the first cell */
+                sums[16 * quad + signs] = signs < 8 ? low[signs % 4] + high[signs / 4] : low[signs % 4] - high[3 - signs / 4];
         }
+        end_step();
     }
 }
 
@@ -86,19 +101,9 @@ INLINE struct rankings rank_each_mask(const vec *sums, unsigned order, unsigned 
     struct rankings rankings = no_rankings();
     FOR_EACH_BIT (mask, masks) {
         vec best = best_in_mask(sums, order, mask, partial);
-        consider(&rankings, best, vec_load_pair(numbers + mask));
+        consider(&rankings, best, vec_load_pair(opaque(numbers + mask)));
     }
     return rankings;
-}
-
-/* Which basis masks flip a cell, one bit each. */
-INLINE unsigned masks_at(unsigned order, unsigned cell)
-{
-    unsigned bases = 0;
-    UNROLLED
-    for (unsigned base = 0; base < 9 - order; base++)
-        bases |= (mask_cells(order, 1U << base) >> cell & 1) << base;
-    return bases;
 }
 
 /*
@@ -225,8 +230,13 @@ NOT_INLINE void rank_other_subset(const vec *cells, const vec *sums, const struc
 INLINE void rank_field_in_lanes(const vec *cells, const struct field *field, struct rankings *all)
 {
     vec sums[CELLS / 4 * 16];
-    if (has_several_masks(&field->subsets[0])) /* the second never has more */
-        sum_quads(cells, (1U << field->order) / 4, sums);
+    opaque(sums);
+    if (has_several_masks(&field->subsets[0])) { /* the second never has more */
+        if (field->order == ORDER_32)
+            sum_quads(cells, ORDER_32, sums);
+        else
+            sum_quads(cells, ORDER_64, sums);
+    }
 
     if (field->order == ORDER_32 && field->subsets[0].whole)
         rank_whole_subset_32(cells, sums, &field->subsets[0], all);

@@ -10,10 +10,26 @@
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the kernels take the first byte of a lane as its low one");
 
-/* The kernels rely on both: with constant sizes, their loops and small arrays become straight code in registers. */
+/*
+ * With constant sizes, the kernels' loops and small arrays become straight code in registers. Under a sanitizer they
+ * stay loops: there, unrolling would take the compiler many minutes.
+ */
+#if defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define SANITIZED
+#endif
+#endif
+#if defined(SANITIZED) || defined(__SANITIZE_ADDRESS__) || !defined(__OPTIMIZE__)
+#define INLINE static inline
+#define UNROLLED
+#elif defined(__clang__)
 #define INLINE static inline __attribute__((always_inline))
-#define NOT_INLINE static __attribute__((noinline))
+#define UNROLLED _Pragma("clang loop unroll(full)")
+#else
+#define INLINE static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 64")
+#endif
+#define NOT_INLINE static __attribute__((noinline))
 
 #define FOR_EACH_BIT(i, bits) for (uint64_t rest = (bits), i; rest && (i = (unsigned)__builtin_ctzll(rest), true); rest &= rest - 1)
 

@@ -142,15 +142,18 @@ INLINE struct rankings rank_subset_columns(const vec *quarters, const struct fie
 /* The best two of a column's eight candidates, numbered as their values rise. The value counts only without a tie. */
 INLINE struct ranking rank_whole_column(const int x[4])
 {
-    int sums = abs(x[0] + x[1]) + abs(x[2] + x[3]);
-    int differences = abs(x[0] - x[1]) + abs(x[2] - x[3]);
-    int sign = (sums - differences) >> 31 | 1;
-    int a = x[0] + sign * x[1];
-    int b = x[2] + sign * x[3];
-    int best = abs(a) + abs(b);
-    int other_pair = sums + differences - best;
-    int same_pair = abs(abs(a) - abs(b));
-    return (struct ranking){best, other_pair > same_pair ? other_pair : same_pair, (a < 0) * 4 + ((a ^ b) < 0) * 2 + (sign < 0)};
+    struct ranking pairs[2];
+    UNROLLED
+    for (int i = 0; i < 2; i++) {
+        int a = i ? x[0] - x[1] : x[0] + x[1];
+        int b = i ? x[2] - x[3] : x[2] + x[3];
+        pairs[i] = (struct ranking){abs(a) + abs(b), abs(abs(a) - abs(b)), (a < 0) * 4 + ((a ^ b) < 0) * 2 + i};
+    }
+    /* A branch here would be mispredicted half the time. */
+    unsigned first_loses = (unsigned)((pairs[0].best - pairs[1].best) >> 31);
+    struct ranking both = merge_rankings(pairs[0], pairs[1]);
+    both.value = pairs[0].value ^ ((pairs[0].value ^ pairs[1].value) & first_loses);
+    return both;
 }
 
 /* The same by keys, metric * 8 + 7 - number. The candidates' ceilings lie `step` apart. */
@@ -219,6 +222,9 @@ INLINE struct ranking rank_masks(const vec *cells, unsigned order, const struct 
     unsigned lane = found.value / MOST_COLUMNS;
     unsigned column = found.value % MOST_COLUMNS;
     unsigned mask = lane / 2;
+    if (__builtin_expect(found.best == found.second, 0)) /* most ties show here, and the sooner the cheaper */
+        return (struct ranking){found.best, found.best, lowest_of_tie(cells, field, mask)};
+
     const int16_t *winner = (const int16_t *)&sums[lane / LANES * 4 * columns + column] + lane % LANES;
     size_t stride = columns * LANES;
     int x[4] = {winner[0], winner[stride], winner[2 * stride], winner[3 * stride]};

@@ -16,7 +16,7 @@ INLINE struct rankings no_rankings(void)
 /* Candidates must come in rising order of value. */
 INLINE void consider(struct rankings *rankings, vec metric, vec value)
 {
-    rankings->value = vec_max(rankings->value, (metric > rankings->best) & value);
+    rankings->value = vec_select(metric > rankings->best, value, rankings->value);
     rankings->second = vec_max(rankings->second, vec_min(rankings->best, metric));
     rankings->best = vec_max(rankings->best, metric);
 }
