@@ -30,3 +30,10 @@ $(LIBTFCI_SHARED): $(call objects_of,$(codec_SOURCES)) codec/libtfci.map
 
 $(OUT)/$(LIBTFCI_SONAME) $(OUT)/libtfci.so: $(LIBTFCI_SHARED)
 	$(Q)ln -sf $(<F) $@
+
+# GCC warns that 512-bit vectors are passed differently without AVX-512, which matters only between objects.
+$(OUT)/obj/tests/unit/codec/avx512_emulated.o: FILE_FLAGS += -Wno-psabi -O1
+$(OUT)/lint/tests/unit/codec/avx512_emulated.checked: private FILE_FLAGS += -Wno-psabi
+
+# The example includes the header by its installed name.
+$(call object_and_check,docs/examples/libtfci): private FILE_FLAGS += -Icodec

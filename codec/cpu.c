@@ -10,8 +10,8 @@ enum tfci_cpu tfci_best_cpu(void)
     __builtin_cpu_init();
     if (!__builtin_cpu_supports("avx2"))
         return TFCI_CPU_SCALAR;
-    bool wide = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
-                __builtin_cpu_supports("avx512vl");
+    bool wide =
+        __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl");
     return wide ? TFCI_CPU_AVX512 : TFCI_CPU_AVX2;
 #else
     return TFCI_CPU_SCALAR;

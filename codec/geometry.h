@@ -19,15 +19,18 @@ enum {
 /* Calls EACH(word, argument) for every sum of the basis words. */
 #define SPAN_1(EACH, argument, base, a) EACH((base), argument), EACH(((base) ^ (a)), argument)
 #define SPAN_2(EACH, argument, base, a, b) SPAN_1(EACH, argument, base, a), SPAN_1(EACH, argument, (base) ^ (b), a)
-#define SPAN_3(EACH, argument, base, a, b, c) SPAN_2(EACH, argument, base, a, b), SPAN_2(EACH, argument, (base) ^ (c), a, b)
-#define SPAN_4(EACH, argument, base, a, b, c, d) SPAN_3(EACH, argument, base, a, b, c), SPAN_3(EACH, argument, (base) ^ (d), a, b, c)
+#define SPAN_3(EACH, argument, base, a, b, c)                                                                          \
+    SPAN_2(EACH, argument, base, a, b), SPAN_2(EACH, argument, (base) ^ (c), a, b)
+#define SPAN_4(EACH, argument, base, a, b, c, d)                                                                       \
+    SPAN_3(EACH, argument, base, a, b, c), SPAN_3(EACH, argument, (base) ^ (d), a, b, c)
 
 /*
  * The masks, with cell 0 in the lowest bit. Their bases are columns 6 to 9 of TS 25.212 table 8, and M1, M2 and M4 of
  * TS 25.222 4.4.2.1, each moved to the order of the cells.
  */
 #define MASKS_32(EACH, argument) SPAN_4(EACH, argument, 0ULL, 0xee0fc614, 0xe3b6b380, 0xd4d89f50, 0x8af4ec38)
-#define MASKS_64(EACH, argument) SPAN_3(EACH, argument, 0ULL, 0x81b9c82b60c4d6ac, 0x1d8b489a56a68ae2, 0x518aadb9232ac608)
+#define MASKS_64(EACH, argument)                                                                                       \
+    SPAN_3(EACH, argument, 0ULL, 0x81b9c82b60c4d6ac, 0x1d8b489a56a68ae2, 0x518aadb9232ac608)
 #define AS_IT_IS(word, unused) (word)
 
 static const uint64_t masks_32[16] = {MASKS_32(AS_IT_IS, 0)};

@@ -28,7 +28,8 @@ static uint64_t allowed_from(struct rectangle values, int first)
 /* Packs bits 0, 2, 4 and so on together. */
 static uint32_t even_bits(uint64_t bits)
 {
-    static const uint64_t kept[] = {0x5555555555555555, 0x3333333333333333, 0x0f0f0f0f0f0f0f0f, 0x00ff00ff00ff00ff, 0x0000ffff0000ffff};
+    static const uint64_t kept[] = {0x5555555555555555, 0x3333333333333333, 0x0f0f0f0f0f0f0f0f, 0x00ff00ff00ff00ff,
+                                    0x0000ffff0000ffff};
     for (unsigned step = 0; step < sizeof kept / sizeof *kept; step++) {
         bits &= kept[step];
         bits |= bits >> (1U << step);

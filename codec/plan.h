@@ -6,15 +6,16 @@
 /*
  * Some masks, which each allow the same Walsh indices and inversions.
  *
- * The batch search stops one stage short of the full transform. Two neighbouring Walsh indices are then a pair of sums a and
- * b, which stands for four metrics: a + b, a - b, and their inversions. Counts cut a pair only in the ways listed here.
+ * The batch search stops one stage short of the full transform. Two neighbouring Walsh indices are then a pair of sums
+ * a and b, which stands for four metrics: a + b, a - b, and their inversions. Counts cut a pair only in the ways listed
+ * here.
  */
 struct subset {
-    uint64_t allowed[2];     /* by the value's bits below the mask; order 5 uses only the first */
-    uint32_t whole_pairs;    /* all four are allowed, so the best is |a| + |b| */
-    uint32_t plain_pairs;    /* of the others, those that allow a + b and a - b: the best is a + |b| */
-    uint32_t plain_sums;     /* ... that allow a + b but not a - b */
-    uint32_t inverted_sums;  /* ... that also allow -(a + b) */
+    uint64_t allowed[2];    /* by the value's bits below the mask; order 5 uses only the first */
+    uint32_t whole_pairs;   /* all four are allowed, so the best is |a| + |b| */
+    uint32_t plain_pairs;   /* of the others, those that allow a + b and a - b: the best is a + |b| */
+    uint32_t plain_sums;    /* ... that allow a + b but not a - b */
+    uint32_t inverted_sums; /* ... that also allow -(a + b) */
     uint16_t masks;
     bool whole; /* everything is allowed */
 };
@@ -55,10 +56,10 @@ struct __attribute__((may_alias)) plan {
     enum joining joining;
     struct field fields[2];
     struct pair_rectangle rectangles[4]; /* JOIN_PAIRED: the allowed pairs, up to an empty one */
-    uint8_t field_count; /* those that are sent */
+    uint8_t field_count;                 /* those that are sent */
     uint8_t length;
     uint8_t cells[TFCI_MAX_LENGTH]; /* by position, and NO_CELL past the end */
-    uint16_t silent_chunks; /* those that are all DTX */
+    uint16_t silent_chunks;         /* those that are all DTX */
     bool repeats;                   /* some cell is sent more than once */
     uint8_t tap_ends[2];            /* of the taps for each half; 0 if the row is too short or needs too many */
     struct tap taps[TAP_LIMIT];
@@ -98,8 +99,8 @@ static inline const struct subset *subset_for(const struct field *field, unsigne
 }
 
 /*
- * `allowed` as numbers to take a minimum with: INT16_MIN where an index is not allowed. At order 6 the two subsets share
- * the room, so those of a whole one must not be read.
+ * `allowed` as numbers to take a minimum with: INT16_MIN where an index is not allowed. At order 6 the two subsets
+ * share the room, so those of a whole one must not be read.
  */
 static inline const int16_t *ceilings_of(const struct field *field, const struct subset *subset)
 {

@@ -44,8 +44,8 @@ static bool same_code(const struct plan *a, const struct plan *b)
            (a->format.count2 == b->format.count2 || a->format.tfci2_dtx || b->format.tfci2_dtx);
 }
 
-static void decode_sum(const struct plan *lead, const struct tfci_branch *branches, size_t branch_count,
-                                     size_t word, struct tfci_result *result)
+static void decode_sum(const struct plan *lead, const struct tfci_branch *branches, size_t branch_count, size_t word,
+                       struct tfci_result *result)
 {
     int32_t cells[NO_CELL + 1] = {0};
     for (size_t i = 0; i < branch_count; i++) {

@@ -1,7 +1,7 @@
 # `make bench` runs every command of BENCH_COMMANDS, after building BENCH_NEEDS; any build.mk may add to both.
 # A command is one word, or quoted. It prints JSON lines {"name", "ratio", "target"} with an optional "detail".
 
-include tests/bench/service/build.mk
+include tests/bench/decoder/build.mk tests/bench/service/build.mk
 
 .PHONY: bench
 bench: all tools $$(BENCH_NEEDS) ## Measure speed and memory; ONLY=word picks the commands that contain it

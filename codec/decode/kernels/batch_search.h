@@ -1,6 +1,6 @@
 /*
- * The search for LANES words at once, one to a lane, so that no step moves data between lanes. As for one word, the first
- * pass finds only each mask's best metric, and the second looks inside the mask that won.
+ * The search for LANES words at once, one to a lane, so that no step moves data between lanes. As for one word, the
+ * first pass finds only each mask's best metric, and the second looks inside the mask that won.
  */
 #pragma once
 
@@ -32,7 +32,8 @@ INLINE void sum_quads(const vec *cells, unsigned order, vec *sums)
         UNROLLED
         for (unsigned signs = 0; signs < 16; signs++) {
             if (signs % 2 == 0 || masks_at(order, quad)) /* no Walsh function flips the first cell */
-                sums[16 * quad + signs] = signs < 8 ? low[signs % 4] + high[signs / 4] : low[signs % 4] - high[3 - signs / 4];
+                sums[16 * quad + signs] =
+                    signs < 8 ? low[signs % 4] + high[signs / 4] : low[signs % 4] - high[3 - signs / 4];
         }
         end_step();
     }
@@ -75,7 +76,7 @@ INLINE vec best_in_mask(const vec *sums, unsigned order, size_t mask, const stru
     for (unsigned i = 0; i < quads; i++)
         offsets[i] = opaque_number(quad_offsets[order - ORDER_32][mask * quads + i]);
 
-    vec best;
+    vec best = vec_splat(FLOOR);
     UNROLLED
     for (unsigned turn = 0; turn < 4; turn++) {
         vec a[CELLS / 8];
@@ -85,7 +86,7 @@ INLINE vec best_in_mask(const vec *sums, unsigned order, size_t mask, const stru
         UNROLLED
         for (unsigned i = 0; i < quads / 2; i++) {
             if (partial)
-                best = best_in_pair(turn || i ? best : vec_splat(FLOOR), a[i], b[i], partial, 1U << (quarters[turn].number * quads / 2 + i));
+                best = best_in_pair(best, a[i], b[i], partial, 1U << (quarters[turn].number * quads / 2 + i));
             else
                 best = turn || i ? vec_max(best, vec_abs(a[i]) + vec_abs(b[i])) : vec_abs(a[i]) + vec_abs(b[i]);
         }
@@ -134,8 +135,8 @@ INLINE void unmask_runs(const vec *cells, unsigned order, vec mask, vec *runs)
 }
 
 /*
- * A pair's best is |a| + |b|. Metrics all have one parity, which leaves room to take 1 off where the best is an inversion;
- * the greatest then is also the lowest value. The rest follows from the winning pair's b.
+ * A pair's best is |a| + |b|. Metrics all have one parity, which leaves room to take 1 off where the best is an
+ * inversion; the greatest then is also the lowest value. The rest follows from the winning pair's b.
  */
 INLINE struct rankings rank_whole_mask(const vec *runs, unsigned order)
 {
@@ -184,7 +185,8 @@ INLINE void finish_runs(vec *runs, unsigned order)
 }
 
 /* Goes through the indices whose bit is set, as they are or inverted. */
-INLINE void consider_each(struct rankings *rankings, const vec *spectrum, uint64_t indices, bool inverted, int first_value)
+INLINE void consider_each(struct rankings *rankings, const vec *spectrum, uint64_t indices, bool inverted,
+                          int first_value)
 {
     FOR_EACH_BIT (index, indices)
         consider(rankings, inverted ? -spectrum[index] : spectrum[index], vec_number(first_value + index));
@@ -200,7 +202,8 @@ INLINE struct rankings rank_partial_mask(vec *runs, unsigned order, const struct
 }
 
 /* Both passes. `sums` is read only if there are several masks. */
-INLINE struct rankings rank_subset(const vec *cells, const vec *sums, unsigned order, const struct subset *subset, bool whole, unsigned mask_shift)
+INLINE struct rankings rank_subset(const vec *cells, const vec *sums, unsigned order, const struct subset *subset,
+                                   bool whole, unsigned mask_shift)
 {
     struct subset copy = *subset; /* for the registers */
     struct rankings masks = {vec_splat(FLOOR), vec_splat(FLOOR), vec_number(__builtin_ctz(subset->masks))};
@@ -210,16 +213,19 @@ INLINE struct rankings rank_subset(const vec *cells, const vec *sums, unsigned o
     vec runs[CELLS];
     unmask_runs(cells, order, masks.value, runs);
     struct rankings found = whole ? rank_whole_mask(runs, order) : rank_partial_mask(runs, order, subset);
-    return (struct rankings){found.best, vec_max(found.second, masks.second), found.value + (masks.value << mask_shift)};
+    return (struct rankings){found.best, vec_max(found.second, masks.second),
+                             found.value + (masks.value << mask_shift)};
 }
 
 /* The common case has a function to itself, as the first pass needs every register. */
-NOT_INLINE void rank_whole_subset_32(const vec *cells, const vec *sums, const struct subset *subset, struct rankings *found)
+NOT_INLINE void rank_whole_subset_32(const vec *cells, const vec *sums, const struct subset *subset,
+                                     struct rankings *found)
 {
     *found = rank_subset(cells, sums, ORDER_32, subset, true, ORDER_32 + 1);
 }
 
-NOT_INLINE void rank_other_subset(const vec *cells, const vec *sums, const struct field *field, const struct subset *subset, struct rankings *found)
+NOT_INLINE void rank_other_subset(const vec *cells, const vec *sums, const struct field *field,
+                                  const struct subset *subset, struct rankings *found)
 {
     if (field->order == ORDER_32)
         *found = rank_subset(cells, sums, ORDER_32, subset, false, ORDER_32 + !field->never_inverts);

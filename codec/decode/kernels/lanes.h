@@ -1,6 +1,7 @@
 /*
- * Vectors of LANES 16-bit values. A path defines LANES and BYTE_SHUFFLES, includes this, and then defines the primitives declared here.
- * A block is 16 bytes of a vector; x86 shuffles within blocks far more cheaply than across them.
+ * Vectors of LANES 16-bit values. A path defines LANES and BYTE_SHUFFLES, includes this, and then defines the
+ * primitives declared here. A block is 16 bytes of a vector; x86 shuffles within blocks far more cheaply than across
+ * them.
  */
 #pragma once
 
@@ -16,10 +17,10 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the kernels take the 
  */
 #if defined(__has_feature)
 #if __has_feature(address_sanitizer)
-#define SANITIZED
+#define PLAIN_LOOPS
 #endif
 #endif
-#if defined(SANITIZED) || defined(__SANITIZE_ADDRESS__) || !defined(__OPTIMIZE__)
+#if defined(PLAIN_LOOPS) || defined(__SANITIZE_ADDRESS__) || !defined(__OPTIMIZE__)
 #define INLINE static inline
 #define UNROLLED
 #elif defined(__clang__)
@@ -31,7 +32,8 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the kernels take the 
 #endif
 #define NOT_INLINE static __attribute__((noinline))
 
-#define FOR_EACH_BIT(i, bits) for (uint64_t rest = (bits), i; rest && (i = (unsigned)__builtin_ctzll(rest), true); rest &= rest - 1)
+#define FOR_EACH_BIT(i, bits)                                                                                          \
+    for (uint64_t rest = (bits), i; rest && (i = (unsigned)__builtin_ctzll(rest), true); rest &= rest - 1)
 
 typedef int16_t vec __attribute__((vector_size(2 * LANES)));
 typedef uint16_t unsigned_vec __attribute__((vector_size(2 * LANES)));
@@ -45,8 +47,8 @@ enum {
 INLINE vec vec_abs(vec x);
 INLINE vec vec_max(vec a, vec b);
 INLINE vec vec_min(vec a, vec b);
-INLINE vec vec_times_sign(vec x, vec signs);          /* each sign is 1 or -1 */
-INLINE vec vec_swap(vec x, unsigned distance);        /* lane i gets lane i ^ distance */
+INLINE vec vec_times_sign(vec x, vec signs);   /* each sign is 1 or -1 */
+INLINE vec vec_swap(vec x, unsigned distance); /* lane i gets lane i ^ distance */
 INLINE pair_vec pair_max(pair_vec a, pair_vec b);
 INLINE pair_vec pair_min(pair_vec a, pair_vec b);
 INLINE vec vec_low_bytes(vec x); /* with their signs */

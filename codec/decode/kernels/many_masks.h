@@ -73,15 +73,16 @@ INLINE void transform_quarters(const struct first_stage *stage, unsigned order, 
 
 enum column_kind {
     ALL_ALLOWED,
-    NONE_INVERTED,   /* every candidate but the inversions */
-    SAME_BOTH_WAYS,  /* some, each with its inversion */
+    NONE_INVERTED,  /* every candidate but the inversions */
+    SAME_BOTH_WAYS, /* some, each with its inversion */
     SOME_ALLOWED,
 };
 
 /* The candidates' ceilings lie `step` apart. */
 INLINE vec best_in_column(vec x[4], enum column_kind kind, const int16_t *ceilings, unsigned step)
 {
-    /* The last stage gives a + b and a - b. The greater is a + |b|, and with inversions |a| + |b|, so it need not run. */
+    /* The last stage gives a + b and a - b. The greater is a + |b|, and with inversions |a| + |b|, so it need not run.
+     */
     if (kind == ALL_ALLOWED)
         return vec_max(vec_abs(x[0] + x[1]) + vec_abs(x[2] + x[3]), vec_abs(x[0] - x[1]) + vec_abs(x[2] - x[3]));
     if (kind == NONE_INVERTED)
@@ -91,19 +92,22 @@ INLINE vec best_in_column(vec x[4], enum column_kind kind, const int16_t *ceilin
     UNROLLED
     for (unsigned i = 0; i < 4; i++) {
         vec ceiling = vec_load_pair(ceilings + i * step);
-        x[i] = kind == SAME_BOTH_WAYS ? vec_min(vec_abs(x[i]), ceiling) : vec_max(vec_min(x[i], ceiling), vec_min(-x[i], vec_load_pair(ceilings + (4 + i) * step)));
+        x[i] = kind == SAME_BOTH_WAYS
+                   ? vec_min(vec_abs(x[i]), ceiling)
+                   : vec_max(vec_min(x[i], ceiling), vec_min(-x[i], vec_load_pair(ceilings + (4 + i) * step)));
     }
     return vec_max(vec_max(x[0], x[1]), vec_max(x[2], x[3]));
 }
 
 /* Each lane's best column. */
-INLINE struct rankings rank_columns(const vec *quarters, unsigned columns, enum column_kind kind, const int16_t *ceilings)
+INLINE struct rankings rank_columns(const vec *quarters, unsigned columns, enum column_kind kind,
+                                    const int16_t *ceilings)
 {
     const int32_t *numbers = opaque(counting);
     /* Or what the kinds have in common is worked out before the choice of one, and spills. */
     quarters = (const vec *)opaque(quarters + kind) - kind;
     ceilings = (const int16_t *)opaque(ceilings + kind) - kind;
-    struct rankings rankings;
+    struct rankings rankings = no_rankings();
     UNROLLED
     for (unsigned i = 0; i < columns; i++) {
         vec x[4] = {quarters[i], quarters[columns + i], quarters[2 * columns + i], quarters[3 * columns + i]};
@@ -123,7 +127,8 @@ INLINE struct rankings only_masks(struct rankings lanes, unsigned masks)
     return (struct rankings){vec_min(lanes.best, ceiling), vec_min(lanes.second, ceiling), lanes.value};
 }
 
-INLINE struct rankings rank_subset_columns(const vec *quarters, const struct field *field, const struct subset *subset, unsigned first)
+INLINE struct rankings rank_subset_columns(const vec *quarters, const struct field *field, const struct subset *subset,
+                                           unsigned first)
 {
     const int16_t *ceilings = ceilings_of(field, subset);
     uint64_t allowed = subset->allowed[0];
@@ -159,7 +164,8 @@ INLINE struct ranking rank_whole_column(const int x[4])
 /* The same by keys, metric * 8 + 7 - number. The candidates' ceilings lie `step` apart. */
 INLINE struct ranking rank_partial_column(const int x[4], const int16_t *ceilings, unsigned step)
 {
-    int metrics[4] = {x[0] + x[1] + (x[2] + x[3]), x[0] - x[1] + (x[2] - x[3]), x[0] + x[1] - (x[2] + x[3]), x[0] - x[1] - (x[2] - x[3])};
+    int metrics[4] = {x[0] + x[1] + (x[2] + x[3]), x[0] - x[1] + (x[2] - x[3]), x[0] + x[1] - (x[2] + x[3]),
+                      x[0] - x[1] - (x[2] - x[3])};
     int best = INT32_MIN;
     int second = INT32_MIN;
     UNROLLED
@@ -181,7 +187,8 @@ NOT_INLINE unsigned lowest_of_tie(const vec *cells, const struct field *field, u
 /* Which subsets a search covers. Order 6 needs only WHOLE_MASKS. */
 enum coverage { ALL_MASKS, WHOLE_MASKS, FIRST_SUBSET, BOTH_SUBSETS };
 
-INLINE struct rankings rank_lanes(const vec *quarters, unsigned columns, const struct field *field, enum coverage coverage, unsigned first)
+INLINE struct rankings rank_lanes(const vec *quarters, unsigned columns, const struct field *field,
+                                  enum coverage coverage, unsigned first)
 {
     if (coverage == ALL_MASKS || coverage == WHOLE_MASKS) {
         struct rankings lanes = rank_columns(quarters, columns, ALL_ALLOWED, field->ceilings);
@@ -193,7 +200,8 @@ INLINE struct rankings rank_lanes(const vec *quarters, unsigned columns, const s
     struct rankings whole = rank_columns(quarters, columns, ALL_ALLOWED, field->ceilings);
     struct rankings rest = rank_subset_columns(quarters, field, &field->subsets[1], first);
     whole = only_masks(whole, field->subsets[0].masks >> first);
-    return (struct rankings){vec_max(whole.best, rest.best), vec_max(whole.second, rest.second), vec_select(whole.best > rest.best, whole.value, rest.value)};
+    return (struct rankings){vec_max(whole.best, rest.best), vec_max(whole.second, rest.second),
+                             vec_select(whole.best > rest.best, whole.value, rest.value)};
 }
 
 INLINE struct ranking rank_masks(const vec *cells, unsigned order, const struct field *field, enum coverage coverage)
@@ -213,7 +221,8 @@ INLINE struct ranking rank_masks(const vec *cells, unsigned order, const struct 
     for (unsigned first = 0; first < mask_count(order); first += MASKS_A_VECTOR) {
         if (first && !(masks >> first))
             break;
-        struct rankings found = rank_lanes(sums + first / MASKS_A_VECTOR * 4 * columns, columns, field, coverage, first);
+        struct rankings found =
+            rank_lanes(sums + first / MASKS_A_VECTOR * 4 * columns, columns, field, coverage, first);
         found.value += vec_load(lane_numbers + 2 * first) * MOST_COLUMNS;
         lanes = first ? followed_by(lanes, found) : found;
     }
@@ -229,8 +238,10 @@ INLINE struct ranking rank_masks(const vec *cells, unsigned order, const struct 
     size_t stride = columns * LANES;
     int x[4] = {winner[0], winner[stride], winner[2 * stride], winner[3 * stride]};
     unsigned index = 2 * column + lane % 2;
-    const int16_t *ceilings = field->ceilings + (coverage == BOTH_SUBSETS ? CELLS * (field->subsets[1].masks >> mask & 1) : 0);
-    struct ranking within = coverage < FIRST_SUBSET ? rank_whole_column(x) : rank_partial_column(x, ceilings + index, 2 * columns);
+    const int16_t *ceilings =
+        field->ceilings + (coverage == BOTH_SUBSETS ? CELLS * (field->subsets[1].masks >> mask & 1) : 0);
+    struct ranking within =
+        coverage < FIRST_SUBSET ? rank_whole_column(x) : rank_partial_column(x, ceilings + index, 2 * columns);
 
     found.second = found.second > within.second ? found.second : within.second;
     found.value = mask << (order + 1) | (index + within.value * 2 * columns);

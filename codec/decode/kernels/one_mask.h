@@ -61,7 +61,8 @@ INLINE struct ranking rank_mask_of_order(const vec *cells, unsigned order, const
 
 INLINE struct ranking rank_mask(const vec *cells, const struct field *field, unsigned mask)
 {
-    return field->order == ORDER_32 ? rank_mask_of_order(cells, ORDER_32, field, mask) : rank_mask_of_order(cells, ORDER_64, field, mask);
+    return field->order == ORDER_32 ? rank_mask_of_order(cells, ORDER_32, field, mask)
+                                    : rank_mask_of_order(cells, ORDER_64, field, mask);
 }
 
 INLINE struct ranking rank_word_range(const vec *spectrum, struct word_range words)
@@ -72,7 +73,8 @@ INLINE struct ranking rank_word_range(const vec *spectrum, struct word_range wor
     UNROLLED
     for (unsigned i = 0; i < 32 / LANES; i++) {
         vec word = vec_load(lane_numbers + i * LANES);
-        metrics[i] = vec_select((word >= vec_number(words.start)) & (word < vec_number(words.end)), spectrum[i], vec_splat(FLOOR));
+        metrics[i] = vec_select((word >= vec_number(words.start)) & (word < vec_number(words.end)), spectrum[i],
+                                vec_splat(FLOOR));
     }
     return rank_metrics(metrics, 32 / LANES);
 }

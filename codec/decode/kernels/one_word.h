@@ -36,7 +36,8 @@ NOT_INLINE void search_any(const struct plan *plan, const vec *cells, struct tfc
     bool second_is_long = plan->fields[1].masks > 1;
     struct ranking short_one = empty_ranking;
     if (plan->field_count == 2)
-        short_one = rank_mask_of_order(cells + !second_is_long * CELL_VECTORS / 2, ORDER_32, &plan->fields[!second_is_long], 0);
+        short_one =
+            rank_mask_of_order(cells + !second_is_long * CELL_VECTORS / 2, ORDER_32, &plan->fields[!second_is_long], 0);
     struct ranking long_one = rank_field(cells + second_is_long * CELL_VECTORS / 2, &plan->fields[second_is_long]);
     if (plan->field_count == 1)
         *result = result_of_one(plan, long_one);

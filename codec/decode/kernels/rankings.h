@@ -44,17 +44,20 @@ struct top_keys {
 
 INLINE struct top_keys merged_keys(struct top_keys a, struct top_keys b)
 {
-    return (struct top_keys){pair_max(a.best, b.best), pair_max(pair_min(a.best, b.best), pair_max(a.second, b.second))};
+    return (struct top_keys){pair_max(a.best, b.best),
+                             pair_max(pair_min(a.best, b.best), pair_max(a.second, b.second))};
 }
 
 /* A key has the metric in its high half and the inverted value in its low half, so one maximum finds both. */
 INLINE struct ranking best_lane(struct rankings lanes)
 {
     vec tags = ~lanes.value;
-    struct top_keys top = merged_keys((struct top_keys){(pair_vec)vec_zip_low(tags, lanes.best, 1), (pair_vec)vec_zip_low(tags, lanes.second, 1)},
-                                      (struct top_keys){(pair_vec)vec_zip_high(tags, lanes.best, 1), (pair_vec)vec_zip_high(tags, lanes.second, 1)});
+    struct top_keys top = merged_keys(
+        (struct top_keys){(pair_vec)vec_zip_low(tags, lanes.best, 1), (pair_vec)vec_zip_low(tags, lanes.second, 1)},
+        (struct top_keys){(pair_vec)vec_zip_high(tags, lanes.best, 1), (pair_vec)vec_zip_high(tags, lanes.second, 1)});
     UNROLLED
     for (unsigned distance = LANES / 2; distance > 1; distance /= 2)
-        top = merged_keys(top, (struct top_keys){(pair_vec)vec_swap((vec)top.best, distance), (pair_vec)vec_swap((vec)top.second, distance)});
+        top = merged_keys(top, (struct top_keys){(pair_vec)vec_swap((vec)top.best, distance),
+                                                 (pair_vec)vec_swap((vec)top.second, distance)});
     return (struct ranking){top.best[0] >> 16, top.second[0] >> 16, (uint16_t)~top.best[0]};
 }

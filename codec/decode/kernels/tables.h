@@ -7,10 +7,11 @@
 #define TIMES_8(EACH, word, i) TIMES_4(EACH, word, i), TIMES_4(EACH, word, (i) + 4)
 #define TIMES_16(EACH, word, i) TIMES_8(EACH, word, i), TIMES_8(EACH, word, (i) + 8)
 #define TIMES_32(EACH, word, i) TIMES_16(EACH, word, i), TIMES_16(EACH, word, (i) + 16)
-#define TIMES_128(EACH, word) TIMES_32(EACH, word, 0), TIMES_32(EACH, word, 32), TIMES_32(EACH, word, 64), TIMES_32(EACH, word, 96)
+#define TIMES_128(EACH, word)                                                                                          \
+    TIMES_32(EACH, word, 0), TIMES_32(EACH, word, 32), TIMES_32(EACH, word, 64), TIMES_32(EACH, word, 96)
 #define TABLE(type) static const _Alignas(64) type
 
-#define SIGN(word, cell) ((word) >> (cell) & 1 ? -1 : 1)
+#define SIGN(word, cell) ((word) >> (cell)&1 ? -1 : 1)
 
 /* [mask][cell] */
 #define SIGNS_32(word, unused) TIMES_32(SIGN, word, 0)
@@ -22,7 +23,7 @@ TABLE(int16_t) mask_signs[][VALUES / 2] = {{MASKS_32(SIGNS_32, 0)}, {MASKS_64(SI
  * bytes to pick from {a + b, a - b, -a - b, b - a}; or, without byte shuffles, the sign of a cell.
  */
 #if BYTE_SHUFFLES
-#define PICK(bits, lane) 0x0100 + 0x0202 * (2 * ((bits) & 1) + (((bits) ^ (bits) >> 1 ^ (lane)) & 1))
+#define PICK(bits, lane) 0x0100 + 0x0202 * (2 * ((bits)&1) + (((bits) ^ (bits) >> 1 ^ (lane)) & 1))
 #define PAIR(word, pair) PICK((word) >> 2 * (pair), 0), PICK((word) >> 2 * (pair), 1)
 #else
 #define PAIR(word, pair) SIGN(word, 2 * (pair)), SIGN(word, 2 * (pair) + 1)
@@ -32,8 +33,10 @@ TABLE(int16_t) mask_signs[][VALUES / 2] = {{MASKS_32(SIGNS_32, 0)}, {MASKS_64(SI
 TABLE(int16_t) first_stage_table[][VALUES / 2 + 32] = {{TIMES_16(PAIRS_32, 0, 0)}, {TIMES_32(PAIRS_64, 0, 0)}};
 
 /* [step][lane]: the signs of the Walsh function 1 << step. */
-TABLE(int16_t) butterfly_signs[][32] = {
-    {SIGNS_32(0xaaaaaaaa, 0)}, {SIGNS_32(0xcccccccc, 0)}, {SIGNS_32(0xf0f0f0f0, 0)}, {SIGNS_32(0xff00ff00, 0)}, {SIGNS_32(0xffff0000, 0)},
+TABLE(int16_t)
+butterfly_signs[][32] = {
+    {SIGNS_32(0xaaaaaaaa, 0)}, {SIGNS_32(0xcccccccc, 0)}, {SIGNS_32(0xf0f0f0f0, 0)},
+    {SIGNS_32(0xff00ff00, 0)}, {SIGNS_32(0xffff0000, 0)},
 };
 
 /* [lane]: its number, and the bit of the mask that it works on. */
@@ -51,7 +54,8 @@ INLINE vec vec_number(size_t number)
 }
 
 /* [mask][quad]: where, in bytes, the quad's sum under the mask's signs lies. Its four cells lie a quarter apart. */
-#define QUAD_SIGNS(bits, quarter) (((bits) & 1) | ((bits) >> ((quarter) - 1) & 2) | ((bits) >> (2 * (quarter) - 2) & 4) | ((bits) >> (3 * (quarter) - 3) & 8))
+#define QUAD_SIGNS(bits, quarter)                                                                                      \
+    (((bits)&1) | ((bits) >> ((quarter)-1) & 2) | ((bits) >> (2 * (quarter)-2) & 4) | ((bits) >> (3 * (quarter)-3) & 8))
 #define QUAD_32(word, quad) (16 * (quad) + QUAD_SIGNS((word) >> (quad), 8)) * sizeof(vec)
 #define QUAD_64(word, quad) (16 * (quad) + QUAD_SIGNS((word) >> (quad), 16)) * sizeof(vec)
 #define QUADS_32(word, unused) TIMES_8(QUAD_32, word, 0)

@@ -27,7 +27,8 @@ INLINE vec vec_swap(vec x, unsigned distance)
 {
     switch (distance) {
     case 1:
-        return (vec)_mm256_shuffle_epi8((__m256i)x, _mm256_broadcastsi128_si256(_mm_setr_epi8(2, 3, 0, 1, 6, 7, 4, 5, 10, 11, 8, 9, 14, 15, 12, 13)));
+        return (vec)_mm256_shuffle_epi8((__m256i)x, _mm256_broadcastsi128_si256(_mm_setr_epi8(
+                                                        2, 3, 0, 1, 6, 7, 4, 5, 10, 11, 8, 9, 14, 15, 12, 13)));
     case 2:
         return (vec)_mm256_shuffle_epi32((__m256i)x, 0xb1);
     case 4:
@@ -66,14 +67,16 @@ INLINE vec vec_zip_low(vec a, vec b, unsigned width)
 {
     if (width == 1)
         return (vec)_mm256_unpacklo_epi16((__m256i)a, (__m256i)b);
-    return (vec)(width == 2 ? _mm256_unpacklo_epi32((__m256i)a, (__m256i)b) : _mm256_unpacklo_epi64((__m256i)a, (__m256i)b));
+    return (vec)(width == 2 ? _mm256_unpacklo_epi32((__m256i)a, (__m256i)b)
+                            : _mm256_unpacklo_epi64((__m256i)a, (__m256i)b));
 }
 
 INLINE vec vec_zip_high(vec a, vec b, unsigned width)
 {
     if (width == 1)
         return (vec)_mm256_unpackhi_epi16((__m256i)a, (__m256i)b);
-    return (vec)(width == 2 ? _mm256_unpackhi_epi32((__m256i)a, (__m256i)b) : _mm256_unpackhi_epi64((__m256i)a, (__m256i)b));
+    return (vec)(width == 2 ? _mm256_unpackhi_epi32((__m256i)a, (__m256i)b)
+                            : _mm256_unpackhi_epi64((__m256i)a, (__m256i)b));
 }
 
 INLINE vec vec_pick(const int16_t four[4], vec bytes)

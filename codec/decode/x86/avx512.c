@@ -56,7 +56,8 @@ INLINE vec vec_low_bytes(vec x)
 
 INLINE vec vec_load_blocks(const int8_t *first, size_t stride)
 {
-    return (vec)_mm512_inserti64x4(_mm512_castsi256_si512(load_two_blocks(first, stride)), load_two_blocks(first + 2 * stride, stride), 1);
+    return (vec)_mm512_inserti64x4(_mm512_castsi256_si512(load_two_blocks(first, stride)),
+                                   load_two_blocks(first + 2 * stride, stride), 1);
 }
 
 INLINE void vec_store_blocks(void *first, size_t stride, vec x)
@@ -69,14 +70,16 @@ INLINE vec vec_zip_low(vec a, vec b, unsigned width)
 {
     if (width == 1)
         return (vec)_mm512_unpacklo_epi16((__m512i)a, (__m512i)b);
-    return (vec)(width == 2 ? _mm512_unpacklo_epi32((__m512i)a, (__m512i)b) : _mm512_unpacklo_epi64((__m512i)a, (__m512i)b));
+    return (vec)(width == 2 ? _mm512_unpacklo_epi32((__m512i)a, (__m512i)b)
+                            : _mm512_unpacklo_epi64((__m512i)a, (__m512i)b));
 }
 
 INLINE vec vec_zip_high(vec a, vec b, unsigned width)
 {
     if (width == 1)
         return (vec)_mm512_unpackhi_epi16((__m512i)a, (__m512i)b);
-    return (vec)(width == 2 ? _mm512_unpackhi_epi32((__m512i)a, (__m512i)b) : _mm512_unpackhi_epi64((__m512i)a, (__m512i)b));
+    return (vec)(width == 2 ? _mm512_unpackhi_epi32((__m512i)a, (__m512i)b)
+                            : _mm512_unpackhi_epi64((__m512i)a, (__m512i)b));
 }
 
 INLINE vec vec_pick(const int16_t four[4], vec bytes)

@@ -1,7 +1,9 @@
 /* What the two x86 paths share. */
 #pragma once
 
+#ifndef SIMDE_ENABLE_NATIVE_ALIASES /* the tests emulate AVX-512 where the CPU lacks it */
 #include <immintrin.h>
+#endif
 
 #include "codec/decode/kernels/lanes.h"
 

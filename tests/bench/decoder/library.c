@@ -50,7 +50,8 @@ static void measure_paths(void)
     for (enum tfci_cpu cpu = 0; tfci_cpu_name(cpu); cpu++) {
         for (size_t i = 0; i < COUNT_OF(calls); i++) {
             char name[80];
-            snprintf(name, sizeof name, "decode (32,10), %s, %s / B", cpu ? tfci_cpu_name(cpu) : "portable", calls[i].name);
+            snprintf(name, sizeof name, "decode (32,10), %s, %s / B", cpu ? tfci_cpu_name(cpu) : "portable",
+                     calls[i].name);
             if (workload_fill(&work, (struct tfci_format){.code = TFCI_FDD}, cpu))
                 report(name, compare((struct job){calls[i].run, &work}, baseline, ROUNDS), calls[i].targets[cpu], "B");
             else
@@ -59,7 +60,8 @@ static void measure_paths(void)
     }
     /* As tfcid prepares a link's coder. */
     workload_fill(&work, (struct tfci_format){.frame_bits = 30}, tfci_cpu());
-    report("decode, the service's path, one frame / B", compare((struct job){time_one_by_one, &work}, baseline, ROUNDS), 20, "B");
+    report("decode, the service's path, one frame / B", compare((struct job){time_one_by_one, &work}, baseline, ROUNDS),
+           20, "B");
 }
 
 static void measure_formats(void)
@@ -70,7 +72,8 @@ static void measure_formats(void)
             char name[80];
             snprintf(name, sizeof name, "decode %s, %s / (32,10)", others[j].name, calls[i].name);
             workload_fill(&work, others[j].format, tfci_cpu());
-            struct timing timing = compare((struct job){calls[i].run, &work}, (struct job){calls[i].run, &plain}, ROUNDS);
+            struct timing timing =
+                compare((struct job){calls[i].run, &work}, (struct job){calls[i].run, &plain}, ROUNDS);
             report(name, timing, 1 / others[j].most_time, "(32,10)");
         }
     }

@@ -1,6 +1,7 @@
 #include <criterion/criterion.h>
 #include <string.h>
 
+#include "codec/cpu.h"
 #include "tests/unit/codec/reference.h"
 
 static void one_by_one(const struct tfci_coder *coder, const int8_t *soft, struct tfci_result *results, size_t words)
@@ -19,8 +20,7 @@ static void batch(const struct tfci_coder *coder, const int8_t *soft, struct tfc
 
 static void check_path(enum tfci_cpu cpu)
 {
-    struct tfci_coder coder;
-    if (tfci_prepare_on(&coder, &(struct tfci_format){0}, cpu) == TFCI_BAD_CPU)
+    if (cpu > tfci_best_cpu())
         cr_skip_test("this CPU lacks %s", tfci_cpu_name(cpu));
     assert_exact_on_all_formats(cpu, one_by_one, batch);
 }
@@ -62,7 +62,8 @@ Test(decode, every_tfcs_size_equals_brute_force)
 Test(decode, the_widest_margin_does_not_overflow)
 {
     /* The two values 0 and 32 are each other's complement, and a compressed frame sends 128 bits. */
-    struct tfci_format format = {.code = TFCI_LOGICAL_SPLIT, .tfci2_bits = 5, .count = 2, .count2 = 1, .frame_bits = 120, .gap = {4, 7}};
+    struct tfci_format format = {
+        .code = TFCI_LOGICAL_SPLIT, .tfci2_bits = 5, .count = 2, .count2 = 1, .frame_bits = 120, .gap = {4, 7}};
     int8_t soft[32 * 128];
     memset(soft, INT8_MIN, sizeof soft);
     for (enum tfci_cpu cpu = 0; cpu <= tfci_cpu(); cpu++) {

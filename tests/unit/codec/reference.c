@@ -97,7 +97,8 @@ void brute_force(const struct tfci_branch *branches, size_t branch_count, struct
         for (uint32_t value = 1; value < values; value++)
             best = metrics[value * words + word] > metrics[best * words + word] ? value : best;
         struct tfci_result *result = &results[word];
-        *result = (struct tfci_result){best / count2, best % count2, metrics[best * words + word], TFCI_MARGIN_SOLE, has_field_2 ? TFCI_MARGIN_SOLE : 0};
+        *result = (struct tfci_result){best / count2, best % count2, metrics[best * words + word], TFCI_MARGIN_SOLE,
+                                       has_field_2 ? TFCI_MARGIN_SOLE : 0};
         for (uint32_t value = 0; value < values; value++) {
             int32_t lead = result->metric - metrics[value * words + word];
             if (logical ? value != best : value / count2 != result->tfci)
@@ -109,16 +110,19 @@ void brute_force(const struct tfci_branch *branches, size_t branch_count, struct
     free(metrics);
 }
 
-void assert_same_results(const struct tfci_coder *coder, const struct tfci_result *found, const struct tfci_result *expected, size_t words)
+void assert_same_results(const struct tfci_coder *coder, const struct tfci_result *found,
+                         const struct tfci_result *expected, size_t words)
 {
     const struct tfci_format *f = tfci_coder_format(coder);
     for (size_t i = 0; i < words; i++) {
         const struct tfci_result *a = &found[i];
         const struct tfci_result *b = &expected[i];
         if (memcmp(a, b, sizeof *a) != 0)
-            cr_assert_fail("%s, bits %u/%u, counts %u/%u, frame %u, gap %u:%u, row %zu: %u,%u (%d %d %d), not %u,%u (%d %d %d)",
-                           tfci_code_name(f->code), f->bits, f->tfci2_bits, f->count, f->count2, f->frame_bits, f->gap.first, f->gap.length, i,
-                           a->tfci, a->tfci2, a->metric, a->margin, a->margin2, b->tfci, b->tfci2, b->metric, b->margin, b->margin2);
+            cr_assert_fail(
+                "%s, bits %u/%u, counts %u/%u, frame %u, gap %u:%u, row %zu: %u,%u (%d %d %d), not %u,%u (%d %d %d)",
+                tfci_code_name(f->code), f->bits, f->tfci2_bits, f->count, f->count2, f->frame_bits, f->gap.first,
+                f->gap.length, i, a->tfci, a->tfci2, a->metric, a->margin, a->margin2, b->tfci, b->tfci2, b->metric,
+                b->margin, b->margin2);
     }
 }
 

@@ -1,0 +1,29 @@
+/* The AVX-512 path's own source, with SIMDe standing in for the instructions, so that any CPU checks it. */
+#include <criterion/criterion.h>
+
+#define SIMDE_ENABLE_NATIVE_ALIASES
+#define SIMDE_NO_NATIVE
+#include <simde/x86/avx512.h>
+
+#define PLAIN_LOOPS
+#define tfci_avx512_path emulated_path
+#include "codec/decode/x86/avx512.c" // NOLINT(bugprone-suspicious-include)
+#include "tests/unit/codec/reference.h"
+
+static void one_by_one(const struct tfci_coder *coder, const int8_t *soft, struct tfci_result *results, size_t words)
+{
+    struct plan plan = *plan_of(coder);
+    tfci_plan_taps(&plan);
+    for (size_t i = 0; i < words; i++)
+        emulated_path.decode_one(&plan, soft + i * plan.length, &results[i]);
+}
+
+static void batch(const struct tfci_coder *coder, const int8_t *soft, struct tfci_result *results, size_t words)
+{
+    emulated_path.decode_many(plan_of(coder), soft, results, words);
+}
+
+Test(decode, emulated_avx512_path_equals_brute_force)
+{
+    assert_exact_on_all_formats(TFCI_CPU_SCALAR, one_by_one, batch);
+}
