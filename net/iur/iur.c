@@ -215,6 +215,14 @@ static void deliver(struct sccp_route route, uint64_t connection, uint64_t tag, 
         iur->handler->message(&(struct iur_message){peer, route.point_code, connection, tag, data, size}, iur->arg);
 }
 
+static void discarded(struct sccp_route route, uint64_t connection, uint64_t tag, void *arg)
+{
+    struct iur *iur = arg;
+    struct sctp_peer *peer = sctp_stack_peer(iur->stack, route.association);
+    if (peer && iur->handler->oversized)
+        iur->handler->oversized(&(struct iur_message){peer, route.point_code, connection, tag, NULL, 0}, iur->arg);
+}
+
 static void closed(uint64_t connection, uint64_t tag, const char *reason, void *arg)
 {
     struct iur *iur = arg;
@@ -242,7 +250,7 @@ struct iur *iur_new(struct event_base *base, struct sctp_stack *stack, const str
                                MIN(settings->send_inactivity_ms, settings->receive_inactivity_ms));
     struct iur *iur = malloc(sizeof *iur);
     if (iur) {
-        const struct sccp_user user = {transmit, deliver, closed, iur};
+        const struct sccp_user user = {transmit, deliver, closed, iur, discarded};
         *iur = (struct iur){.base = base,
                             .stack = stack,
                             .handler = handler,

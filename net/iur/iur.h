@@ -32,6 +32,8 @@ struct iur_handler {
     void (*message)(const struct iur_message *message, void *arg);
     /* A connection ended other than by our iur_release() or iur_forget(). Its id is already stale. */
     void (*closed)(uint64_t connection, uint64_t tag, const char *reason, void *arg);
+    /* A message was discarded for its size. `message->data` is NULL. */
+    void (*oversized)(const struct iur_message *message, void *arg);
 };
 
 struct iur_counters {

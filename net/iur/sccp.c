@@ -42,6 +42,7 @@ struct connection {
     bool skipping; /* to the end of a message that was too large */
     struct timer guard;
     struct timer keep_alive;
+    struct timer reassembly; /* never expires: it only keeps a place in the list */
     /* While CONNECTING, messages to send, each after its size. When ACTIVE, the segments received so far. */
     struct buffer held;
 };
@@ -57,6 +58,7 @@ struct sccp {
     size_t held_bytes;
     struct timer_list guards[STATE_COUNT];
     struct timer_list keep_alives;
+    struct timer_list reassemblies;
     struct sccp_segments segments;
     uint32_t segment_reference;
 };
@@ -125,6 +127,7 @@ static struct buffer take_held(struct sccp *sccp, struct connection *connection)
     struct buffer held = connection->held;
     connection->held = (struct buffer){.limit = held.limit};
     sccp->held_bytes -= held.size;
+    timer_stop(&connection->reassembly);
     return held;
 }
 
@@ -295,12 +298,20 @@ void sccp_release(struct sccp *sccp, uint64_t id)
 
 /* Receiving. The user may release or forget the connection in deliver(). */
 
+static void report_discarded(struct sccp *sccp, const struct connection *connection)
+{
+    if (connection->owned && sccp->user.discarded)
+        sccp->user.discarded(connection->route, connection->id, connection->tag, sccp->user.arg);
+}
+
 static void deliver(struct sccp *sccp, const struct connection *connection, struct bytes data)
 {
-    if (data.size > sccp->settings.max_message_bytes)
+    if (data.size > sccp->settings.max_message_bytes) {
         sccp->counters.oversized++;
-    else if (data.size && connection->owned)
+        report_discarded(sccp, connection);
+    } else if (data.size && connection->owned) {
         sccp->user.deliver(connection->route, connection->id, connection->tag, data.data, data.size, sccp->user.arg);
+    }
 }
 
 static bool is_for_us(struct sccp *sccp, const struct sccp_message *message)
@@ -345,20 +356,37 @@ static void take_confirmation(struct sccp *sccp, struct connection *connection, 
         start_release(sccp, connection);
 }
 
+/* Messages that nobody finishes must not keep others out, so the one that has waited longest gives way. */
+static bool hold_segment(struct sccp *sccp, struct connection *connection, struct bytes data)
+{
+    if (connection->held.size + data.size > sccp->settings.max_message_bytes) {
+        sccp->counters.oversized++;
+        return false;
+    }
+    timer_start(sccp, &connection->reassembly, &sccp->reassemblies);
+    while (sccp->held_bytes + data.size > sccp->settings.max_reassembly_bytes) {
+        struct connection *stalest =
+            CONTAINER_OF(TAILQ_FIRST(&sccp->reassemblies.timers), struct connection, reassembly);
+        if (stalest == connection)
+            break;
+        sccp->counters.reassembly_full++;
+        stalest->skipping = true;
+        drop_held(sccp, stalest);
+    }
+    return hold(sccp, connection, data.data, data.size);
+}
+
 static void take_segment(struct sccp *sccp, struct connection *connection, const struct sccp_message *message)
 {
     if (!connection->skipping && !message->more && connection->held.size == 0) {
         deliver(sccp, connection, message->data);
         return;
     }
-    if (!connection->skipping) {
-        bool oversized = connection->held.size + message->data.size > sccp->settings.max_message_bytes;
-        sccp->counters.oversized += oversized;
-        connection->skipping = oversized || !hold(sccp, connection, message->data.data, message->data.size);
-    }
-    if (connection->skipping) {
+    if (connection->skipping || !hold_segment(sccp, connection, message->data)) {
         drop_held(sccp, connection);
         connection->skipping = message->more;
+        if (!message->more)
+            report_discarded(sccp, connection);
     } else if (!message->more) {
         struct buffer whole = take_held(sccp, connection);
         deliver(sccp, connection, buffer_bytes(&whole));
@@ -522,6 +550,7 @@ struct sccp *sccp_new(const struct sccp_settings *settings, const struct sccp_us
     timer_list_init(&sccp->guards[ACTIVE], settings->receive_inactivity_ms);
     timer_list_init(&sccp->guards[RELEASING], settings->release_timeout_ms);
     timer_list_init(&sccp->guards[BROKEN], 0);
+    timer_list_init(&sccp->reassemblies, 0);
     timer_list_init(&sccp->keep_alives, settings->send_inactivity_ms);
     return sccp;
 }

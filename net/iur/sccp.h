@@ -19,7 +19,7 @@ struct sccp_settings {
     uint8_t subsystem;
     size_t max_connections;
     size_t max_message_bytes;       /* reassembled; a larger message is discarded to its end */
-    size_t max_reassembly_bytes;    /* held for all connections together */
+    size_t max_reassembly_bytes;    /* for all connections together; the stalest message gives way */
     unsigned connect_timeout_ms;    /* T(conn est) */
     unsigned release_timeout_ms;    /* T(rel) */
     unsigned send_inactivity_ms;    /* T(ias): after this long with nothing to send, we send an inactivity test */
@@ -48,7 +48,7 @@ struct sccp_route {
     uint32_t point_code; /* the peer's */
 };
 
-/* `deliver` and `closed` come only from sccp_receive() and sccp_advance(), and may call the other functions. */
+/* All but `transmit` come only from sccp_receive() and sccp_advance(), and may call the other functions. */
 struct sccp_user {
     /* Messages with the same `selection` (the SLS) must stay in order. */
     bool (*transmit)(struct sccp_route route, uint8_t selection, const uint8_t *data, size_t size, void *arg);
@@ -57,6 +57,8 @@ struct sccp_user {
                     void *arg);
     void (*closed)(uint64_t connection, uint64_t tag, const char *reason, void *arg);
     void *arg;
+    /* Optional. The end has come of a message that was discarded, for one of the two limits on bytes. */
+    void (*discarded)(struct sccp_route route, uint64_t connection, uint64_t tag, void *arg);
 };
 
 struct sccp_settings sccp_default_settings(void);

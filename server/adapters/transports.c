@@ -51,7 +51,11 @@ static void on_rnsap(const struct iur_message *message, void *service)
     const uint8_t *host = net_address_octets(&message->peer->address, &size);
     origin.serving_rnc = (struct serving_rnc){.point_code = message->point_code, .host_size = size};
     memcpy(origin.serving_rnc.host, host, size);
-    signalling_receive(service, PROTOCOL_RNSAP, (struct bytes){message->data, message->size}, message->tag, &origin);
+    if (message->data)
+        signalling_receive(service, PROTOCOL_RNSAP, (struct bytes){message->data, message->size}, message->tag,
+                           &origin);
+    else
+        signalling_refuse_oversized(service, PROTOCOL_RNSAP, &origin);
 }
 
 static void on_connection_closed(uint64_t connection, uint64_t tag, const char *reason, void *arg)
@@ -103,7 +107,7 @@ const char *origin_name(struct service *service, const struct origin *origin)
 static const struct sctp_handler iub_handler = {
     .up = on_iub_up, .message = on_nbap, .oversized = on_nbap, .down = on_down};
 static const struct iur_handler iur_handler = {
-    .up = on_iur_up, .down = on_down, .message = on_rnsap, .closed = on_connection_closed};
+    .up = on_iur_up, .down = on_down, .message = on_rnsap, .closed = on_connection_closed, .oversized = on_rnsap};
 
 static bool start_bearers(struct service *service, struct error *error)
 {
@@ -138,7 +142,7 @@ static bool start_sctp(struct service *service, struct error *error)
     sccp.max_message_bytes = settings->limits.pdu_bytes;
     sccp.max_reassembly_bytes = settings->limits.reassembly_bytes;
     sccp.receive_inactivity_ms = settings->limits.sccp_idle_ms;
-    sccp.send_inactivity_ms = settings->limits.sccp_idle_ms / 3;
+    sccp.send_inactivity_ms = MIN(sccp.send_inactivity_ms, settings->limits.sccp_idle_ms / 3);
     return (service->sctp = sctp_stack_new(service->base, &sctp, error)) &&
            (service->iur = iur_new(service->base, service->sctp, &sccp, &iur_handler, service, error));
 }

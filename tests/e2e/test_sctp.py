@@ -160,15 +160,22 @@ def test_a_silent_connection_is_released_with_its_context(start_node):
 
 
 def test_sccp_limits_refuse_and_leave_the_connection_usable(start_node):
-    node = start_node({"limits.sccp_connections": 1, "limits.reassembly_bytes": 4096})
+    node = start_node({"limits.sccp_connections": 2, "limits.pdu_bytes": 1024, "limits.reassembly_bytes": 1024})
     with IurAssociation(node) as rnc:
-        reference = open_connection(rnc)
-        rnc.send_sccp(bytes.fromhex("01 010101 02 02 00 04 43 0200 8f"))
+        reference, stalled = open_connection(rnc), open_connection(rnc, b"\1\1\1")
+        rnc.send_sccp(bytes.fromhex("01 020202 02 02 00 04 43 0200 8f"))
         assert rnc.receive_sccp()[0] == CREF
-        send_in_segments(rnc, reference, bytes(5000))
+
+        for _ in range(4):
+            rnc.send_sccp(bytes([DT1, *stalled, 1, 1, 255]) + bytes(255))
         send_in_segments(rnc, reference, pdu("rnsap_setup_normal_amr"))
         assert receive_joined(rnc)[:2] == RNSAP_SETUP_RESPONSE
-    assert (hits(node, "sccp_connections"), hits(node, "reassembly_bytes")) == (1, 1)
+
+        send_in_segments(rnc, reference, bytes(1025))
+        assert receive_joined(rnc)[:2] == pdu("rnsap_error_indication_transfer_syntax")[:2]
+        send_in_segments(rnc, reference, pdu("rnsap_deletion"))
+        assert receive_joined(rnc)[:2] == pdu("rnsap_deletion_response")[:2]
+    assert [hits(node, limit) for limit in ("sccp_connections", "reassembly_bytes", "pdu_bytes")] == [1, 1, 1]
 
 
 @pytest.fixture

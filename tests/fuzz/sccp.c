@@ -62,6 +62,11 @@ static void deliver(struct sccp_route from, uint64_t connection, uint64_t tag, c
     fuzz_touch(data, size);
 }
 
+static void discarded(struct sccp_route from, uint64_t connection, uint64_t tag, void *arg)
+{
+    deliver(from, connection, tag, (const uint8_t[]){FORGET}, 1, arg);
+}
+
 static void closed(uint64_t connection, uint64_t tag, const char *reason, void *arg)
 {
     (void)tag;
@@ -76,7 +81,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     settings.max_message_bytes = 300;
     settings.max_reassembly_bytes = 700;
     struct user user = {.transmit_budget = -1};
-    user.sccp = sccp_new(&settings, &(struct sccp_user){transmit, deliver, closed, &user}, 1, 0);
+    user.sccp = sccp_new(&settings, &(struct sccp_user){transmit, deliver, closed, &user, discarded}, 1, 0);
 
     struct bytes input = {data, size};
     for (uint8_t *piece; (piece = fuzz_next_piece(&input, &size)); free(piece)) {

@@ -51,7 +51,8 @@ static void on_message(const struct iur_message *message, void *arg)
 
 static void start(struct side *side, uint32_t point_code, struct capture_writer *writer)
 {
-    static const struct iur_handler handler = {on_up, on_down, on_message, on_closed};
+    static const struct iur_handler handler = {
+        .up = on_up, .down = on_down, .message = on_message, .closed = on_closed};
     struct error error;
     struct sctp_settings sctp = sctp_default_settings();
     sctp.transport = SCTP_TRANSPORT_UDP;

@@ -41,7 +41,8 @@ static void set_up(void)
     settings = sccp_default_settings();
     settings.max_connections = 2;
     settings.max_message_bytes = 4;
-    sccp = sccp_new(&settings, &(struct sccp_user){on_transmit, on_deliver, on_closed, NULL}, 1, 0);
+    sccp = sccp_new(&settings, &(struct sccp_user){.transmit = on_transmit, .deliver = on_deliver, .closed = on_closed},
+                    1, 0);
 }
 
 static void tear_down(void)
