@@ -210,8 +210,9 @@ bool expects_outcome(const struct step *step, const char *outcome)
 
 bool expects_refusal(const struct step *step)
 {
+    const struct node *cause = part_of(step, "cause");
     return expects_outcome(step, "failure") || expects_outcome(step, "error-indication") ||
-           (!wanted_outcome(step) && part_of(step, "cause"));
+           (!wanted_outcome(step) && cause && !is_same_text(cause->text, cause_names[CAUSE_NONE]));
 }
 
 static bool outcome_holds(struct runner *runner, const struct step *step)

@@ -4,6 +4,7 @@
 #include <jansson.h>
 
 #include "client/remote/remote.h"
+#include "codec/tfci.h"
 #include "config/document.h"
 #include "rnc/plan.h"
 
@@ -17,6 +18,11 @@ struct scenario_node {
     size_t drift;           /* that one's index */
 };
 
+struct soft_word {
+    size_t count;
+    int8_t values[TFCI_MAX_LENGTH];
+};
+
 /* What a step's action is given. Each action's option tables name the part that it takes. */
 struct step_values {
     struct plan plan;
@@ -26,7 +32,8 @@ struct step_values {
     int frame_type;
     bool all, uplink, unsync, own_context;
     const char *hex, *bits;
-    struct text_list items;
+    struct text_list ssdt_ids;
+    struct soft_word soft;
 };
 
 enum { NO_OFFSET = INT32_MIN };

@@ -245,6 +245,37 @@ def test_raw_pdus_control_frames_and_resets(node, scenario):
     assert not node.all_links()
 
 
+def test_dedicated_procedures_can_have_an_association_of_their_own(node, scenario, tmp_path):
+    path = scenario(f"""
+        nodes:
+          node-b: {{dedicated-port: {node.ports["nbap"]}}}
+        steps: [setup, add, delete]
+    """)
+    node.ctl("run", path, "--pcap", tmp_path / "run.pcap")
+    setup, addition, deletion = json_lines(tfcictl("pdu", "decode", "--json", tmp_path / "run.pcap").stdout)[::2]
+    assert setup["from"] != addition["from"] == deletion["from"]
+
+
+def test_the_serving_rnc_switches_every_node_in_one_frame(start_node, scenario):
+    nodes = [start_node({"clock": "manual"}) for _ in range(2)]
+    nodes[1].advance(512)
+    path = scenario("""
+        nodes: {a: , b: }
+        fixed-split-cells: [7]
+        steps:
+          - join: {cell: 1, split: hard, tfci2-bits: 3}
+          - {node: b, join: {cell: 2, no-dsch: true}, expect: {tfci2_bits: 3, tfci_po_db: 16.5}}
+          - {join: 7, expect: {tfci2_bits: 5, tfci_po_db: 7.25}}
+          - {node: a, link: {at: -1}, expect: {downlink.tfci2_bits: 3}}
+          - {node: b, link: {at: -1}, expect: {downlink.tfci2_bits: 3}}
+          - {node: a, link: {at: 0}, expect: {downlink.tfci2_bits: 5}}
+          - {node: b, link: , expect: {downlink.tfci2_bits: 5, link: "1:1"}}
+          - {join: 8, expect: {cells: 4, tfci_po_db: null}}
+    """)
+    done = tfcictl("run", path, f"--node=a=grpc={nodes[0].address}", f"--node=b=grpc={nodes[1].address}")
+    assert "the offsets stay as they are: table 3 of TR 25.870 has no case of 4 cells" in done.stdout
+
+
 FIXED_CELLS = [{"id": 1001, "neighbours": [1002]}, {"id": 1002, "flexible_hard_split": False}]
 
 

@@ -109,7 +109,7 @@ static enum exit_status run_link(struct runner *runner, const struct step *step)
 
 static enum exit_status run_ssdt(struct runner *runner, const struct step *step)
 {
-    const struct text_list *ids = &step->values.items;
+    const struct text_list *ids = &step->values.ssdt_ids;
     Tfci__V1__LinkId id;
     Tfci__V1__ReportSsdtRequest request = TFCI__V1__REPORT_SSDT_REQUEST__INIT;
     request.link = &id;
@@ -164,22 +164,36 @@ static enum exit_status run_encode(struct runner *runner, const struct step *ste
     return status;
 }
 
+static bool take_soft_value(char *item, void *field, struct error *error)
+{
+    struct soft_word *word = field;
+    int64_t value;
+    if (word->count == COUNT_OF(word->values))
+        return FAIL(error, "a word has at most %zu values", COUNT_OF(word->values));
+    if (!text_to_integer(item, INT8_MIN, INT8_MAX, &value, error))
+        return false;
+    word->values[word->count++] = (int8_t)value;
+    return true;
+}
+
+static bool parse_soft_values(const char *text, void *field, struct error *error)
+{
+    return option_each_item(text, take_soft_value, field, error);
+}
+
+/* Bits may be grouped by slot, as `tfcictl encode --slots` prints them. */
 static bool read_received_word(struct runner *runner, const struct step_values *given, Tfci__V1__DecodeRequest *request)
 {
-    if (!given->bits == !given->items.count)
+    if (!given->bits == !given->soft.count)
         return FAIL(&runner->error, "give bits or soft");
-    char *word = arena_alloc(&runner->scratch, given->bits ? strlen(given->bits) + 1 : given->items.count);
+    request->soft = (ProtobufCBinaryData){given->soft.count, (uint8_t *)given->soft.values};
+    if (!given->bits)
+        return true;
+    char *word = arena_alloc(&runner->scratch, strlen(given->bits) + 1);
     if (!word || !(request->words = arena_copy(&runner->scratch, &word, sizeof word)))
         return FAIL(&runner->error, "out of memory");
-    for (size_t i = 0; i < given->items.count; i++) {
-        int64_t soft;
-        if (!text_to_integer(given->items.items[i], INT8_MIN, INT8_MAX, &soft, &runner->error))
-            return FAIL_AT(&runner->error, "soft");
-        word[i] = (char)soft;
-    }
-    request->soft = (ProtobufCBinaryData){given->items.count, (uint8_t *)word};
-    request->n_words = given->bits != NULL;
-    for (const char *bit = given->bits; bit && *bit; bit++) {
+    request->n_words = 1;
+    for (const char *bit = given->bits; *bit; bit++) {
         if (!strchr("01x -", *bit))
             return FAIL(&runner->error, "bits are 0, 1, and x for DTX");
         if (strchr("01x", *bit))
@@ -254,7 +268,7 @@ static enum exit_status run_uplink_signalling(struct runner *runner, const struc
 }
 
 static const struct option_spec cfn_options[] = {INTEGER_OPTION("cfn", NULL, VALUE(plan.cfn), 0, 255, NULL), {0}};
-static const struct option_spec ssdt_options[] = {TEXTS_OPTION("ids", NULL, VALUE(items), NULL), {0}};
+static const struct option_spec ssdt_options[] = {TEXTS_OPTION("ids", NULL, VALUE(ssdt_ids), NULL), {0}};
 
 static const struct option_spec channel_options[] = {
     FLAG_OPTION("uplink", VALUE(uplink), NULL),
@@ -270,7 +284,7 @@ static const struct option_spec encode_options[] = {
 
 static const struct option_spec decode_options[] = {
     TEXT_OPTION("bits", NULL, VALUE(bits), NULL),
-    TEXTS_OPTION("soft", NULL, VALUE(items), NULL),
+    CUSTOM_OPTION("soft", NULL, VALUE(soft), parse_soft_values, NULL),
     {0},
 };
 
