@@ -51,6 +51,13 @@ static bool explain_syntax_error(const struct reader *reader)
     size_t line = parser->problem_mark.line + 1;
     if (indented_by_tab(reader->text, line))
         return fail_at_line(reader, line, "a tab is used as indent; YAML takes only spaces");
+    /* What comes along when a file is copied from a web page. */
+    const uint8_t *start = reader->text.data, *odd_space = memmem(start, reader->text.size, "\xc2\xa0", 2);
+    if (odd_space && line_of_offset(reader->text, odd_space - start) <= line)
+        return fail_at_line(reader, line_of_offset(reader->text, odd_space - start),
+                            "a no-break space (U+00A0) stands for a space; type it again");
+    if (parser->problem_mark.column == 0 && memmem(start, reader->text.size, "```", 3))
+        return fail_at_line(reader, line, "a Markdown fence (```) is not YAML; delete it");
     if (parser->context)
         return FAIL(reader->error, "%s:%zu: not valid YAML: %s, %s that starts on line %zu", reader->source, line,
                     parser->problem, parser->context, parser->context_mark.line + 1);

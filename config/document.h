@@ -19,6 +19,7 @@ struct node {
     size_t count; /* of children */
 };
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses): it declares `child`
 #define FOR_EACH_CHILD(child, parent) for (const struct node *child = (parent)->first; child; (child) = (child)->next)
 
 /* These refuse a repeated key, a tab used as indent, an alias and a second document. An empty file is NODE_EMPTY. */

@@ -18,7 +18,7 @@ static bool same(struct radio_config a, struct radio_config b)
     return equal;
 }
 
-#define SAME(part, a, b) same((struct radio_config){.part = a}, (struct radio_config){.part = b})
+#define SAME(part, a, b) same((struct radio_config){.part = (a)}, (struct radio_config){.part = (b)})
 
 static bool differ(struct maybe a, struct maybe b)
 {
@@ -52,16 +52,20 @@ static void parameters_between(const struct maybe *from, const struct maybe *to,
     }
 }
 
-/* Whether a DCH's coordinated set has the same members on both sides, and can be modified in place. */
-static bool set_survives(dch_list from, dch_list to, uint8_t group)
+static bool holds_set(dch_list holder, dch_list dchs, uint8_t group)
 {
-    for (size_t i = 0; i < from.count + to.count; i++) {
-        const struct dch *dch = i < from.count ? &from.items[i] : &to.items[i - from.count];
-        const struct dch *other = find_dch(i < from.count ? to : from, dch->id);
-        if (dch->group == group && (!other || other->group != group))
+    for (size_t i = 0; i < dchs.count; i++) {
+        const struct dch *held = find_dch(holder, dchs.items[i].id);
+        if (dchs.items[i].group == group && (!held || held->group != group))
             return false;
     }
     return true;
+}
+
+/* Whether a DCH's coordinated set has the same members on both sides, and can be modified in place. */
+static bool set_survives(dch_list from, dch_list to, uint8_t group)
+{
+    return holds_set(from, to, group) && holds_set(to, from, group);
 }
 
 static bool dchs_between(dch_list from, dch_list to, struct arena *arena, struct radio_change *change)
@@ -73,10 +77,11 @@ static bool dchs_between(dch_list from, dch_list to, struct arena *arena, struct
     change->dchs_to_add.items = added;
     change->dchs_to_modify.items = modified;
     change->dchs_to_delete.items = deleted;
-    for (const struct dch *dch = from.items; dch && dch < from.items + from.count; dch++)
-        if (!set_survives(from, to, dch->group))
-            deleted[change->dchs_to_delete.count++] = dch->id;
-    for (const struct dch *dch = to.items; dch && dch < to.items + to.count; dch++) {
+    for (size_t i = 0; i < from.count; i++)
+        if (!set_survives(from, to, from.items[i].group))
+            deleted[change->dchs_to_delete.count++] = from.items[i].id;
+    for (size_t i = 0; i < to.count; i++) {
+        const struct dch *dch = &to.items[i];
         if (!set_survives(from, to, dch->group))
             added[change->dchs_to_add.count++] = *dch;
         else if (!SAME(dchs, ((dch_list){find_dch(from, dch->id), 1}), ((dch_list){dch, 1})))

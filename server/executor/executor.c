@@ -174,7 +174,7 @@ static void start(struct job *job)
     job->situation = situation_now(job->service, &job->arena);
     job->proposal = propose_for(job);
     struct context *draft = job->proposal.next;
-    if (draft && !job_context(job)) {
+    if (draft && job->entry && !job->entry->context) {
         draft->id = job->entry->id;
         draft->serving_rnc = job->origin.serving_rnc;
     }

@@ -74,8 +74,9 @@ static size_t describe_new_links(struct composer *composer, const struct fault *
         composer->first_in_group[composer->before->links[i].group] = some(composer->before->links[i].rl);
     link_request_list asked = composer->request->links;
     for (size_t i = 0; i < asked.count; i++)
-        results[i] = faults[i].cause ? (struct link_result){.rl = asked.items[i].rl, .fault = faults[i]}
-                                     : describe_link(composer, context_link(composer->after, asked.items[i].rl));
+        results[i] = faults[i].cause || !composer->after
+                         ? (struct link_result){.rl = asked.items[i].rl, .fault = faults[i]}
+                         : describe_link(composer, context_link(composer->after, asked.items[i].rl));
     return asked.count;
 }
 

@@ -130,7 +130,7 @@ void rpc_watch_links(struct grpc_call call, const void *message, void *arg)
 static bool watched_state(const struct watcher *watcher, const struct context *context, unsigned rl,
                           struct link_state *state)
 {
-    const struct link *link = context_link(context, rl);
+    const struct link *link = context ? context_link(context, rl) : NULL;
     if (link)
         *state = link_state_at(context, link, context->changed_at);
     return link && link_matches(state, &watcher->filter);

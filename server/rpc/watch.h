@@ -8,4 +8,4 @@ void watchers_notify(struct service *service, const struct context *before, cons
                      const char *reason);
 
 void watcher_drained(struct grpc_call call, void *watcher, void *service);
-void watcher_cancelled(void *watcher, void *service);
+void watcher_cancelled(void *data, void *arg);

@@ -38,7 +38,7 @@ static void archive_gaps(struct archive *archive, struct epoch *epoch)
     ARCHIVE(archive, epoch->gaps.joined_rls);
     ARCHIVE(archive, epoch->gaps.count);
     archive->failed |= epoch->gaps.count > MAX_GAP_PATTERNS;
-    for (size_t i = 0; !archive->failed && i < epoch->gaps.count; i++) {
+    for (size_t i = 0; !archive->failed && epoch->config && i < epoch->gaps.count; i++) {
         struct gap_start *start = &epoch->gaps.starts[i];
         ARCHIVE(archive, start->tgpsi);
         ARCHIVE(archive, start->tgprc);

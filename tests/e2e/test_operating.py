@@ -39,6 +39,8 @@ def test_configs_as_people_write_them(tmp_path, text):
         ("clock: wall\nnbap:\n  port: 0x10", "3: nbap.port: "),
         ("nbap:\n  port: 65536", "2: nbap.port: "),
         ("nbap:\n  port:", "2: nbap.port: needs a value"),
+        ("clock:\u00a0wall\nnbap:\n  port: 1", "1: a no-break space"),
+        ("```yaml\nclock: wall\n```", "1: a Markdown fence"),
         ("nbap: 5113", "1: 'nbap' holds keys"),
         ("clock: [wall]", "1: clock: takes one value"),
         ("clock:manual", "1: expected lines of the form"),

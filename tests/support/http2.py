@@ -10,6 +10,7 @@ import grpc
 import h2.config
 import h2.connection
 import h2.events
+
 from support.programs import PATIENCE
 
 CODES = {code.value[0]: code for code in grpc.StatusCode}

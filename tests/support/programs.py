@@ -4,8 +4,8 @@ import contextlib
 import json
 import os
 import select
-import signal
 import shutil
+import signal
 import subprocess
 import time
 import urllib.request

@@ -115,7 +115,7 @@ static void compare(const struct context *context, const struct model *model, in
     for (unsigned rl = 0; rl < RLS; rl++) {
         const struct link *link = context_link(context, rl);
         cr_assert_eq(link != NULL, model->exists[rl]);
-        if (!link)
+        if (!link || !context)
             continue;
         for (int64_t frame = MAX(MAX(model->since[rl], context->horizon), now - 300); frame < now + 300; frame++) {
             struct link_state state = link_state_at(context, link, frame);
