@@ -1,0 +1,153 @@
+#include "client/coding/cells.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char separators[] = " \t,;|\"'&";
+static const char name_characters[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_.";
+
+static bool is_digit(char c)
+{
+    return c >= '0' && c <= '9';
+}
+
+static void cut_comment(char *line)
+{
+    for (char *at = line; (at = strpbrk(at, "#%/")); at++) {
+        bool starts_cell = at == line || strchr(" \t;", at[-1]);
+        bool is_spreadsheet_error = *at == '#' && at > line && isupper((unsigned char)at[1]); /* such as #N/A */
+        bool is_unit =
+            *at == '%' && at > line + 1 && is_digit(at[-2]) && !isalpha((unsigned char)at[1 + (at[1] == ' ')]);
+        if (starts_cell && !is_spreadsheet_error && !is_unit && (*at != '/' || at[1] == '/') &&
+            strncmp(at, "#N", 2) != 0) {
+            *at = '\0';
+            return;
+        }
+    }
+}
+
+/* "np.int8(-3)" is a number, but a bare "(3)" may be a book-keeper's -3, so it stays a word. */
+static void blank_call(char *name, char *open)
+{
+    size_t inside = strspn(open + 1, "0123456789+-.eE");
+    memset(name, ' ', open - name);
+    if (open[1 + inside] == ')')
+        *open = open[1 + inside] = ' ';
+}
+
+void cells_tidy(char *line)
+{
+    cut_comment(line);
+    if (!strpbrk(line, "=("))
+        return;
+    for (char *at = line; *at;) {
+        size_t length = strspn(at, name_characters);
+        char *after = at + length + strspn(at + length, " ");
+        if (!isalpha((unsigned char)*at)) {
+            at += length ? length : 1;
+        } else if (strncmp(at, "dtype=", 6) == 0) {
+            memset(at, ' ', 6 + strspn(at + 6, name_characters));
+        } else if (*after == '=' && strpbrk(after, "[({")) {
+            memset(at, ' ', after + 1 - at);
+        } else if (at[length] == '(') {
+            blank_call(at, at + length);
+        } else {
+            at += length;
+        }
+    }
+}
+
+static bool read_number(const char *text, size_t length, double *number)
+{
+    char copy[64];
+    if (length >= sizeof copy)
+        return false;
+    size_t sign = *text == '-' || *text == '+';
+    if (length - sign <= 9 && length > sign && strspn(text + sign, "0123456789") >= length - sign) {
+        int whole = 0; /* by far the commonest, and several times quicker than strtod */
+        for (size_t i = sign; i < length; i++)
+            whole = 10 * whole + (text[i] - '0');
+        *number = *text == '-' ? -whole : whole;
+        return true;
+    }
+    for (size_t i = 0; i < length; i++)
+        copy[i] = text[i] == ',' ? '.' : text[i];
+    copy[length] = '\0';
+    char *end;
+    *number = strtod(copy, &end);
+    return end == copy + length && !strpbrk(copy, "xX");
+}
+
+static size_t cell_length(const struct cursor *cursor)
+{
+    const char *text = cursor->next;
+    size_t length = 0;
+    for (;;) {
+        length += strcspn(text + length, " \t,;|\"'&[](){}");
+        if (!cursor->decimal_commas || text[length] != ',' || !length || !is_digit(text[length - 1]) ||
+            !is_digit(text[length + 1]))
+            return length;
+        length++;
+    }
+}
+
+struct cell cells_next(struct cursor *cursor)
+{
+    for (;; cursor->next++) {
+        const char *at = cursor->next;
+        if (!*at)
+            return (struct cell){.kind = CELL_END, .text = at};
+        size_t bracketed = *at == '(' ? strspn(at + 1, "0123456789.,") : 0;
+        if (bracketed && at[1 + bracketed] == ')' && bracketed < 8) {
+            cursor->next += bracketed + 2;
+            return (struct cell){.kind = CELL_WORD, .text = at, .length = (int)bracketed + 2};
+        }
+        if (strchr("[({", *at)) {
+            cursor->depth++;
+        } else if (strchr("])}", *at) || (*at == ';' && cursor->depth)) {
+            cursor->depth -= *at != ';' && cursor->depth;
+            cursor->next++;
+            return (struct cell){.kind = CELL_ROW_END, .text = at, .length = 1};
+        } else if (!strchr(separators, *at)) {
+            struct cell cell = {.text = at, .length = (int)cell_length(cursor)};
+            cell.kind = read_number(at, cell.length, &cell.number) ? CELL_NUMBER : CELL_WORD;
+            cursor->next += cell.length;
+            return cell;
+        }
+    }
+}
+
+static bool reads_as_thousands(struct cell cell, const char *comma)
+{
+    const char *digits = cell.text + strspn(cell.text, "+-");
+    return *digits != '0' && comma - digits <= 3 && cell.text + cell.length - comma == 4;
+}
+
+struct line_survey cells_survey(struct cursor cursor)
+{
+    struct line_survey survey = {0};
+    bool has_comma = false;
+    bool shows_fraction = false;
+    bool has_large_whole = false;
+    const char *last_end = NULL;
+    for (struct cell cell; (cell = cells_next(&cursor)).kind != CELL_END;) {
+        survey.words += cell.kind == CELL_WORD;
+        survey.row_ends += cell.kind == CELL_ROW_END;
+        if (cell.kind != CELL_NUMBER) {
+            last_end = NULL;
+            continue;
+        }
+        survey.numbers++;
+        survey.has_dot |= memchr(cell.text, '.', cell.length) != NULL;
+        survey.has_other_separator |= last_end && (cell.text != last_end + strspn(last_end, ","));
+        last_end = cell.text + cell.length;
+        const char *comma = memchr(cell.text, ',', cell.length);
+        has_comma |= comma != NULL;
+        shows_fraction |= comma && !reads_as_thousands(cell, comma);
+        has_large_whole |= !comma && fabs(cell.number) >= 100;
+    }
+    survey.might_group_thousands = has_comma && has_large_whole && !shows_fraction;
+    return survey;
+}

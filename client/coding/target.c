@@ -1,0 +1,228 @@
+#include "client/coding/target.h"
+
+#include <string.h>
+
+#include "client/cli/output.h"
+
+enum { REPLY_ARENA_LIMIT = 64 << 20 };
+
+#define AT(member) offsetof(struct target_options, member)
+
+const struct option_spec live_link_options[] = {
+    TEXTS_OPTION("link", "LINK", AT(links), "In place of a format: a live link, as CONTEXT:RL"),
+    INTEGER_OPTION("cfn", "N", AT(cfn), 0, 255, "The link's nearest frame with this CFN (default: the current one)"),
+    {0},
+};
+
+enum exit_status target_run(const struct invocation *invocation,
+                            enum exit_status (*work)(const struct invocation *invocation, struct remote *remote))
+{
+    const struct target_options *options = invocation->options;
+    if (!options->links.count)
+        return options->cfn < 0 ? work(invocation, NULL)
+                                : complain(EXIT_USAGE, "--cfn needs --link; offline, give --gap");
+    if (format_options_given(&options->format))
+        return complain(EXIT_USAGE,
+                        "a live link has its own code and frame; with --link, give only --uplink and --cfn");
+    if (options->links.count > TFCI_MAX_BRANCHES)
+        return complain(EXIT_USAGE, "--link: %s", tfci_strerror(TFCI_BAD_BRANCH_COUNT));
+    return with_remote(invocation, &options->node, work);
+}
+
+static enum exit_status nonsense(struct error *error)
+{
+    error_set(error, "the node's reply does not fit the request");
+    return EXIT_NO_ANSWER;
+}
+
+/* In the frame that the first link has fixed, or else at `cfn`, or else now. */
+static enum exit_status encode_on(struct target *target, size_t link, int64_t cfn, Tfci__V1__Value *value,
+                                  Tfci__V1__EncodeResponse **reply, struct error *error)
+{
+    Tfci__V1__EncodeRequest request = TFCI__V1__ENCODE_REQUEST__INIT;
+    request.target_case = TFCI__V1__ENCODE_REQUEST__TARGET_LINK;
+    request.link = &target->links[link];
+    request.direction = target->direction;
+    request.n_values = 1;
+    request.values = &value;
+    if (target->lead) {
+        request.when_case = TFCI__V1__ENCODE_REQUEST__WHEN_FRAME;
+        request.frame = target->frame;
+    } else if (cfn >= 0) {
+        request.when_case = TFCI__V1__ENCODE_REQUEST__WHEN_CFN;
+        request.cfn = cfn;
+    }
+    arena_reset(&target->arena);
+    enum exit_status status = remote_call(target->remote, "Encode", &request, &target->arena, reply, error);
+    if (!status &&
+        ((*reply)->n_words != 1 || (*reply)->n_values != 1 || (*reply)->n_frames != 1 || !(*reply)->frames[0]->format))
+        return nonsense(error);
+    return status;
+}
+
+static struct tfci_format format_from(const Tfci__V1__Format *format)
+{
+    return (struct tfci_format){
+        .code = format->code ? format->code - TFCI__V1__CODE__FDD : TFCI_FDD,
+        .bits = format->bits,
+        .tfci2_bits = format->tfci2_bits,
+        .count = format->count,
+        .count2 = format->count2,
+        .frame_bits = format->frame_bits,
+        .uplink = format->direction == TFCI__V1__DIRECTION__UPLINK,
+        .gap = {format->gap ? format->gap->first : 0, format->gap ? format->gap->length : 0},
+        .repetition = format->repetition,
+        .tfci2_dtx = format->omits_tfci2,
+    };
+}
+
+/* TFCI 0 is in every TFCS, so encoding it shows the format. The first link fixes the frame. */
+static enum exit_status add_link(struct target *target, const char *text, int64_t cfn, struct error *error)
+{
+    struct link_name name;
+    if (!parse_link_name(text, &name, error))
+        return EXIT_USAGE;
+    size_t link = target->count++;
+    Tfci__V1__Value zero = TFCI__V1__VALUE__INIT;
+    PB_SET(&zero, tfci, 0);
+    Tfci__V1__EncodeResponse *reply;
+    enum exit_status status = remote_link_id(target->remote, name, &target->arena, &target->links[link], error);
+    if (status || (status = encode_on(target, link, cfn, &zero, &reply, error)))
+        return status;
+
+    struct tfci_format format = format_from(reply->frames[0]->format);
+    if (tfci_prepare(&target->coders[link], &format))
+        return nonsense(error);
+    if (tfci_length(&target->coders[link]) != tfci_length(target->coders)) {
+        error_set(error, "link %s has words of another length than the first link", text);
+        return EXIT_USAGE;
+    }
+    target->frame = reply->frames[0]->frame;
+    if (!target->lead || tfci_coder_format(target->lead)->tfci2_dtx)
+        target->lead = &target->coders[link];
+    return EXIT_DONE;
+}
+
+enum exit_status target_open(struct target *target, const struct target_options *options, struct remote *remote,
+                             struct error *error)
+{
+    *target = (struct target){
+        .remote = remote,
+        .direction = options->format.uplink ? TFCI__V1__DIRECTION__UPLINK : TFCI__V1__DIRECTION__DOWNLINK,
+        .arena = {.limit = REPLY_ARENA_LIMIT},
+    };
+    if (!remote) {
+        target->count = 1;
+        target->lead = target->coders;
+        return format_prepare(&options->format, target->coders, error) ? EXIT_DONE : EXIT_USAGE;
+    }
+    enum exit_status status = EXIT_DONE;
+    for (size_t i = 0; i < options->links.count && !status; i++)
+        status = add_link(target, options->links.items[i], options->cfn, error);
+    return status;
+}
+
+void target_close(struct target *target)
+{
+    arena_free(&target->arena);
+}
+
+bool target_combine(struct target *target, size_t count, size_t senders, struct error *error)
+{
+    if (senders > count)
+        return FAIL(error, "--senders cannot be more than the %zu link%s", count, count == 1 ? "" : "s");
+    struct tfci_format format = *tfci_coder_format(target->coders);
+    for (target->count = 0; target->count < count; target->count++) {
+        format.tfci2_dtx |= target->count >= senders;
+        if (tfci_prepare(&target->coders[target->count], &format))
+            return FAIL(error, "--senders: %s", tfci_strerror(TFCI_BAD_TFCI2_DTX));
+    }
+    return true;
+}
+
+enum exit_status target_encode(struct target *target, struct tfci_value value, bool has_tfci2,
+                               Tfci__V1__EncodeResponse **reply, struct error *error)
+{
+    Tfci__V1__Value message = TFCI__V1__VALUE__INIT;
+    PB_SET(&message, tfci, value.tfci);
+    if (has_tfci2)
+        PB_SET(&message, tfci2, value.tfci2);
+    enum exit_status status = encode_on(target, 0, -1, &message, reply, error);
+    return !status && strlen((*reply)->words[0]) != tfci_length(target->coders) ? nonsense(error) : status;
+}
+
+/* Copies out each link's rows, which arrive word by word. */
+static bool split_rows(struct target *target, const int8_t *soft, size_t words, struct tfci_branch *branches)
+{
+    size_t length = tfci_length(target->coders);
+    for (size_t link = 0; link < target->count; link++) {
+        int8_t *rows = arena_array(&target->arena, words, length);
+        if (!rows)
+            return false;
+        for (size_t word = 0; word < words; word++)
+            memcpy(rows + word * length, soft + (word * target->count + link) * length, length);
+        branches[link] = (struct tfci_branch){&target->coders[link], rows, words * length};
+    }
+    return true;
+}
+
+static ProtobufCBinaryData bytes_of(const struct tfci_branch *branch)
+{
+    return (ProtobufCBinaryData){branch->length, (uint8_t *)branch->soft};
+}
+
+static enum exit_status decode_live(struct target *target, const struct tfci_branch *branches, size_t words,
+                                    struct tfci_result *results, Tfci__V1__Meaning ***meanings, struct error *error)
+{
+    Tfci__V1__DecodeRequest request = TFCI__V1__DECODE_REQUEST__INIT;
+    request.target_case = TFCI__V1__DECODE_REQUEST__TARGET_LINK;
+    request.link = target->links;
+    request.when_case = TFCI__V1__DECODE_REQUEST__WHEN_FRAME;
+    request.frame = target->frame;
+    request.direction = target->direction;
+    request.soft = bytes_of(branches);
+    request.with_meanings = meanings != NULL;
+    Tfci__V1__Branch others[TFCI_MAX_BRANCHES];
+    Tfci__V1__Branch *list[TFCI_MAX_BRANCHES];
+    request.branches = list;
+    for (size_t link = 1; link < target->count; link++) {
+        others[link] = (Tfci__V1__Branch)TFCI__V1__BRANCH__INIT;
+        others[link].link = &target->links[link];
+        others[link].soft = bytes_of(&branches[link]);
+        list[request.n_branches++] = &others[link];
+    }
+
+    Tfci__V1__DecodeResponse *reply;
+    enum exit_status status = remote_call(target->remote, "Decode", &request, &target->arena, &reply, error);
+    if (status)
+        return status;
+    if (reply->n_tfci != words || reply->n_metric != words || reply->n_margin != words)
+        return nonsense(error);
+    for (size_t i = 0; i < words; i++)
+        results[i] =
+            (struct tfci_result){reply->tfci[i], i < reply->n_tfci2 ? reply->tfci2[i] : 0, reply->metric[i],
+                                 (int32_t)reply->margin[i], i < reply->n_margin2 ? (int32_t)reply->margin2[i] : 0};
+    if (meanings && reply->n_meanings == words)
+        *meanings = reply->meanings;
+    return EXIT_DONE;
+}
+
+enum exit_status target_decode(struct target *target, const int8_t *soft, size_t words, struct tfci_result *results,
+                               Tfci__V1__Meaning ***meanings, struct error *error)
+{
+    struct tfci_branch branches[TFCI_MAX_BRANCHES] = {{target->coders, soft, words * tfci_length(target->coders)}};
+    arena_reset(&target->arena);
+    if (meanings)
+        *meanings = NULL;
+    if (target->count > 1 && !split_rows(target, soft, words, branches)) {
+        error_set(error, "out of memory");
+        return EXIT_USAGE;
+    }
+    if (target->remote)
+        return decode_live(target, branches, words, results, meanings, error);
+    if (target->count > 1)
+        tfci_decode_combined(branches, target->count, results, words);
+    else
+        tfci_decode_batch(target->coders, soft, branches->length, results, words);
+    return EXIT_DONE;
+}

@@ -1,0 +1,71 @@
+#include "client/coding/values.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "client/coding/cells.h"
+
+bool value_parse(const char *text, struct written_value *value, struct error *error)
+{
+    struct cursor cursor = {.next = text};
+    *value = (struct written_value){0};
+    for (struct cell cell; (cell = cells_next(&cursor)).kind != CELL_END;) {
+        if (cell.kind == CELL_ROW_END)
+            continue;
+        bool undecided = cell.length == 1 && *cell.text == '?';
+        bool is_whole = cell.kind == CELL_NUMBER && cell.number >= 0 && cell.number <= INT32_MAX &&
+                        cell.number == floor(cell.number);
+        if (value->field_count == 2 || !(undecided || is_whole)) {
+            value->field_count = 0;
+            break;
+        }
+        value->fields[value->field_count++] = undecided ? UNDECIDED : (int32_t)cell.number;
+    }
+    return value->field_count ||
+           FAIL(error, "'%.40s' is not a value: write TFCI or TFCI1,TFCI2, as whole numbers from 0", text);
+}
+
+enum read_result value_read(struct source *source, bool *has_values, struct written_value *value, struct error *error)
+{
+    char *line;
+    enum read_result result;
+    size_t title_line = 0;
+    while ((result = source_line(source, &line, error)) == READ_OK) {
+        cells_tidy(line);
+        struct line_survey survey = cells_survey((struct cursor){.next = line});
+        if (!survey.numbers && !survey.words)
+            continue;
+        if (value_parse(line, value, error)) {
+            *has_values = true;
+            return READ_OK;
+        }
+        if (*has_values || !survey.words || strchr("0123456789+-?", line[strspn(line, " \t\"")]))
+            return source_fail(source, error);
+        title_line = title_line ? title_line : source->line_number;
+    }
+    if (result != READ_END || !title_line)
+        return result;
+    error_set(error, "%s, line %zu: neither this nor a later line is a value", source->name, title_line);
+    return READ_FAILED;
+}
+
+struct written_value value_of_result(const struct tfci_format *format, const struct tfci_result *result)
+{
+    return (struct written_value){
+        .field_count = format->tfci2_bits ? 2 : 1,
+        .fields = {result->margin ? result->tfci : UNDECIDED, result->margin2 ? result->tfci2 : UNDECIDED},
+    };
+}
+
+size_t value_to_text(struct written_value value, char text[VALUE_TEXT_SIZE])
+{
+    size_t length = 0;
+    for (size_t i = 0; i < value.field_count; i++) {
+        if (i)
+            text[length++] = ',';
+        length += snprintf(text + length, VALUE_TEXT_SIZE - length, value.fields[i] == UNDECIDED ? "?" : "%d",
+                           value.fields[i]);
+    }
+    return length;
+}

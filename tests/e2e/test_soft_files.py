@@ -1,0 +1,117 @@
+"""Soft values as MATLAB, NumPy and spreadsheets save them."""
+
+import json
+import random
+import textwrap
+
+import pytest
+from support.programs import tfcictl
+
+RNG = random.Random(6)
+ROWS = [[round(RNG.gauss(0, 2), 2) for _ in range(32)] for _ in range(3)]
+NAMES = [f"b{i}" for i in range(32)]
+
+
+def table(separator=",", cell=str, end="\n", rows=ROWS):
+    return "".join(separator.join(map(cell, row)) + end for row in rows)
+
+
+def comma(value):
+    return str(value).replace(".", ",")
+
+
+def with_index(corner):
+    return corner + table(rows=[[i, *row] for i, row in enumerate(ROWS)])
+
+
+SAVED = {
+    "spaces": table("   "),
+    "tabs": table("\t"),
+    "comma and space": table(", "),
+    "bars": table(" | "),
+    "trailing separators": table(end=",,\n"),
+    "decimal commas with semicolons": table(";", comma),
+    "decimal commas with spaces": table(" ", comma),
+    "decimal commas with comma and space": table(", ", comma),
+    "decimal commas in quotes": table(",", lambda value: f'"{comma(value)}"'),
+    "whole lines in quotes": "".join(f'"{line}"\n' for line in table().splitlines()),
+    "exponents": table(" ", "{:+.18e}".format),
+    "exponents with decimal commas": table(";", lambda value: comma(f"{value:.2E}")),
+    "typographic minus and no-break space": table("\u00a0").replace("-", "\u2212"),
+    "mark and CRLF": "\ufeff" + table(end="\r\n"),
+    "CR": table(end="\r"),
+    "no last newline": table().rstrip(),
+    "UTF-16": table("\t", end="\r\n").encode("utf-16"),
+    "UTF-16, big-endian": ("\ufeff" + table()).encode("utf-16-be"),
+    "Latin-1 title": ("Mesure réelle\n" + table()).encode("latin-1"),
+    "empty rows": "\n" + table(end="\n,,,\n \n"),
+    "title and header": "sep=,\nRun 3, 2 GHz, 2024-05-01\n\n" + table(rows=[NAMES]) + table(),
+    "comments": "# 1 2 3\n% 4 5\n" + table(end="  # noisy\n"),
+    "pandas": with_index("," + table(rows=[range(32)])),
+    "R": with_index('"",' + table(rows=[NAMES], cell=json.dumps)),
+    "JSON": json.dumps(ROWS),
+    "JSON, indented": json.dumps(ROWS, indent=1),
+    "tuples": "\n".join(str(tuple(row)) for row in ROWS),
+    "NumPy repr": textwrap.fill(f"array({ROWS}, dtype=float32)", 75),
+    "NumPy scalars": table(", ", "np.float64({})".format),
+    "MATLAB source": "soft = [" + table(" ", end=";\n") + "];\n",
+    "MATLAB mat2str": "[" + table(" ", end=";")[:-1] + "]",
+    "MATLAB display": "soft =\n\n" + table("   "),
+}
+
+
+def decoded(text, *options, status=0):
+    data = text.encode() if isinstance(text, str) else text
+    done = tfcictl("decode", "--json", *options, stdin=data, status=status)
+    return done.stdout.decode(), done.stderr.decode()
+
+
+@pytest.fixture(scope="module")
+def clean():
+    results = decoded(table(" "))
+    assert len(set(results[0].splitlines())) == len(ROWS)
+    return results
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_reads_like_a_clean_file(form, clean):
+    assert decoded(SAVED[form]) == clean
+
+
+def third_line(*cells):
+    return "title\n" + table(rows=ROWS[:1]) + " ".join(map(str, cells)) + "\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (third_line(*[2] * 31), "line 3: the row has 31 values, but this format has 32"),
+        (third_line(*[2] * 300), "line 3: the row has 300 values"),
+        (third_line(*[2] * 31, "NaN"), "line 3: value 32, 'NaN', is NaN"),
+        (third_line("1e999", *[2] * 31), "line 3: value 1, '1e999', is infinite"),
+        (third_line(2, "#N/A", *[2] * 30), "line 3: value 2, '#N/A', is not a number"),
+        (third_line("(5)", *[2] * 31), "line 3: value 1, '(5)', is not a number"),
+        (third_line("Total"), "line 3: value 1, 'Total'"),
+        (third_line(*["1,5"] * 16), "line 3: the row is ambiguous"),
+        (third_line("1,234", *[567] * 31), "line 3: the row is ambiguous"),
+        (third_line("01" * 15), "line 3: the word has 30 bits"),
+        (table(rows=[["nan"] * 32]), "line 1: value 1, 'nan', is NaN"),
+        (table(rows=[[3, "O", *[3] * 30]]), "line 1: value 2, 'O', is not a number"),
+        (table(rows=[[0, 1] * 16]), "--input bits or --input soft"),
+        (table(rows=[[0.0, 1.0] * 16]), "--input bits or --input soft"),
+        (table(rows=[range(32), *ROWS]), "line 1: the row is ambiguous: it may number the columns"),
+        ("[1 2 3\n4 5", "line 2: the row has 5 values"),
+        ("only\nwords\n", "line 1: neither this nor a later line"),
+        (bytes(range(256)), "not text"),
+        ("1 " * 600_000, "longer than 1 MiB"),
+    ],
+    ids=lambda value: str(value)[-30:],
+)
+def test_a_mistake_gets_its_line_and_cause(text, cause):
+    assert cause in decoded(text, status=2)[1]
+
+
+def test_separate_bits_are_read_as_the_user_says():
+    row = table(rows=[tfcictl("encode", 5).stdout.strip()])
+    assert json.loads(decoded(row, "--input", "bits")[0])["tfci"] == 5
+    assert json.loads(decoded(row, "--input", "soft")[0])["margin"] == 0  # its 0s are then erasures
