@@ -193,7 +193,8 @@ static void check_conditions(struct checker *checker, struct level *level, const
     if (ie->rule->criticality == CRITICALITY_REJECT)
         NOTE(checker, rejected, CAUSE_ABSTRACT_SYNTAX_REJECT, "IE %u (%s) lacks %s, which must go with %s", ie->id,
              ie->rule->title, name, condition->text);
-    missing(checker, level->outer, ie->rule, (size_t)repetition_of(level) - 1);
+    if (is_reported(checker, ie->rule->criticality))
+        missing(checker, level->outer, ie->rule, (size_t)repetition_of(level) - 1);
 }
 
 /* Nothing can be wrong with a plain value within its root, and most are such. */

@@ -289,6 +289,8 @@ const struct grammar rnsap_grammar = {Rnsap_Pdu, procedures, lacking, {
     [Rnsap_PartialSetupResult] = RULES(DSCH_RESPONSE, GSM_NEIGHBOURS, TFCI_PC_SUPPORT),
     [Rnsap_Neighbours] = ITEMS(95, IGNORE, Rnsap_NeighbourRnc, "Neighbouring UMTS Cell Information"),
     [Rnsap_NeighbourRnc] = RULES(EXTENDED_RNC_ID),
+    [Rnsap_RncRef] = RULES(EXTENDED_RNC_ID),
+    [Rnsap_UtranCellId] = RULES(EXTENDED_RNC_ID),
     [Rnsap_FddNeighbour] = RULES(CAPABILITIES),
 
     [Rnsap_AdditionLinks] = ITEMS(112, NOTIFY, Rnsap_AdditionLink, "RL Information"),

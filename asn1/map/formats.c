@@ -86,7 +86,7 @@ void read_dsch_tfcs(struct arena *arena, const struct value *value, dsch_tfc_lis
     const struct value *list = dsch ? dsch->items : get(values, F_plain);
     struct dsch_tfc *items = list ? ARENA_ARRAY(arena, struct dsch_tfc, count_of(list)) : NULL;
     *tfcs = (dsch_tfc_list){items, items ? count_of(list) : 0};
-    for (size_t i = 0; i < tfcs->count; i++) {
+    for (size_t i = 0; items && i < tfcs->count; i++) {
         const struct value *item = item_at(list, i);
         items[i] = (struct dsch_tfc){(uint16_t)value_or(maybe_of(item, F_maxTfci2), (int32_t)i), ctfc_of(item)};
     }

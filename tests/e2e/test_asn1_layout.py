@@ -169,7 +169,7 @@ def test_random_messages_of_the_standard_read_the_same(protocol):
         assert not re.search("must come before|is missing|is repeated", ours.get("fault", {}).get("reason", "")), octets
         for ie in list(ies_in(ours_body)):
             # We pass over some IEs in some places without a row for them, which only their criticality allows.
-            assert "name" in ie or ie["criticality"] == "ignore" or ie["id"] in (683, 998), (ie, octets)
+            assert "name" in ie or ie["criticality"] == "ignore", (ie, octets)
             if "name" in ie:
                 named.add(ie["id"])
                 del ie["criticality"]

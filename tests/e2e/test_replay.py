@@ -16,7 +16,7 @@ def outcomes(lines):
 def test_our_own_capture_replays_on_a_node_with_other_ids(start_node, tmp_path, flags):
     first, second = start_node({"clock": "manual"}), start_node({"clock": "manual"})
     (tmp_path / "call.yaml").write_text(
-        "steps:\n- setup\n- add\n- prepare: {split: hard}\n- cancel\n- reconfigure: {unsync: true, count: 4}\n- delete: {rl: 0}\n"
+        "steps: [setup, add, prepare: {split: hard}, cancel, reconfigure: {unsync: true, count: 4}, delete: {rl: 0}]"
     )
     first.ctl("run", tmp_path / "call.yaml", "--keep", "--pcap", tmp_path / "call.pcap", *flags)
     bystander = second.setup()

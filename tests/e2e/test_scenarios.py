@@ -317,7 +317,11 @@ def test_our_requests_avoid_the_standards_abnormal_conditions(node, scenario, tm
 def test_outside_readers_take_every_request_and_reply_without_a_split(start_node, scenario, tmp_path, protocol):
     node = start_node({"clock": "manual", "cells": [*FIXED_CELLS, {"id": 2001}]})
     steps = """
-        - setup: {cell: [1001, 1002], slot-format: 13, gap-pattern: {tgsn: 4, tgl1: 7, tgpl1: 8}, start-gaps: {tgcfn: 9}}
+        - setup:
+            cell: [1001, 1002]
+            slot-format: 13
+            gap-pattern: {tgsn: 4, tgl1: 7, tgpl1: 8}
+            start-gaps: {tgcfn: 9}
         - add: {cell: 1001, separate-bearers: true}
         - {add: {cell: [1001, 9]}, expect: failure}
         - prepare: {count: 200, po1: 5, slot-format: 11}
