@@ -23,6 +23,7 @@ PROCEDURES = {
 # Release 16 has placeholders where Release 5 has values, and has made this IE's criticality reject.
 PLACEHOLDER = re.compile("not.?used", re.IGNORECASE)
 OTHER_CRITICALITY = {("nbap", 554)}
+REFUSED = {("RESET REQUEST", 683)}  # a serving RNC's extended id
 
 
 def documented_ids(protocol):
@@ -169,7 +170,7 @@ def test_random_messages_of_the_standard_read_the_same(protocol):
         assert not re.search("must come before|is missing|is repeated", ours.get("fault", {}).get("reason", "")), octets
         for ie in list(ies_in(ours_body)):
             # We pass over some IEs in some places without a row for them, which only their criticality allows.
-            assert "name" in ie or ie["criticality"] == "ignore", (ie, octets)
+            assert "name" in ie or ie["criticality"] == "ignore" or (ours["message"], ie["id"]) in REFUSED, octets
             if "name" in ie:
                 named.add(ie["id"])
                 del ie["criticality"]
