@@ -1,9 +1,11 @@
 #include "base/log.h"
 
 #include <jansson.h>
+#include <poll.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "base/buffer.h"
 #include "base/text.h"
@@ -32,6 +34,7 @@ static struct {
     enum log_level level;
     enum log_format format;
     struct repeats repeats[TRACKED_FORMATS];
+    unsigned lost; /* lines since the last that could be written */
 } logger = {.level = LEVEL_WARNING};
 
 void log_configure(enum log_level level, enum log_format format)
@@ -102,6 +105,12 @@ static void format_time(struct timespec now, char *out, size_t size)
     snprintf(out + length, size - length, ".%03ldZ", now.tv_nsec / 1000000);
 }
 
+/* A reader that has stalled must not stall the service. A pipe with any room has enough for a line. */
+static bool has_room(void)
+{
+    return poll(&(struct pollfd){.fd = STDERR_FILENO, .events = POLLOUT}, 1, 0) != 0;
+}
+
 void log_write(enum log_level level, const struct log_scope *scope, const char *format, ...)
 {
     struct timespec now;
@@ -109,6 +118,7 @@ void log_write(enum log_level level, const struct log_scope *scope, const char *
     struct line line = {.level = level, .scope = scope ? *scope : (struct log_scope){0}};
     if (!log_enabled(level) || (level <= LEVEL_WARNING && !may_repeat(format, now.tv_sec, &line.suppressed)))
         return;
+    line.suppressed += logger.lost;
 
     char message[LONGEST_MESSAGE];
     va_list arguments;
@@ -124,7 +134,7 @@ void log_write(enum log_level level, const struct log_scope *scope, const char *
 
     struct buffer out = {.limit = 4 * LONGEST_MESSAGE};
     (logger.format == LOG_FORMAT_JSON ? format_json : format_text)(&line, &out);
-    if (buffer_append_byte(&out, '\n'))
-        fwrite(out.data, 1, out.size, stderr);
+    bool written = buffer_append_byte(&out, '\n') && has_room() && fwrite(out.data, out.size, 1, stderr) == 1;
+    logger.lost = written ? 0 : line.suppressed + 1;
     buffer_free(&out);
 }

@@ -1,5 +1,7 @@
 """Settings, logs, metrics, limits, and tfcictl's manners."""
 
+import fcntl
+import os
 import re
 import socket
 import subprocess
@@ -92,6 +94,18 @@ def test_json_logs_name_peer_context_and_transaction_and_cut_repeats(start_node)
     refusals = [line for line in lines if line["level"] == "warning"]
     assert 0 < len(refusals) < 200
     assert (refusals[0]["peer"], refusals[0]["context"], refusals[0]["transaction"]) == (peer, 1, 102)
+
+
+def test_a_stalled_log_reader_does_not_stall_the_service(start_node, tmp_path):
+    os.mkfifo(tmp_path / "log")
+    with open(os.open(tmp_path / "log", os.O_RDONLY | os.O_NONBLOCK), "rb") as pipe:
+        fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 4096)
+        node = start_node({"log.level": "debug"}, prefix=["sh", "-c", f'exec "$@" 2>{tmp_path / "log"}', "sh"])
+        for _ in range(100):
+            assert node.exchange(nbap=pdu("nbap_deletion")).replies
+        pipe.read()
+        node.exchange(nbap=pdu("nbap_deletion"))
+        assert b" suppressed=" in pipe.read()
 
 
 def test_metrics_count_what_happened_and_pass_promtool(node):

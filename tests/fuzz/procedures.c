@@ -1,0 +1,147 @@
+/*
+ * Any request that clause 10 lets through, against contexts in each state. What is accepted must be readable in any frame
+ * and survive the state file; and what a drift RNC accepts, its Node B must accept with the same coding.
+ */
+#include "server/procedures/procedures.h"
+
+#include "asn1/pdu.h"
+#include "rnc/call.h"
+#include "server/drift/requests.h"
+#include "server/store/record.h"
+#include "tests/fuzz/fuzz.h"
+
+enum { NOW = 1000 };
+
+static const struct node_b_address node_b = {.name = "node-b"};
+static const struct cell drift_cells[] = {{1001, true, 1, {0}}, {1002, true, 1, {0}}, {1003, false, 0, {0}}};
+static const struct cells at_drift = {{drift_cells, COUNT_OF(drift_cells)}, {&node_b, 1}}, at_node_b;
+
+struct nodes {
+    const struct context *asked, *behind; /* the second is the Node B's, behind a drift RNC */
+    struct arena *arena;
+};
+
+static struct channel_coding coding_of(const struct context *context, const struct link *link, int64_t frame)
+{
+    struct link_state state = link_state_at(context, link, frame);
+    struct channel_coding coding = {0};
+    link_power(&state);
+    for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
+        for (size_t i = 0; i < state.config->cctrchs[direction].count; i++) {
+            coding = link_coding(&state, direction, &state.config->cctrchs[direction].items[i]);
+            REQUIRE(!coding.frame_bits || tfci_format_check(&coding.format) == TFCI_OK);
+        }
+    }
+    return coding;
+}
+
+static void check(const struct nodes *nodes)
+{
+    struct buffer record = {.limit = 1 << 24};
+    REQUIRE(record_write(nodes->asked, &at_drift, &record));
+    const struct context *context = record_read(buffer_bytes(&record), &at_drift, nodes->arena, &(bool){0});
+    buffer_free(&record);
+    REQUIRE(context);
+    for (const struct link *link = context->links; link < context->links + context->link_count; link++) {
+        for (int64_t frame = NOW; frame < NOW + 400; frame += 131) {
+            struct tfci_format ours = coding_of(context, link, frame).format;
+            if (link->node_b) {
+                struct tfci_format theirs = coding_of(nodes->behind, context_link(nodes->behind, link->rl), frame).format;
+                REQUIRE(memcmp(&ours, &theirs, sizeof ours) == 0);
+            }
+        }
+    }
+}
+
+static const struct context *applied(const struct context *before, struct proposal proposal)
+{
+    if (!proposal.next)
+        return before;
+    proposal.next->id = 1;
+    return proposal.next->link_count ? proposal.next : NULL;
+}
+
+/* False if NBAP cannot carry it, or the Node B refuses it for a reason that a drift RNC passes on. */
+static bool forward(struct nodes *nodes, const struct share *share)
+{
+    struct request request;
+    struct bytes pdu;
+    REQUIRE(node_b_request(share, &request));
+    if (request.header.procedure == PROCEDURE_UNKNOWN)
+        return true;
+    struct received *received = ARENA_NEW(nodes->arena, struct received);
+    if (!pdu_encode_request(&request, nodes->arena, &pdu, &(struct error){0}))
+        return false;
+    pdu_receive(PROTOCOL_NBAP, pdu, &(struct pdu_options){0}, nodes->arena, received);
+    REQUIRE(received->verdict == RECEIVED_REQUEST);
+    struct proposal proposal = propose(nodes->behind, &received->request, &(struct situation){&at_node_b, ALL_HARD_SPLIT_LENGTHS, NOW, nodes->arena});
+    if (proposal.fault.cause)
+        fprintf(stderr, "the Node B refuses: %s\n", proposal.fault.reason);
+    REQUIRE(!proposal.fault.cause);
+    nodes->behind = applied(nodes->behind, proposal);
+    return true;
+}
+
+static void run(struct nodes *nodes, const struct request *request)
+{
+    bool is_drift = request->header.protocol == PROTOCOL_RNSAP;
+    struct situation situation = {is_drift ? &at_drift : &at_node_b, ALL_HARD_SPLIT_LENGTHS, NOW, nodes->arena};
+    struct proposal proposal = propose(nodes->asked, request, &situation);
+    if (proposal.fault.cause)
+        return;
+    const struct context *after = applied(nodes->asked, proposal);
+    if (procedure_has_response(request->header.procedure)) {
+        struct reply reply;
+        struct bytes pdu;
+        struct error error;
+        REQUIRE(compose_reply(nodes->asked, request, &proposal, (struct bearer_address){0}, &situation, &reply));
+        reply.peer_context = reply.rnc = some(1);
+        if (!pdu_encode_reply(&reply, nodes->arena, &pdu, &error))
+            fprintf(stderr, "%s\n", error.text), abort();
+    }
+    bool involves_node_b = proposal.next && (context_has_node_bs(nodes->asked) || context_has_node_bs(after));
+    if (involves_node_b && !forward(nodes, &(struct share){nodes->asked, proposal.next, request, 1, nodes->arena}))
+        return;
+    nodes->asked = after;
+    if (after)
+        check(nodes);
+}
+
+static void run_planned(struct nodes *nodes, enum protocol protocol, enum procedure procedure, const struct plan *plan)
+{
+    struct request *request = ARENA_NEW(nodes->arena, struct request);
+    struct call call = {.protocol = protocol, .peer_context = 1001, .link_count = 1, .radio.count = 6};
+    REQUIRE(call_request(&call, procedure, plan, nodes->arena, request, &(struct error){0}));
+    run(nodes, request);
+}
+
+static void try_in_each_state(const struct request *request, struct arena *arena)
+{
+    enum protocol protocol = request->header.protocol;
+    struct plan plain = DEFAULT_PLAN, split = DEFAULT_PLAN, later = DEFAULT_PLAN;
+    split.split = PLAN_HARD_SPLIT;
+    split.patterns = (struct planned_patterns){1, {{1, 4, 7, .tgpl1 = 4, .ul_method = some(0)}}};
+    later.cfn = 9;
+    for (int steps = 0; steps < 4; steps++) {
+        struct nodes nodes = {.arena = arena};
+        if (steps)
+            run_planned(&nodes, protocol, PROCEDURE_SETUP, steps == 1 ? &plain : &split);
+        if (steps == 3)
+            run_planned(&nodes, protocol, PROCEDURE_PREPARE, &plain);
+        run(&nodes, request);
+        run_planned(&nodes, protocol, PROCEDURE_COMMIT, &later);
+    }
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    for (enum protocol protocol = 0; protocol < PROTOCOL_COUNT; protocol++) {
+        struct arena arena = {.limit = 256 << 20};
+        struct received received;
+        pdu_receive(protocol, (struct bytes){data, size}, &(struct pdu_options){0}, &arena, &received);
+        if (received.verdict == RECEIVED_REQUEST)
+            try_in_each_state(&received.request, &arena);
+        arena_free(&arena);
+    }
+    return 0;
+}
