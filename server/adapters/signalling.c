@@ -181,6 +181,9 @@ static void dispatch(struct job *job, const struct received *received, uint32_t 
         job->entry = entry;
         job_end(job, fault);
     } else if (procedure == PROCEDURE_RESET) {
+        /* A reset is connectionless, and one that is not may end the very connection that it came on. */
+        if (entry)
+            job->origin.connection = 0;
         reset_start(job);
     } else if (procedure == PROCEDURE_SETUP && !entry) {
         start_setup(job);

@@ -23,14 +23,14 @@ bool drift_can_undo(const struct job *job);
 /* Takes back what the Node Bs have agreed to. */
 void drift_undo(struct job *job);
 
-/* ---- node_b.c ---- */
+/* ---- resets.c ---- */
 
 /* Resets the context at each Node B that `before` has a link at and `after` has not, now or when it is back. */
 void drift_release(struct service *service, const struct context *before, const struct context *after);
 /* Whether a Node B that is connected has yet to confirm such a reset. */
 bool drift_is_resetting(const struct service *service);
-/* Whether any Node B has yet to confirm one for this context. */
-bool drift_owes_reset(const struct service *service, uint32_t context);
+/* The same for any Node B, connected or not. */
+bool drift_owes_resets(const struct service *service);
 
 /* ---- relay.c ---- */
 

@@ -1,108 +1,17 @@
-/* Keeping each Node B connected, and free of links that we have given up. */
+/* Keeping each Node B connected. */
 #include "server/drift/node_b.h"
 
 #include <event2/event.h>
 #include <stdlib.h>
 
 #include "base/log.h"
-#include "server/store/orphans.h"
 
-enum { FIRST_BACKOFF_MS = 50, BITMAP_WORDS = MAX_CONTEXT_ID / 64 + 1, CONTEXTS_A_RESET = 1024 };
+enum { FIRST_BACKOFF_MS = 50 };
 
-static bool has_bit(const uint64_t *bitmap, uint32_t id)
-{
-    return bitmap[id / 64] >> id % 64 & 1;
-}
-
-static void on_reset_answer(const struct answer *answer, void *arg)
-{
-    struct node_b *node_b = arg;
-    bool done = answer->kind == ANSWER_REPLY && answer->reply.outcome == OUTCOME_SUCCESS;
-    node_b->reset_failed |= !done;
-    if (--node_b->resets_in_flight)
-        return;
-    for (size_t i = 0; i < BITMAP_WORDS; i++) {
-        if (node_b->reset_failed && node_b->in_flight[i])
-            node_b->owed[i] |= node_b->in_flight[i];
-        if (node_b->in_flight[i])
-            node_b->in_flight[i] = 0;
-    }
-    /* A Node B that does not confirm a reset cannot be trusted with anything: start again. */
-    bool failed = node_b->reset_failed;
-    node_b->reset_failed = false;
-    node_b->owes_some |= failed;
-    node_b->owes_full_reset &= failed;
-    if (failed && peer_is_up(node_b->peer))
-        peer_abort(node_b->peer, "it did not confirm a reset");
-    resets_review(node_b->service);
-    orphans_review(node_b->service);
-}
-
-static void send_reset(struct node_b *node_b, const struct reset_item *items, size_t count)
-{
-    struct request request = {.header.procedure = PROCEDURE_RESET,
-                              .reset_scope = count ? RESET_CONTEXTS : RESET_ALL,
-                              .reset_items = {items, count}};
-    if (peer_ask(node_b->peer, &request, (struct question){NULL, on_reset_answer, node_b}, &(struct error){0}))
-        node_b->resets_in_flight++;
-    else
-        node_b->reset_failed = node_b->owes_some = true;
-}
-
-static void send_owed_resets(struct node_b *node_b)
-{
-    if (!node_b->owes_some)
-        return;
-    node_b->owes_some = false;
-    if (node_b->owes_full_reset && !node_b->resets_in_flight)
-        send_reset(node_b, NULL, 0);
-    struct reset_item items[CONTEXTS_A_RESET];
-    size_t count = 0;
-    for (uint32_t word = 0; word < BITMAP_WORDS; word++) {
-        for (uint64_t *bits = &node_b->owed[word]; *bits; *bits &= *bits - 1) {
-            node_b->in_flight[word] |= *bits;
-            items[count++] = (struct reset_item){true, word * 64 + __builtin_ctzll(*bits)};
-            if (count == CONTEXTS_A_RESET) {
-                send_reset(node_b, items, count);
-                count = 0;
-            }
-        }
-    }
-    if (count)
-        send_reset(node_b, items, count);
-}
-
-bool node_b_ask(struct node_b *node_b, struct request *request, answer_handler *answered, void *arg,
-                struct error *error)
-{
-    if (node_b->service->stopping)
-        return FAIL(error, "the service is stopping");
-    send_owed_resets(node_b);
-    return peer_ask(node_b->peer, request, (struct question){NULL, answered, arg}, error);
-}
-
-void node_b_owe_reset(struct node_b *node_b, uint32_t context)
-{
-    node_b->owed[context / 64] |= 1ULL << context % 64;
-    node_b->owes_some = true;
-    /* Those of one turn of the loop go in one request. */
-    event_active(node_b->flush, 0, 0);
-}
-
-void node_b_give_up(struct node_b *node_b, uint32_t context)
-{
-    node_b_owe_reset(node_b, context);
-    struct entry *entry = table_find(&node_b->service->table, context);
-    if (entry)
-        executor_report_loss(node_b->service, entry, JOB_NODE_B_LOST, node_b->number);
-}
-
-static void on_flush(evutil_socket_t unused, short what, void *arg)
+static void on_flush(evutil_socket_t unused, short what, void *node_b)
 {
     (void)unused, (void)what;
-    struct node_b *node_b = arg;
-    if (peer_is_up(node_b->peer))
-        send_owed_resets(node_b);
+    send_owed_resets(node_b);
 }
 
 static void wait_to_reconnect(struct node_b *node_b)
@@ -127,7 +36,7 @@ static void on_up(void *arg)
     log_info(&(struct log_scope){.peer = node_b->address->name}, "Node B connected");
     node_b->told_unreachable = false;
     /* One that takes the association but fails each reset is still backed off from. */
-    if (!node_b->owes_some)
+    if (!owes_resets(node_b))
         node_b->backoff_ms = 0;
     send_owed_resets(node_b);
 }
@@ -175,12 +84,11 @@ static bool node_b_start(struct node_b *node_b, struct error *error)
     struct peer_settings settings = {.protocol = PROTOCOL_NBAP,
                                      .target = {address->host, address->port, address->udp_port},
                                      .timeout_ms = service->settings->drift.timeout_ms};
-    node_b->owes_some = node_b->owes_full_reset = service->settings->drift.reset_on_connect;
-    node_b->owed = calloc(BITMAP_WORDS, sizeof(uint64_t));
-    node_b->in_flight = calloc(BITMAP_WORDS, sizeof(uint64_t));
+    node_b->owes_full_reset = service->settings->drift.reset_on_connect;
+    node_b->owed = calloc(OWED_WORDS, sizeof *node_b->owed);
     node_b->reconnection = evtimer_new(service->base, on_reconnection, node_b);
     node_b->flush = event_new(service->base, -1, 0, on_flush, node_b);
-    if (!node_b->owed || !node_b->in_flight || !node_b->reconnection || !node_b->flush)
+    if (!node_b->owed || !node_b->reconnection || !node_b->flush)
         return FAIL(error, "out of memory");
     node_b->peer = peer_new(service->base, service->sctp, &settings, &handler, node_b, error);
     event_active(node_b->reconnection, 0, 0);
@@ -222,7 +130,6 @@ void drift_stop(struct service *service)
         if (node_b->flush)
             event_free(node_b->flush);
         free(node_b->owed);
-        free(node_b->in_flight);
     }
     free(service->drift);
     service->drift = NULL;
@@ -231,33 +138,4 @@ void drift_stop(struct service *service)
 bool drift_is_connected(const struct service *service, uint8_t node_b)
 {
     return peer_is_up(node_b_numbered(service, node_b)->peer);
-}
-
-void drift_release(struct service *service, const struct context *before, const struct context *after)
-{
-    for (size_t i = 0; i < before->link_count; i++) {
-        uint8_t node_b = before->links[i].node_b;
-        if (node_b && !context_link_at(after, node_b))
-            node_b_owe_reset(node_b_numbered(service, node_b), before->id);
-    }
-}
-
-bool drift_is_resetting(const struct service *service)
-{
-    for (size_t i = 0; service->drift && i < service->drift->count; i++) {
-        const struct node_b *node_b = &service->drift->node_bs[i];
-        if (peer_is_up(node_b->peer) && (node_b->owes_some || node_b->resets_in_flight))
-            return true;
-    }
-    return false;
-}
-
-bool drift_owes_reset(const struct service *service, uint32_t context)
-{
-    for (size_t i = 0; service->drift && i < service->drift->count; i++) {
-        const struct node_b *node_b = &service->drift->node_bs[i];
-        if (has_bit(node_b->owed, context) || has_bit(node_b->in_flight, context))
-            return true;
-    }
-    return false;
 }

@@ -13,6 +13,7 @@ enum { CONTEXTS_A_RESET = 250, TRANSACTION_IDS = 32768 };
 struct orphan {
     uint32_t id;
     struct serving_rnc rnc; /* without a host once it has confirmed */
+    bool had_node_bs;
     uint16_t transaction;
     uint64_t association;
 };
@@ -31,7 +32,7 @@ bool orphan_add(struct service *service, const struct context *context)
 {
     drift_release(service, context, NULL);
     service->orphans.limit = MAX_CONTEXT_ID * sizeof(struct orphan);
-    return buffer_append(&service->orphans, &(struct orphan){.id = context->id, .rnc = context->serving_rnc},
+    return buffer_append(&service->orphans, &(struct orphan){.id = context->id, .rnc = context->serving_rnc, .had_node_bs = context_has_node_bs(context)},
                          sizeof(struct orphan));
 }
 
@@ -88,12 +89,13 @@ void orphans_confirm(struct service *service, uint64_t association, uint16_t tra
 void orphans_review(struct service *service)
 {
     struct orphan *orphans = orphans_of(service);
+    bool node_bs_are_clean = !drift_owes_resets(service);
     size_t kept = 0;
     for (size_t i = 0; i < orphans_count(service); i++) {
         /* If the ids have gone round, the row belongs to a new context by now. */
         if (table_find(&service->table, orphans[i].id))
             continue;
-        if (orphans[i].rnc.host_size || drift_owes_reset(service, orphans[i].id) ||
+        if (orphans[i].rnc.host_size || (orphans[i].had_node_bs && !node_bs_are_clean) ||
             !store_put(service->store, orphans[i].id, NULL, NULL, NULL))
             orphans[kept++] = orphans[i];
     }

@@ -108,6 +108,23 @@ def test_reset_and_release_reach_the_node_bs(lab):
     assert (first.link_names(), second.link_names()) == (["1:0"], [])
 
 
+def test_a_large_reset_goes_to_the_node_b_in_batches(start_node, start_drift):
+    node_b = start_node({"fp.enabled": False})
+    drift = start_drift([node_b.as_node_b(1001)], {"fp.enabled": False})
+    request = pb.ExchangeRequest(rnsap=pdu("rnsap_setup_normal_srb"))
+    for _ in range(5):
+        assert not any(call.result().cause for call in [drift.node.Exchange.future(request) for _ in range(250)])
+    drift.exchange(rnsap=pdu("rnsap_reset_all"))
+    assert (drift.status().links, node_b.status().links) == (0, 0)
+
+
+def test_reset_on_connect_clears_what_an_earlier_run_left(start_node, start_drift):
+    node_b = start_node(MANUAL)
+    node_b.setup()
+    start_drift([node_b.as_node_b(1001)], {"drift.reset_on_connect": True}).setup("--iur")
+    assert node_b.link_names() == ["2:0"]
+
+
 def test_a_partial_success_is_reported_or_undone(start_node, start_drift):
     first, second = start_node(MANUAL), start_node({**MANUAL, "cells": [{"id": 1002, "flexible_hard_split": False}]})
     drift = start_drift([first.as_node_b(1001), second.as_node_b(1002), second.as_node_b(1003)])

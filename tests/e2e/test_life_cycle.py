@@ -1,10 +1,11 @@
 """Addition, reconfiguration, compressed mode, deletion and reset, exact to the frame."""
 
+import json
 import subprocess
 
 import pytest
 from support import replies
-from support.programs import TFCICTL, eventually, json_lines, pb, refused
+from support.programs import TFCICTL, eventually, json_lines, pb, refused, tfcictl
 from support.reference import frame_word, idle_slots, soft
 from support.vectors import pdu
 
@@ -211,6 +212,16 @@ def test_tdd(node, options, code, length):
     node.ctl("add", link, status=1)
     node.ctl("delete", link)
     assert node.all_links() == []
+
+
+def test_each_cctrch_has_its_own_code(node):
+    tree = json.loads(tfcictl("pdu", "decode", "--json", pdu("nbap_setup_tdd384_coding32").hex()).stdout)
+    [small] = json.loads(tfcictl("pdu", "decode", "--json", pdu("nbap_setup_tdd384_coding4").hex()).stdout)["ies"][2]["value"]
+    small["value"]["cctrchId"] = 7
+    tree["ies"][2]["value"].append(small)
+    node.ctl("send", tfcictl("pdu", "encode", stdin=json.dumps(tree)).stdout)
+    assert [(cctrch["cctrch"], cctrch["frame_bits"]) for cctrch in node.show("1:0")["downlink_cctrchs"]][1:] == [(7, 4)]
+    assert (node.encode("1:0", 1, cctrch=7).words, len(node.encode("1:0", 1).words[0])) == (["1111"], 32)
 
 
 def test_deleting_twice_succeeds_and_needs_both_ids(node):
