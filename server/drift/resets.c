@@ -78,7 +78,8 @@ static void ignore_answer(const struct answer *answer, void *arg)
     (void)answer, (void)arg;
 }
 
-bool node_b_ask(struct node_b *node_b, struct request *request, answer_handler *answered, void *arg, struct error *error)
+bool node_b_ask(struct node_b *node_b, struct request *request, answer_handler *answered, void *arg,
+                struct error *error)
 {
     uint32_t context = request->peer_context.value;
     if (node_b->service->stopping)

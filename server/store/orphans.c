@@ -32,8 +32,10 @@ bool orphan_add(struct service *service, const struct context *context)
 {
     drift_release(service, context, NULL);
     service->orphans.limit = MAX_CONTEXT_ID * sizeof(struct orphan);
-    return buffer_append(&service->orphans, &(struct orphan){.id = context->id, .rnc = context->serving_rnc, .had_node_bs = context_has_node_bs(context)},
-                         sizeof(struct orphan));
+    return buffer_append(
+        &service->orphans,
+        &(struct orphan){.id = context->id, .rnc = context->serving_rnc, .had_node_bs = context_has_node_bs(context)},
+        sizeof(struct orphan));
 }
 
 static bool awaits(const struct orphan *orphan, const struct sctp_peer *peer)

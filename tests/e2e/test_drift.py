@@ -181,7 +181,8 @@ def test_a_node_b_that_dies_before_it_answers_keeps_no_link(start_node, start_dr
 
         relay.swallows_replies = False
         doomed.start()
-        eventually(lambda: not doomed.all_links() and connected(drift) and agree(drift, healthy))
+        eventually(lambda: drift.log.count("Node B connected") > 2 and connected(drift))
+        eventually(lambda: not doomed.all_links() and agree(drift, healthy))
         assert drift.link_names() == ["1:0"] * (step != "reset 1")
         drift.setup("--iur", "--cell", 1002)
         assert len(doomed.all_links()) == 1

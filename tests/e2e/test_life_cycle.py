@@ -216,7 +216,9 @@ def test_tdd(node, options, code, length):
 
 def test_each_cctrch_has_its_own_code(node):
     tree = json.loads(tfcictl("pdu", "decode", "--json", pdu("nbap_setup_tdd384_coding32").hex()).stdout)
-    [small] = json.loads(tfcictl("pdu", "decode", "--json", pdu("nbap_setup_tdd384_coding4").hex()).stdout)["ies"][2]["value"]
+    [small] = json.loads(tfcictl("pdu", "decode", "--json", pdu("nbap_setup_tdd384_coding4").hex()).stdout)["ies"][2][
+        "value"
+    ]
     small["value"]["cctrchId"] = 7
     tree["ies"][2]["value"].append(small)
     node.ctl("send", tfcictl("pdu", "encode", stdin=json.dumps(tree)).stdout)

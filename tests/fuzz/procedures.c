@@ -1,6 +1,6 @@
 /*
- * Any request that clause 10 lets through, against contexts in each state. What is accepted must be readable in any frame
- * and survive the state file; and what a drift RNC accepts, its Node B must accept with the same coding.
+ * Any request that clause 10 lets through, against contexts in each state. What is accepted must be readable in any
+ * frame and survive the state file; and what a drift RNC accepts, its Node B must accept with the same coding.
  */
 #include "server/procedures/procedures.h"
 
@@ -46,7 +46,8 @@ static void check(const struct nodes *nodes)
         for (int64_t frame = NOW; frame < NOW + 400; frame += 131) {
             struct tfci_format ours = coding_of(context, link, frame).format;
             if (link->node_b) {
-                struct tfci_format theirs = coding_of(nodes->behind, context_link(nodes->behind, link->rl), frame).format;
+                struct tfci_format theirs =
+                    coding_of(nodes->behind, context_link(nodes->behind, link->rl), frame).format;
                 REQUIRE(memcmp(&ours, &theirs, sizeof ours) == 0);
             }
         }
@@ -74,7 +75,8 @@ static bool forward(struct nodes *nodes, const struct share *share)
         return false;
     pdu_receive(PROTOCOL_NBAP, pdu, &(struct pdu_options){0}, nodes->arena, received);
     REQUIRE(received->verdict == RECEIVED_REQUEST);
-    struct proposal proposal = propose(nodes->behind, &received->request, &(struct situation){&at_node_b, ALL_HARD_SPLIT_LENGTHS, NOW, nodes->arena});
+    struct proposal proposal = propose(nodes->behind, &received->request,
+                                       &(struct situation){&at_node_b, ALL_HARD_SPLIT_LENGTHS, NOW, nodes->arena});
     if (proposal.fault.cause)
         fprintf(stderr, "the Node B refuses: %s\n", proposal.fault.reason);
     REQUIRE(!proposal.fault.cause);

@@ -3,7 +3,6 @@
 
 #include "model/archive.h"
 
-
 static const struct transport_format one[] = {{1, 100}}, two[] = {{0, 0}, {1, 200}};
 static const struct dch dchs[] = {
     {.id = 1, .group = 1, .tfs = {{{one, 1}}, {{one, 1}}}},
@@ -50,7 +49,8 @@ Test(radio, a_modification_keeps_what_it_does_not_name)
 
 Test(radio, the_pdsch_goes_with_the_last_dsch)
 {
-    struct radio_config next = changed((struct radio_change){.dchs_to_delete = {(uint8_t[]){9}, 1}, .dschs_to_delete = {(uint8_t[]){4}, 1}});
+    struct radio_config next =
+        changed((struct radio_change){.dchs_to_delete = {(uint8_t[]){9}, 1}, .dschs_to_delete = {(uint8_t[]){4}, 1}});
     cr_expect(next.dchs.count == 2 && !next.dschs.count && !next.parameters[PDSCH_RL].present);
 }
 
@@ -66,5 +66,6 @@ Test(radio, changes_to_what_is_not_there_are_refused)
         {.dschs_to_add = {&dsch, 1}},
     };
     for (size_t i = 0; i < COUNT_OF(changes); i++)
-        cr_expect_eq(radio_config_with(&config, &changes[i], &arena, &(struct radio_config){0}).cause, CAUSE_SEMANTIC, "change %zu", i);
+        cr_expect_eq(radio_config_with(&config, &changes[i], &arena, &(struct radio_config){0}).cause, CAUSE_SEMANTIC,
+                     "change %zu", i);
 }
