@@ -14,7 +14,7 @@ void help_list(FILE *out, const char *family)
     for (const struct command *const *command = commands; *command; command++) {
         if (family && strncmp((*command)->name, family, strlen(family)) != 0)
             continue;
-        fprintf(out, "  %-15s %s\n", (*command)->name, (*command)->summary);
+        fprintf(out, "  %-16s %s\n", (*command)->name, (*command)->summary);
         first = first ? first : *command;
     }
     fputs("\nEach command takes --help and --json.\n"

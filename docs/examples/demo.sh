@@ -21,9 +21,9 @@ echo "$word"
 soft=$(awk -v word="$word" '
     function uniform() { seed = (seed * 16807) % 2147483647; return seed / 2147483647 }
     BEGIN {
-        seed = 2026
+        seed = 25870
         for (i = 1; i <= length(word); i++) {
-            noise = 0.7 * sqrt(-2 * log(uniform())) * cos(6.2831853 * uniform())
+            noise = 0.8 * sqrt(-2 * log(uniform())) * cos(6.2831853 * uniform())
             printf "%.1f ", (substr(word, i, 1) == "0" ? 1 : -1) + noise
         }
     }')
