@@ -1,23 +1,69 @@
 /*
- * calls keep|delete|echo UDP_PORT COUNT IN_FLIGHT
+ * calls keep|delete|echo|exchange PORT COUNT IN_FLIGHT
  *
- * Sets up COUNT speech calls on a local Node B, and keeps or deletes each. `echo` sends the same bytes as `delete`, to
- * a peer that only returns them. Any refusal is fatal.
+ * Sets up COUNT speech calls on a local Node B, over SCTP on a UDP port, and keeps or deletes each. `echo` sends the
+ * same bytes as `delete`, to a peer that only returns them, and `exchange` sends them to a gRPC port. A refusal is
+ * fatal.
  */
 #include <event2/event.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "asn1/pdu.h"
+#include "net/grpc/client.h"
 #include "net/sctp/stack.h"
+#include "proto/fields.h"
 #include "rnc/call.h"
 #include "tests/bench/service/program.h"
 
 static struct sctp_stack *stack;
-static struct arena arena = {.limit = 1 << 20};
 static uint64_t association;
+static struct grpc_client *client;
+static struct arena arena = {.limit = 1 << 20};
 static bool keeps, is_echo;
 static unsigned to_start, to_finish;
 static uint32_t last_peer_context;
+
+static void take_answer(struct bytes pdu);
+
+static void on_message(struct sctp_peer *peer, const struct sctp_message *message, void *arg)
+{
+    (void)peer, (void)arg;
+    take_answer((struct bytes){message->data, message->size});
+}
+
+static void on_down(struct sctp_peer *peer, const char *reason, void *arg)
+{
+    (void)arg;
+    errx(1, "%s: %s", peer->name, reason);
+}
+
+static void on_reply(const void *reply, void *arg)
+{
+    (void)arg;
+    const Tfci__V1__ExchangeResponse *response = reply;
+    if (response->n_replies != 1)
+        errx(1, "a request was not answered");
+    take_answer((struct bytes){response->replies[0].data, response->replies[0].len});
+}
+
+static void on_done(enum grpc_code code, const char *text, void *arg)
+{
+    (void)arg;
+    if (code != GRPC_OK)
+        errx(1, "%s", text);
+}
+
+static bool transmit(struct bytes pdu)
+{
+    if (!client)
+        return sctp_stack_send(stack, association, 0, pdu.data, pdu.size);
+    Tfci__V1__ExchangeRequest request = TFCI__V1__EXCHANGE_REQUEST__INIT;
+    request.message_case = TFCI__V1__EXCHANGE_REQUEST__MESSAGE_NBAP;
+    request.nbap = (ProtobufCBinaryData){pdu.size, (uint8_t *)pdu.data};
+    return grpc_client_call(client, &(struct grpc_request){&tfci__v1__node__descriptor, "Exchange", &request, 0},
+                            &(struct grpc_reply_handler){on_reply, on_done}, NULL);
+}
 
 static void send_request(enum procedure procedure, uint32_t context, uint32_t peer_context)
 {
@@ -25,11 +71,12 @@ static void send_request(enum procedure procedure, uint32_t context, uint32_t pe
     const struct plan plan = DEFAULT_PLAN;
     struct request request;
     struct bytes pdu;
-    struct error error = {"the association is full or gone"};
+    struct error error;
     if (!call_request(&call, procedure, &plan, &arena, &request, &error) ||
-        !pdu_encode_request(&request, &arena, &pdu, &error) ||
-        !sctp_stack_send(stack, association, 0, pdu.data, pdu.size))
+        !pdu_encode_request(&request, &arena, &pdu, &error))
         errx(1, "%s", error.text);
+    if (!transmit(pdu))
+        errx(1, "cannot send a request");
     arena_reset(&arena);
 }
 
@@ -42,12 +89,11 @@ static void start_call(void)
     send_request(PROCEDURE_SETUP, 0, last_peer_context);
 }
 
-static void on_message(struct sctp_peer *peer, const struct sctp_message *message, void *arg)
+static void take_answer(struct bytes pdu)
 {
-    (void)peer, (void)arg;
     struct received received;
-    pdu_receive(PROTOCOL_NBAP, (struct bytes){message->data, message->size}, &(struct pdu_options){0}, &arena,
-                &received);
+    arena_reset(&arena);
+    pdu_receive(PROTOCOL_NBAP, pdu, &(struct pdu_options){0}, &arena, &received);
     const struct reply *reply = &received.reply;
     if (!is_echo && (received.verdict != RECEIVED_REPLY || reply->outcome != OUTCOME_SUCCESS))
         errx(1, "a request was refused");
@@ -62,15 +108,27 @@ static void on_message(struct sctp_peer *peer, const struct sctp_message *messag
     }
 }
 
-static void on_down(struct sctp_peer *peer, const char *reason, void *arg)
+static void connect_sctp(struct event_base *base, uint16_t udp_port)
 {
-    (void)arg;
-    errx(1, "%s: %s", peer->name, reason);
+    static const struct sctp_handler handler = {.message = on_message, .down = on_down};
+    struct sctp_settings settings = sctp_default_settings();
+    settings.transport = SCTP_TRANSPORT_UDP;
+    stack = sctp_stack_new(base, &settings, &(struct error){""});
+    association = sctp_stack_connect(stack, &(struct sctp_target){"127.0.0.1", 5113, udp_port},
+                                     &(struct sctp_service){SCTP_PPID_NBAP, &handler, NULL});
+}
+
+static void connect_grpc(struct event_base *base, uint16_t port)
+{
+    char target[8];
+    snprintf(target, sizeof target, ":%u", port);
+    struct grpc_client_settings settings = grpc_client_default_settings();
+    settings.target = target;
+    client = grpc_client_new(base, &settings, &(struct error){""});
 }
 
 int main(int argc, char **argv)
 {
-    static const struct sctp_handler handler = {.message = on_message, .down = on_down};
     unsigned in_flight = number_argument(argc, argv, 4);
     to_start = to_finish = number_argument(argc, argv, 3);
     keeps = strcmp(argv[1], "keep") == 0;
@@ -78,16 +136,12 @@ int main(int argc, char **argv)
     last_peer_context = fresh_peer_context();
 
     struct event_base *base = event_base_new();
-    struct sctp_settings settings = sctp_default_settings();
-    settings.transport = SCTP_TRANSPORT_UDP;
-    stack = sctp_stack_new(base, &settings, &(struct error){""});
-    association =
-        sctp_stack_connect(stack, &(struct sctp_target){"127.0.0.1", 5113, (uint16_t)number_argument(argc, argv, 2)},
-                           &(struct sctp_service){SCTP_PPID_NBAP, &handler, NULL});
+    (strcmp(argv[1], "exchange") == 0 ? connect_grpc : connect_sctp)(base, (uint16_t)number_argument(argc, argv, 2));
     while (in_flight--)
         start_call();
     while (to_finish)
         event_base_loop(base, EVLOOP_ONCE);
-    sctp_stack_drain(stack);
+    if (stack)
+        sctp_stack_drain(stack);
     return 0;
 }

@@ -1,4 +1,4 @@
-"""The service's benchmarks: measure.py grpc|sctp|scale
+"""The service's benchmarks: measure.py grpc|sctp|scale|memory
 
 Costs are the server's CPU time, all threads and the kernel's share included. The two sides of a ratio take turns, and
 each counts with its best round.
@@ -127,7 +127,8 @@ def measure_grpc():
 
 
 def calls(node, mode, count, in_flight=64):
-    return cost(node.process, count, PROGRAMS / "calls", mode, node.ports["sctp_udp"], count, in_flight)
+    port = node.ports["grpc" if mode == "exchange" else "sctp_udp"]
+    return cost(node.process, count, PROGRAMS / "calls", mode, port, count, in_flight)
 
 
 def compare_with_echo(name, node, in_flight):
@@ -171,15 +172,21 @@ def measure_scale():
             1 / 1.5,
             f"{many * 1e6:.1f} and {few * 1e6:.1f} us",
         )
-    large.stop()
 
-    calls(small, "delete", 100_000)
-    before = resident_bytes(small.process)
-    calls(small, "delete", 5_000_000)
-    after = resident_bytes(small.process)
+
+def measure_memory():
+    """Nine tenths go through gRPC, which is quicker. Each call is two procedures."""
+    node = start_node({"fp.enabled": False})
+    calls(node, "keep", 100_000)
+    sizes = []
+    for count in (5_000, 500_000):
+        calls(node, "delete", count)
+        calls(node, "exchange", 9 * count)
+        sizes.append(resident_bytes(node.process))
+    before, after = sizes
     row("Ten million procedures: memory before / after", before / after, 0.99, f"{before:,} and {after:,} bytes")
 
 
 if __name__ == "__main__":
     with cleanup:
-        {"grpc": measure_grpc, "sctp": measure_sctp, "scale": measure_scale}[sys.argv[1]]()
+        {"grpc": measure_grpc, "sctp": measure_sctp, "scale": measure_scale, "memory": measure_memory}[sys.argv[1]]()

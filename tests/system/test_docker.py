@@ -1,0 +1,96 @@
+"""The images, the package inside them, the lab and the Swarm stack."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from support.programs import ROOT
+
+pytestmark = [
+    pytest.mark.skipif(
+        not shutil.which("docker") or subprocess.run(["docker", "info"], capture_output=True, check=False).returncode,
+        reason="Docker is not running",
+    ),
+    pytest.mark.timeout(1200),
+    pytest.mark.usefixtures("images"),
+]
+
+LAB = ROOT / "docker/lab/lab"
+
+
+def run(*command, status=0, **options):
+    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False, **options)
+    assert done.returncode == status, done.stdout
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def images():
+    run("make", "image", cwd=ROOT)
+
+
+@pytest.fixture(scope="module")
+def lab():
+    """Gives the environment that names it."""
+    ports = {f"{node}_PORT": "" for node in ("DRIFT", "NODE_B_1", "NODE_B_2", "NODE_B_3")}
+    env = {**os.environ, "LAB_NAME": f"tfcid-test-{os.getpid()}", **ports}
+    try:
+        run(LAB, "up", env=env)
+        yield env
+    finally:
+        run(LAB, "down", env=env)
+
+
+def test_make_lab_passes_and_leaves_nothing_behind():
+    assert "Lab: PASSED" in run("make", "lab", cwd=ROOT)
+    for things in ("container ls -a", "network ls", "volume ls"):
+        assert "tfcid-lab-check" not in run("docker", *things.split())
+
+
+def test_the_image_is_small_and_its_nodes_are_confined_and_healthy(lab):
+    assert int(run("docker", "image", "inspect", "--format={{.Size}}", "tfcid")) < 30e6
+    for node in ("drift", "node-b-1"):
+        container = run(LAB, "compose", "ps", "-q", node, env=lab).split()[-1]
+        details = json.loads(run("docker", "inspect", container))[0]
+        assert details["Config"]["User"] == "65532:65532"
+        assert details["HostConfig"]["ReadonlyRootfs"] and details["HostConfig"]["CapDrop"] == ["ALL"]
+        published = [binding for port in details["NetworkSettings"]["Ports"].values() for binding in port or ()]
+        assert {binding["HostIp"] for binding in published} == {"127.0.0.1"}
+        run("docker", "exec", container, *details["Config"]["Healthcheck"]["Test"][1:])
+    run("docker", "run", "--rm", "--network=none", "--entrypoint=/usr/bin/tfcictl", "tfcid", "status", status=3)
+
+
+def test_the_manuals_pytest_example_drives_the_lab(lab):
+    env = lab | {"PYTHONPATH": str(ROOT / "build/gen/python")}
+    run(sys.executable, "-m", "pytest", "-p", "no:cacheprovider", "docs/examples/test_lab.py", cwd=ROOT, env=env)
+
+
+def test_the_lab_fails_when_a_node_b_is_missing(lab):
+    run(LAB, "compose", "kill", "node-b-2", env=lab)
+    run(LAB, "ctl", "run", "scenarios/handover.yaml", "--timeout=1", env=lab, status=3)
+
+
+def test_the_package_does_the_main_job_in_a_clean_container():
+    """The image tfcid-rnc is the base image plus the package, installed by apt."""
+    script = """
+        set -e
+        dpkg --verify tfcid | grep -v ' /usr/share/' && exit 1
+        mkfifo /tmp/ready
+        tfcid --config /etc/tfcid/tfcid.yaml >/tmp/ready &
+        read -r _ </tmp/ready
+        tfcid-demo
+        kill $! && wait $!
+        ldconfig -p | grep -q libtfci.so.1
+        dpkg --purge tfcid
+        test ! -e /etc/tfcid -a ! -e /usr/bin/tfcid
+    """
+    assert "hard" in run(
+        "docker", "run", "--rm", "--network=none", "--user=0", "-w/", "tfcid-rnc", "bash", "-c", script
+    )
+
+
+def test_the_stack_runs_on_a_swarm():
+    assert "Swarm: PASSED" in run("make", "swarm", cwd=ROOT)
