@@ -6,7 +6,7 @@
 #include "net/grpc/server_parts.h"
 #include "net/timer.h"
 
-enum { HOLD_REQUESTS_AT = 256 * 1024 /* of queued replies */ };
+enum { HOLD_REQUESTS_AT = 256 * 1024 /* of queued replies */, TURN_NS = 2000000 };
 
 static struct grpc_server *server_of(const struct server_call *call)
 {
@@ -254,10 +254,13 @@ static void dispatch(struct server_call *call, struct bytes message)
 {
     if (!admit(call))
         return;
+    struct grpc_connection *connection = call->connection;
+    if (!connection->busy_since_ns)
+        connection->busy_since_ns = net_now_ns();
     struct arena *arena = &server_of(call)->request_arena;
     const void *request = grpc_unpack(call->route->input, message, arena);
     if (request) {
-        call->connection->handled_calls += !call->handled;
+        connection->handled_calls += !call->handled;
         call->handled = true;
         call->route->method->request(handle_of(call), request, callback_arg(call));
     } else if (arena->exhausted) {
@@ -267,6 +270,7 @@ static void dispatch(struct server_call *call, struct bytes message)
         call_abort(call, GRPC_INVALID_ARGUMENT, "the request is not a valid %s", call->route->input->name);
     }
     arena_reset(arena);
+    connection->overtime = net_now_ns() - connection->busy_since_ns > TURN_NS;
 }
 
 static bool holds_requests(const struct server_call *call)
@@ -282,6 +286,10 @@ static bool take_messages(struct server_call *call, struct bytes *input)
     while (call->open && input->size) {
         if (holds_requests(call))
             return false;
+        if (call->connection->overtime) {
+            settle_soon(call);
+            return false;
+        }
         struct bytes message;
         switch (grpc_take_message(input, limit, &message)) {
         case GRPC_FRAMING_PARTIAL:
@@ -424,7 +432,7 @@ void call_settle(struct server_call *call)
         take_queued(call);
     else
         drop(call, &call->input, queue_size(&call->input));
-    if (call->open && queue_size(&call->output) == 0 && call->route->method->drained)
+    if (call->open && call->responding && queue_size(&call->output) == 0 && call->route->method->drained)
         call->route->method->drained(handle_of(call), call->data, callback_arg(call));
 }
 

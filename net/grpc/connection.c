@@ -145,8 +145,16 @@ static void settle(struct http2 *http2)
 {
     struct grpc_connection *connection = connection_of(http2);
     connection->active_ms = net_now_ms();
-    while (!TAILQ_EMPTY(&connection->unsettled))
+    connection->busy_since_ns = 0;
+    connection->overtime = false;
+    while (!TAILQ_EMPTY(&connection->unsettled) && !connection->overtime)
         call_settle(TAILQ_FIRST(&connection->unsettled));
+
+    /* While calls wait, new ones queue behind them. */
+    connection->busy_since_ns = 0;
+    connection->overtime = !TAILQ_EMPTY(&connection->unsettled);
+    if (connection->overtime)
+        http2_wants_turn(http2);
 }
 
 static void on_ended(struct http2 *http2, const char *reason)

@@ -42,6 +42,8 @@ struct grpc_connection {
     struct event *timer; /* for the handshake, then for idleness */
     bool greeted;
     uint64_t active_ms;
+    uint64_t busy_since_ns; /* when this turn's first request was dispatched, or 0 */
+    bool overtime;          /* its requests have had their share of a turn, and the rest wait for the next */
     size_t held_bytes;
     size_t handled_calls; /* open, and seen by their handler */
     LIST_HEAD(, server_call) calls;

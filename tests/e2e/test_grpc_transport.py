@@ -1,15 +1,13 @@
 """gRPC as a transport: standard services, framing, limits, fairness and TLS, seen by grpcio, grpcurl and h2."""
 
-import itertools
 import json
 import shutil
+import signal
 import socket
 import subprocess
 import sys
-import threading
 import urllib.error
 import urllib.request
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import grpc
@@ -165,27 +163,29 @@ def test_a_stalled_watcher_is_ended_and_delays_no_other(start_node):
         assert connection.wait(stream).code == StatusCode.RESOURCE_EXHAUSTED
 
 
-def test_a_flood_from_one_client_does_not_shut_out_another(node):
-    """The flood never pauses, and the other's calls must still get through."""
-    done, answered = threading.Event(), threading.Event()
+def test_floods_of_costly_calls_take_turns(start_node):
+    """Both are waiting in full when the node wakes. The manual clock numbers the calls in the order that they ran."""
+    node = start_node({"clock": "manual", "fp.enabled": False})
+    for _ in range(100):
+        node.exchange(nbap=pdu("nbap_setup_normal_amr"))
 
-    def flood():
-        requests = itertools.takewhile(lambda _: not done.is_set(), itertools.repeat(decode_request(4096)))
-        with grpc.insecure_channel(node.address, [("grpc.enable_http_proxy", 0)]) as channel:
-            for _ in stubs.CodecStub(channel).DecodeStream(requests, timeout=PATIENCE):
-                answered.set()
+    def flood(connection):
+        for _ in range(100):
+            connection.start("Links/ListLinks", framed(pb.ListLinksRequest()))
+            yield connection.start("Node/AdvanceClock", framed(pb.AdvanceClockRequest(frames=1)))
 
-    with ThreadPoolExecutor() as pool:
-        flooding = pool.submit(flood)
-        try:
-            assert answered.wait(PATIENCE)
-            for _ in range(20):
-                node.exchange(nbap=pdu("nbap_setup_normal_srb"))
-            assert flooding.running()
-        finally:
-            done.set()
-        flooding.result()
-    assert node.status().links == 20
+    with Connection(node) as one, Connection(node) as other:
+        one.synchronise()
+        other.synchronise()
+        node.process.send_signal(signal.SIGSTOP)
+        floods = {connection: list(flood(connection)) for connection in (one, other)}
+        node.process.send_signal(signal.SIGCONT)
+        first, second = (
+            [pb.Clock.FromString(next(connection.wait(stream).messages())).frame for stream in streams]
+            for connection, streams in floods.items()
+        )
+    assert first == sorted(first) and second == sorted(second)
+    assert first[0] < second[-1] and second[0] < first[-1]
 
 
 def test_calls_and_bytes_of_a_connection_are_limited(start_node):
