@@ -13,15 +13,22 @@ static bool is_digit(char c)
     return c >= '0' && c <= '9';
 }
 
+/* #N/A, #DIV/0!, #NAME? and the like; or the row of hashes that stands for a number too wide for its column. */
+static bool is_spreadsheet_error(const char *hash)
+{
+    size_t capitals = strspn(hash + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ");
+    size_t hashes = strspn(hash, "#");
+    size_t gap = strspn(hash + hashes, separators);
+    if (capitals)
+        return hash[1 + capitals] && strchr("/!?", hash[1 + capitals]);
+    return hashes > 2 && gap && (is_digit(hash[hashes + gap]) || hash[hashes + gap] == '-');
+}
+
 static void cut_comment(char *line)
 {
-    for (char *at = line; (at = strpbrk(at, "#%/")); at++) {
-        bool starts_cell = at == line || strchr(" \t;", at[-1]);
-        bool is_spreadsheet_error = *at == '#' && at > line && isupper((unsigned char)at[1]); /* such as #N/A */
-        bool is_unit =
-            *at == '%' && at > line + 1 && is_digit(at[-2]) && !isalpha((unsigned char)at[1 + (at[1] == ' ')]);
-        if (starts_cell && !is_spreadsheet_error && !is_unit && (*at != '/' || at[1] == '/') &&
-            strncmp(at, "#N", 2) != 0) {
+    for (char *at = line; (at = strpbrk(at, "#%/`")); at++) {
+        bool opens = *at == '%' || (*at == '#' ? !is_spreadsheet_error(at) : at[1] == *at);
+        if (opens && (at == line || strchr(" \t;", at[-1]))) {
             *at = '\0';
             return;
         }
@@ -119,21 +126,23 @@ struct cell cells_next(struct cursor *cursor)
     }
 }
 
-static bool reads_as_thousands(struct cell cell, const char *comma)
+static bool reads_as_thousands(struct cell cell, const char *mark)
 {
     const char *digits = cell.text + strspn(cell.text, "+-");
-    return *digits != '0' && comma - digits <= 3 && cell.text + cell.length - comma == 4;
+    return *digits != '0' && mark > digits && mark - digits <= 3 && cell.text + cell.length - mark == 4 &&
+           strspn(mark + 1, "0123456789") == 3;
 }
 
 struct line_survey cells_survey(struct cursor cursor)
 {
     struct line_survey survey = {0};
-    bool has_comma = false;
+    bool has_mark = false;
     bool shows_fraction = false;
     bool has_large_whole = false;
     const char *last_end = NULL;
     for (struct cell cell; (cell = cells_next(&cursor)).kind != CELL_END;) {
         survey.words += cell.kind == CELL_WORD;
+        survey.damaged += cell.kind == CELL_WORD && is_digit(cell.text[strspn(cell.text, "(+-.")]);
         survey.row_ends += cell.kind == CELL_ROW_END;
         if (cell.kind != CELL_NUMBER) {
             last_end = NULL;
@@ -143,11 +152,12 @@ struct line_survey cells_survey(struct cursor cursor)
         survey.has_dot |= memchr(cell.text, '.', cell.length) != NULL;
         survey.has_other_separator |= last_end && (cell.text != last_end + strspn(last_end, ","));
         last_end = cell.text + cell.length;
-        const char *comma = memchr(cell.text, ',', cell.length);
-        has_comma |= comma != NULL;
-        shows_fraction |= comma && !reads_as_thousands(cell, comma);
-        has_large_whole |= !comma && fabs(cell.number) >= 100;
+        const char *mark = cell.text + strspn(cell.text, "+-0123456789");
+        bool is_whole = mark >= last_end;
+        has_mark |= !is_whole;
+        shows_fraction |= !is_whole && !reads_as_thousands(cell, mark);
+        has_large_whole |= is_whole && fabs(cell.number) >= 100;
     }
-    survey.might_group_thousands = has_comma && has_large_whole && !shows_fraction;
+    survey.might_group_thousands = has_mark && has_large_whole && !shows_fraction;
     return survey;
 }

@@ -23,9 +23,10 @@ struct cell cells_next(struct cursor *cursor);
 
 struct line_survey {
     size_t numbers, words, row_ends;
+    size_t damaged;             /* words that start like numbers */
     bool has_dot;               /* in a number */
     bool has_other_separator;   /* some two numbers have something between them that is not a bare comma */
-    bool might_group_thousands; /* such as "1,234" beside "567", and nothing that shows a fraction */
+    bool might_group_thousands; /* such as "1,234" or "1.234" beside "567", and nothing that shows a fraction */
 };
 
 struct line_survey cells_survey(struct cursor cursor);

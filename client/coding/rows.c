@@ -1,6 +1,7 @@
 #include "client/coding/rows.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 static bool is_bit_group(struct cell cell)
@@ -60,9 +61,6 @@ static bool choose_commas(struct row_reader *reader, struct line_survey *survey,
                     "the row is ambiguous: it has %zu values if its commas are decimal, and %zu if they separate; "
                     "use one kind of separator",
                     decimal.numbers, length);
-    if (decimal.might_group_thousands)
-        return FAIL(error, "the row is ambiguous: its commas may be decimal or may mark thousands; save it without "
-                           "thousands separators");
     reader->cursor.decimal_commas = true;
     *survey = decimal;
     return true;
@@ -86,10 +84,34 @@ static bool skips_heading(struct row_reader *reader, struct line_survey survey)
 {
     const char *start = reader->cursor.next + strspn(reader->cursor.next, " \"");
     bool empty_corner = *start && strchr(",;\t", *start) && !strchr(",;\t", start[1]);
-    bool is_text = survey.words && (survey.words >= survey.numbers || 2 * survey.numbers < reader->length);
-    bool names_columns = is_text ? survey.words + survey.numbers == reader->length : counts_columns(reader);
+    size_t values = survey.numbers + survey.damaged;
+    size_t cells = survey.numbers + survey.words;
+    bool is_text = survey.words && 2 * values < reader->length && (!values || cells != reader->length);
+    bool names_columns = is_text ? cells == reader->length : counts_columns(reader);
     reader->has_index_column |= empty_corner && names_columns;
     return is_text || (empty_corner && names_columns);
+}
+
+/* A header such as b31, b30 and so on says that the columns are not in the order sent. */
+static bool check_column_order(const struct row_reader *reader, struct error *error)
+{
+    struct cursor cursor = reader->cursor;
+    size_t count = 0;
+    long last = -1;
+    bool rises = true;
+    struct cell first = cells_next(&cursor);
+    size_t stem = strcspn(first.text, "0123456789");
+    for (struct cell cell = first; cell.kind == CELL_WORD && stem < (size_t)cell.length; cell = cells_next(&cursor)) {
+        char *end;
+        long number = strtol(cell.text + stem, &end, 10);
+        if (strncmp(cell.text, first.text, stem) != 0 || end != cell.text + cell.length)
+            break;
+        rises = rises && number > last;
+        last = number;
+        count++;
+    }
+    return rises || count != reader->length ||
+           FAIL(error, "the header numbers its columns out of order; put them in the order sent, b0 first");
 }
 
 enum line_kind { LINE_FAILED, LINE_SKIPPED, LINE_BITS, LINE_NUMBERS };
@@ -105,11 +127,15 @@ static enum line_kind classify_line(struct row_reader *reader, struct row *row, 
     struct line_survey survey;
     if (!choose_commas(reader, &survey, error))
         return LINE_FAILED;
-    if (reader->has_rows || reader->cursor.depth)
-        return LINE_NUMBERS;
-    if (skips_heading(reader, survey))
-        return LINE_SKIPPED;
-    if (reader->kind == INPUT_ANY_TEXT && reader->length > 8 && counts_columns(reader)) {
+    bool may_be_heading = !reader->has_rows && !reader->cursor.depth;
+    if (may_be_heading && skips_heading(reader, survey))
+        return check_column_order(reader, error) ? LINE_SKIPPED : LINE_FAILED;
+    if (survey.might_group_thousands) {
+        error_set(error, "the row is ambiguous: a mark before three digits may be decimal or may group thousands; save "
+                         "it without thousands separators, or with more decimals");
+        return LINE_FAILED;
+    }
+    if (may_be_heading && reader->kind == INPUT_ANY_TEXT && reader->length > 8 && counts_columns(reader)) {
         error_set(error,
                   "the row is ambiguous: it may number the columns; if so remove it, and if not give --input soft");
         return LINE_FAILED;

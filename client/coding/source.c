@@ -4,9 +4,14 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
-enum { READ_SIZE = 128 << 10 }; /* stays in the cache */
+enum {
+    READ_SIZE = 128 << 10, /* stays in the cache */
+    WINDOW_SIZE = 4 << 20,
+};
 
 bool source_open(struct source *source, const char *path, struct error *error)
 {
@@ -23,6 +28,8 @@ void source_close(struct source *source)
 {
     if (source->descriptor > STDIN_FILENO)
         close(source->descriptor);
+    if (source->window)
+        munmap(source->window, WINDOW_SIZE);
     free(source->bytes);
     free(source->line);
 }
@@ -52,9 +59,37 @@ static bool fill(struct source *source, size_t needed, struct error *error)
     return true;
 }
 
+/* Maps the next records of a large file, as copying them would take half as long as decoding them. */
+static void move_window(struct source *source, size_t record_size)
+{
+    if (source->window)
+        munmap(source->window, WINDOW_SIZE);
+    source->window = NULL;
+    struct stat file;
+    off_t offset = lseek(source->descriptor, 0, SEEK_CUR);
+    if (offset < 0 || fstat(source->descriptor, &file) < 0 || !S_ISREG(file.st_mode) ||
+        file.st_size - offset < WINDOW_SIZE)
+        return;
+    size_t skipped = offset % sysconf(_SC_PAGESIZE);
+    void *window =
+        mmap(NULL, WINDOW_SIZE, PROT_READ, MAP_SHARED | MAP_POPULATE, source->descriptor, offset - (off_t)skipped);
+    if (window == MAP_FAILED)
+        return;
+    source->window = window;
+    source->mapped = (struct bytes){source->window + skipped, (WINDOW_SIZE - skipped) / record_size * record_size};
+    lseek(source->descriptor, (off_t)source->mapped.size, SEEK_CUR);
+}
+
 enum read_result source_records(struct source *source, size_t size, size_t most, struct bytes *records,
                                 struct error *error)
 {
+    if (!source->mapped.size && source->start == source->end)
+        move_window(source, size);
+    if (source->mapped.size) {
+        *records = (struct bytes){source->mapped.data, MIN(source->mapped.size, most * size)};
+        source->mapped = (struct bytes){records->data + records->size, source->mapped.size - records->size};
+        return READ_OK;
+    }
     if (!fill(source, size, error))
         return READ_FAILED;
     size_t available = source->end - source->start;

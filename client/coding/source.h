@@ -23,6 +23,8 @@ struct source {
     size_t start, end;
     uint8_t *bytes;
     char *line;
+    uint8_t *window;
+    struct bytes mapped; /* the window's unread records */
 };
 
 /* NULL or "-" is standard input. Close it even if this fails. */

@@ -23,6 +23,7 @@ struct decode_options {
 struct decoder {
     const struct decode_options *options;
     bool json;
+    size_t words;
     struct target target;
     struct expectation expectation;
     enum exit_status status;
@@ -98,6 +99,7 @@ static bool decode_batch(const int8_t *soft, size_t words, void *argument)
                                     &decoder->error);
     if (decoder->status)
         return false;
+    decoder->words += words;
     if (!decoder->options->expect)
         print_results(decoder, words, meanings);
     else if (!expect_words(&decoder->expectation, &decoder->target, soft, decoder->results, words, &decoder->error))
@@ -124,6 +126,8 @@ static void decode_file(struct decoder *decoder, const char *path)
         soft_read_all(&source, &settings, decode_batch, decoder, &error) == READ_FAILED) {
         decoder->status = EXIT_USAGE;
         decoder->error = error;
+    } else if (!decoder->words && !decoder->status) {
+        complain(EXIT_DONE, "warning: %s has no words", source.name);
     }
     source_close(&source);
 }

@@ -189,3 +189,11 @@ def test_a_live_link_codes_as_its_format_does_offline(node):
     assert node.ctl("encode", "--link", link, "--uplink", 5).stdout.split() == encode("--frame-bits", 30, 5)
     assert "must be below" in node.ctl("encode", "--link", link, "100,0", status=2).stderr
     node.ctl("decode", "--link", "999:0", stdin=sent["word"], status=1)
+
+
+def test_a_large_file_reads_like_a_pipe(tmp_path):
+    raw = random.Random(2).randbytes(30 * 300_001)
+    (tmp_path / "soft").write_bytes(raw)
+    options = ("decode", "--frame-bits", 30, "--count", 50, "--input", "int8", "--output", "u16")
+    from_file = tfcictl(*options, tmp_path / "soft", stdin=b"").stdout
+    assert len(from_file) == 2 * 300_001 and from_file == tfcictl(*options, stdin=raw).stdout

@@ -81,6 +81,9 @@ NOT_INLINE void decode_batches(const struct plan *plan, const int8_t *rows, stru
     vec cells[NO_CELL + 1];
     struct rankings found[2] = {no_rankings(), no_rankings()};
     for (size_t batch = 0; batch < batches; batch++, rows += LANES * plan->length, results += LANES) {
+        /* Input from main memory arrives while the batch before it is searched. */
+        for (size_t i = 0; batch + 2 < batches && i < (size_t)LANES * plan->length; i += 64)
+            __builtin_prefetch(rows + (size_t)2 * LANES * plan->length + i);
         if (plan->repeats || !batch) {
             memset(cells, 0, cells_in_use(plan) * sizeof *cells);
             cells[NO_CELL] = vec_splat(0);

@@ -1,6 +1,6 @@
 # The decoder's benchmarks. The baseline alone is built for this very CPU, with flags that never change.
 
-DECODER_BENCHES := $(addprefix $(OUT)/bench/decoder-,library)
+DECODER_BENCHES := $(addprefix $(OUT)/bench/decoder-,library commands)
 BENCH_NEEDS += $(DECODER_BENCHES)
 BENCH_COMMANDS := $(DECODER_BENCHES) $(BENCH_COMMANDS)
 

@@ -1,0 +1,268 @@
+#include <errno.h>
+#include <inttypes.h>
+#include <math.h>
+#include <sched.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "client/cli/output.h"
+#include "client/remote/remote.h"
+#include "client/simulator/dump.h"
+#include "client/simulator/plot.h"
+#include "client/simulator/report.h"
+#include "client/simulator/sweep.h"
+#include "client/simulator/trial.h"
+
+struct simulate_options {
+    struct link_options link;
+    struct sweep ebn0, offset;
+    int64_t words, errors, seed, threads;
+    double at_wer, stop_below;
+    struct text_list curves, labels;
+    int output;      /* enum report_style */
+    int dump_format; /* enum dump_format */
+    const char *plot, *title, *dump;
+};
+
+struct simulation {
+    const struct simulate_options *options;
+    struct ziggurat ziggurat;
+    struct link *links;
+    size_t link_count;
+    struct curve *curves;
+    size_t curve_count;
+    struct report report;
+    FILE *dump, *plot;
+    bool shows_progress;
+    double progress_time;
+};
+
+static const struct option_group link_groups[] = {
+    {format_options, offsetof(struct link_options, format)}, {simulated_link_options, 0}, {0}};
+
+static bool take_setting(char *item, void *options, struct error *error)
+{
+    char *name = strsep(&item, "=");
+    name += strspn(name, "-");
+    size_t base;
+    const struct option_spec *spec = option_find(link_groups, name, &base);
+    if (!spec || (!item && spec->kind != OPTION_FLAG))
+        return FAIL(error, "'%s': write NAME=VALUE with options of the code or the channel, such as code=tdd,bits=5",
+                    name);
+    return option_set(spec, (char *)options + base, item ? item : "true", error) || FAIL_AT(error, "%s", name);
+}
+
+static bool prepare_links(struct simulation *simulation, struct error *error)
+{
+    const struct simulate_options *options = simulation->options;
+    bool speed_is_used = false;
+    for (size_t i = 0; i < simulation->link_count; i++) {
+        struct link_options link = options->link;
+        const char *settings = options->curves.count ? options->curves.items[i] : NULL;
+        if (settings && !option_each_item(settings, take_setting, &link, error))
+            return FAIL_AT(error, "--curve %zu", i + 1);
+        if (!link_prepare(&simulation->links[i], &link, error))
+            return settings && FAIL_AT(error, "--curve %zu", i + 1);
+        if (link.unrounded && options->dump)
+            return FAIL(error, "--dump needs soft values, so not --unrounded");
+        speed_is_used |= link.speed < 0 || link.channel == CHANNEL_RAYLEIGH;
+    }
+    return speed_is_used || FAIL(error, "--speed needs --channel rayleigh");
+}
+
+static bool check_options(const struct simulate_options *options, size_t link_count, bool json, struct error *error)
+{
+    if (options->ebn0.count > 1 && options->offset.count > 1)
+        return FAIL(error, "sweep either --ebn0 or --offset, and give one value for the other");
+    if (options->labels.count && options->labels.count != link_count)
+        return FAIL(error, "give one --label for each --curve");
+    if (options->dump && link_count > 1)
+        return FAIL(error, "--dump takes one curve");
+    return !json || !options->output || FAIL(error, "give either --output or --json");
+}
+
+static void on_block(const struct trial *trial, const struct block *block, const struct tally *tally)
+{
+    struct simulation *simulation = trial->argument;
+    if (simulation->dump)
+        dump_block(simulation->dump, simulation->options->dump_format, trial->link, trial->point, block);
+    if (simulation->shows_progress && seconds_now() > simulation->progress_time + 0.1) {
+        simulation->progress_time = seconds_now();
+        fprintf(stderr, "\r%8.2f  %3.0f%%  %" PRIu64 " words, %" PRIu64 " errors\033[K", trial->point.ebn0_db,
+                100.0 * (double)tally->words / (double)trial->words, tally->words,
+                MAX(tally->errors[0], tally->errors[1]));
+    }
+}
+
+static size_t usable_cores(void)
+{
+    cpu_set_t cores;
+    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? MIN(CPU_COUNT(&cores), MOST_THREADS) : 1;
+}
+
+static double add_sample(const struct simulation *simulation, struct curve *curve, const struct trial *trial,
+                         const struct tally *tally)
+{
+    struct point point = trial->point;
+    struct sample *sample = &curve->samples[curve->count++];
+    *sample = (struct sample){
+        .point = point,
+        .x = simulation->report.sweeps_offset ? point.offset_db : point.ebn0_db,
+        .esn0_db = link_esn0_db(trial->link, point.ebn0_db),
+        .words = tally->words,
+        .errors = tally->errors[curve->field == 2],
+    };
+    sample_estimate(sample);
+    curve->bound_shift_db = sample->esn0_db + point.offset_db - sample->x;
+    sample->union_bound = curve->has_bound ? union_bound(&curve->spectrum, sample->x + curve->bound_shift_db) : NAN;
+    report_sample(&simulation->report, curve);
+    return sample->rate;
+}
+
+static bool run_link(struct simulation *simulation, const struct link *link, const char *label, struct error *error)
+{
+    const struct simulate_options *options = simulation->options;
+    struct curve *curves = simulation->curves + simulation->curve_count;
+    struct curve *end = curves;
+    for (unsigned field = 1; field <= 2; field++) {
+        if (!link_reports(link, field))
+            continue;
+        end->label = label;
+        end->field = tfci_coder_format(&link->coder)->tfci2_bits ? field : 0;
+        end->has_bound = spectrum_of_field(link, field, &end->spectrum);
+        end++;
+    }
+    simulation->curve_count += end - curves;
+    report_link(&simulation->report, link, label);
+
+    struct trial trial = {link,
+                          &simulation->ziggurat,
+                          {0, 0},
+                          options->seed,
+                          options->words,
+                          options->errors,
+                          options->threads ? (size_t)options->threads : usable_cores(),
+                          on_block,
+                          simulation};
+    double highest = 1;
+    for (size_t i = 0; i < MAX(options->ebn0.count, options->offset.count) && highest >= options->stop_below; i++) {
+        trial.point = (struct point){options->ebn0.decibels[i % options->ebn0.count],
+                                     options->offset.decibels[i % options->offset.count]};
+        struct tally tally;
+        if (!trial_run(&trial, &tally, error))
+            return false;
+        if (simulation->shows_progress)
+            fputs("\r\033[K", stderr);
+        highest = 0;
+        for (struct curve *curve = curves; curve < end; curve++)
+            highest = fmax(highest, add_sample(simulation, curve, &trial, &tally));
+    }
+    for (struct curve *curve = curves; curve < end && options->at_wer > 0; curve++)
+        report_crossing(&simulation->report, curve, options->at_wer);
+    return true;
+}
+
+static bool run_links(struct simulation *simulation, struct arena *arena, struct error *error)
+{
+    const struct simulate_options *options = simulation->options;
+    ziggurat_build(&simulation->ziggurat);
+    if (simulation->dump)
+        dump_heading(simulation->dump, options->dump_format, simulation->links);
+    for (size_t i = 0; i < simulation->link_count; i++) {
+        char text[256];
+        const char *label =
+            options->curves.count ? options->curves.items[i] : link_describe(simulation->links, text, sizeof text);
+        label = arena_printf(arena, "%s", options->labels.count ? options->labels.items[i] : label);
+        if (!run_link(simulation, &simulation->links[i], label, error))
+            return false;
+    }
+    if (simulation->plot)
+        plot_write(simulation->plot, &(struct plot){options->title, simulation->report.sweeps_offset,
+                                                    simulation->curves, simulation->curve_count});
+    return true;
+}
+
+static bool open_output(const char *path, FILE **file, struct error *error)
+{
+    return !path || (*file = fopen(path, "we")) || FAIL(error, "cannot write %s: %s", path, strerror(errno));
+}
+
+static bool close_output(const char *path, FILE *file, struct error *error)
+{
+    if (!file)
+        return true;
+    bool failed = ferror(file);
+    return (fclose(file) == 0 && !failed) || FAIL(error, "cannot write %s: %s", path, strerror(errno));
+}
+
+static enum exit_status run(const struct invocation *invocation)
+{
+    const struct simulate_options *options = invocation->options;
+    struct simulation simulation = {
+        .options = options,
+        .link_count = MAX(options->curves.count, 1),
+        .report = {.style = invocation->json ? REPORT_JSON : options->output,
+                   .seed = options->seed,
+                   .shows_offset = options->offset.count > 1 || options->offset.decibels[0] != 0,
+                   .sweeps_offset = options->offset.count > 1},
+        .shows_progress = isatty(STDERR_FILENO),
+    };
+    simulation.links = ARENA_ARRAY(invocation->arena, struct link, simulation.link_count);
+    simulation.curves = ARENA_ARRAY(invocation->arena, struct curve, 2 * simulation.link_count);
+    struct error error = {"out of memory"};
+    bool done = simulation.links && simulation.curves &&
+                check_options(options, simulation.link_count, invocation->json, &error) &&
+                prepare_links(&simulation, &error) && open_output(options->plot, &simulation.plot, &error) &&
+                open_output(options->dump, &simulation.dump, &error) &&
+                run_links(&simulation, invocation->arena, &error);
+    done = close_output(options->plot, simulation.plot, &error) && done;
+    done = close_output(options->dump, simulation.dump, &error) && done;
+    return done ? EXIT_DONE : complain(EXIT_USAGE, "%s", error.text);
+}
+
+#define AT(member) offsetof(struct simulate_options, member)
+
+static const struct option_spec own_options[] = {
+    CUSTOM_OPTION("ebn0", "DB", AT(ebn0), parse_sweep, "A value, a list, or FROM:STEP:TO (default 0:1:5)"),
+    CUSTOM_OPTION("offset", "DB", AT(offset), parse_sweep,
+                  "The TFCI power offset of the cells that send TFCI2; it too can be swept"),
+    INTEGER_OPTION("words", "N", AT(words), 1, 1e15, "For each point (default 100000)"),
+    INTEGER_OPTION("errors", "N", AT(errors), 1, 1e15, "End a point sooner, once each field has N errors"),
+    REAL_OPTION("stop-below", "WER", AT(stop_below), 0, 1, "End a curve after its first point below this rate"),
+    REAL_OPTION("at-wer", "WER", AT(at_wer), 1e-15, 1, "Also say where each curve has this rate"),
+    INTEGER_OPTION("seed", "N", AT(seed), 0, 9e15, "The same seed gives the same counts (default 1)"),
+    INTEGER_OPTION("threads", "N", AT(threads), 1, MOST_THREADS, "Default: one for each core"),
+    TEXTS_OPTION("curve", "NAME=VALUE,...", AT(curves),
+                 "A curve with these code and channel options changed; give it for each"),
+    TEXTS_OPTION("label", "TEXT", AT(labels), "The name of each curve in turn"),
+    KEYWORD_OPTION("output", AT(output), ((const char *const[]){"table", "csv", NULL}), "On standard output"),
+    TEXT_OPTION("plot", "FILE.svg", AT(plot), "Draw the curves, with the union bound on AWGN"),
+    TEXT_OPTION("title", "TEXT", AT(title), "For the plot"),
+    TEXT_OPTION("dump", "FILE", AT(dump), "Write each noisy word, with the value, metric and margin to expect"),
+    KEYWORD_OPTION("dump-format", AT(dump_format), ((const char *const[]){"csv", "hex", NULL}),
+                   "hex is two's complement, for $readmemh"),
+    {0},
+};
+
+const struct command simulate_command = {
+    .name = "simulate",
+    .arguments = "",
+    .summary = "Measure word error rates over a simulated channel",
+    .details =
+        "The receiver knows the channel, and feeds saturating log-likelihood ratios to the service's own decoder.\n"
+        "Eb counts the TFCI bits, over the bits that are really sent.\n",
+    .example = "tfcictl simulate --frame-bits 30 --ebn0 0:1:5 --words 1000000 --errors 1000\n"
+               "tfcictl simulate --curve code=tdd-8psk --curve code=tdd-8psk-odd-repeat --plot 8psk.svg\n"
+               "tfcictl simulate --frame-bits 120 --channel rayleigh --speed 120 --ebn0 0:3:15 --json\n"
+               "tfcictl simulate --ebn0 1 --words 1000 --soft-bits 6 --dump words.hex --dump-format hex\n",
+    .options =
+        (const struct option_group[]){
+            {own_options, 0}, {format_options, AT(link.format)}, {simulated_link_options, AT(link)}, {0}},
+    .defaults = &(const struct simulate_options){.link = DEFAULT_LINK_OPTIONS,
+                                                 .ebn0 = {6, {0, 1, 2, 3, 4, 5}},
+                                                 .offset = {1, {0}},
+                                                 .words = 100000,
+                                                 .seed = 1},
+    .options_size = sizeof(struct simulate_options),
+    .run = run,
+};

@@ -1,0 +1,266 @@
+#include "client/load/generator.h"
+
+#include <event2/event.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum { REQUEST_ARENA_LIMIT = 4 << 20 };
+
+/* A place for one call under way. */
+struct line {
+    struct generator *generator;
+    struct line *next_idle;
+    struct call call;
+    int64_t step; /* from 0, the setup */
+    double asked_at;
+    bool decoded_right;
+};
+
+struct generator {
+    const struct load_options *options;
+    struct remote *remote;
+    const struct probe *probe;
+    struct score *score;
+    struct arena arena;
+    struct line *idle;
+    uint32_t first_peer_context;
+    uint64_t begun;
+    double start, progress_time;
+    bool held_up; /* a call was due while every line was busy */
+    bool stopping, done, shows_progress;
+};
+
+static void begin_calls(struct generator *generator);
+static void proceed(struct line *line);
+
+static int64_t deletion_step(const struct load_options *options)
+{
+    return 1 + options->reconfigurations + options->decodes;
+}
+
+static enum operation operation_of(const struct line *line)
+{
+    const struct load_options *options = line->generator->options;
+    if (line->step <= options->reconfigurations)
+        return line->step ? OPERATION_RECONFIGURATION : OPERATION_SETUP;
+    return line->step < deletion_step(options) ? OPERATION_DECODE : OPERATION_DELETION;
+}
+
+/* Moves to the next step; after a failure, to the deletion if there is anything to delete. */
+static void note_result(struct line *line, enum exit_status status, const char *reason)
+{
+    struct generator *generator = line->generator;
+    enum operation operation = operation_of(line);
+    int64_t deletion = deletion_step(generator->options);
+    if (status)
+        score_failure(generator->score, operation, status, reason);
+    else
+        histogram_add(&generator->score->operations[operation].latencies, seconds_now() - line->asked_at);
+
+    if (operation == OPERATION_DELETION || !line->call.link_count)
+        line->step = deletion + 1;
+    else
+        line->step = status || generator->stopping ? deletion : line->step + 1;
+    line->asked_at = seconds_now();
+}
+
+static void finish_step(struct line *line, enum exit_status status, const char *reason)
+{
+    note_result(line, status, reason);
+    proceed(line);
+    begin_calls(line->generator);
+}
+
+/* The request is built again for its answer, which is cheaper than keeping one for each line. */
+static bool build_request(struct line *line, struct request *request, struct error *error)
+{
+    static const struct plan nothing = DEFAULT_PLAN;
+    struct generator *generator = line->generator;
+    struct plan plan = nothing;
+    enum procedure procedure = PROCEDURE_DELETION;
+    if (operation_of(line) == OPERATION_SETUP) {
+        procedure = PROCEDURE_SETUP;
+        plan = generator->options->procedure.plan;
+    } else if (operation_of(line) == OPERATION_RECONFIGURATION) {
+        procedure = PROCEDURE_RECONFIGURATION;
+        plan.ul_count = line->step % 2 ? 4 : 6;
+    }
+    arena_reset(&generator->arena);
+    return call_request(&line->call, procedure, &plan, &generator->arena, request, error);
+}
+
+static enum cause cause_of(const struct reply *reply)
+{
+    enum cause cause = reply->fault.cause;
+    for (size_t i = 0; i < reply->links.count && !cause; i++)
+        cause = reply->links.items[i].fault.cause;
+    return cause;
+}
+
+static void on_answer(const struct answer *answer, void *argument)
+{
+    struct line *line = argument;
+    struct request request;
+    struct error error;
+    if (answer->kind != ANSWER_REPLY) {
+        finish_step(line, answer->kind == ANSWER_FAULTY ? EXIT_REFUSED : EXIT_NO_ANSWER, answer->reason);
+        return;
+    }
+    if (operation_of(line) == OPERATION_SETUP && build_request(line, &request, &error))
+        call_update(&line->call, &request, &answer->reply);
+    finish_step(line, answer->reply.outcome == OUTCOME_SUCCESS ? EXIT_DONE : EXIT_REFUSED,
+                cause_names[cause_of(&answer->reply)]);
+}
+
+static bool ask_procedure(struct line *line, struct error *error)
+{
+    struct peer *peer = line->generator->remote->peer;
+    struct request request;
+    if (!peer_is_up(peer)) {
+        line->generator->stopping = true;
+        return FAIL(error, "the association is lost");
+    }
+    return build_request(line, &request, error) &&
+           peer_ask(peer, &request, (struct question){&line->call.connection, on_answer, line}, error);
+}
+
+static void on_decoded(const void *message, void *argument)
+{
+    const Tfci__V1__DecodeResponse *reply = message;
+    struct line *line = argument;
+    line->decoded_right = reply->n_tfci == (size_t)line->generator->options->batch;
+    for (size_t i = 0; i < reply->n_tfci; i++)
+        line->decoded_right &= reply->tfci[i] == line->generator->probe->tfci;
+}
+
+static void on_decode_done(enum grpc_code code, const char *text, void *argument)
+{
+    struct line *line = argument;
+    if (code == GRPC_OK)
+        finish_step(line, line->decoded_right ? EXIT_DONE : EXIT_REFUSED, "the wrong TFCI");
+    else
+        finish_step(line, exit_status_of(code) == EXIT_NO_ANSWER ? EXIT_NO_ANSWER : EXIT_REFUSED, text);
+}
+
+static bool ask_decode(struct line *line, struct error *error)
+{
+    const struct generator *generator = line->generator;
+    Tfci__V1__LinkId link = TFCI__V1__LINK_ID__INIT;
+    PB_SET(&link, context, line->call.context);
+    PB_SET(&link, rl, line->call.links[0].rl);
+    Tfci__V1__DecodeRequest request = TFCI__V1__DECODE_REQUEST__INIT;
+    request.target_case = TFCI__V1__DECODE_REQUEST__TARGET_LINK;
+    request.link = &link;
+    request.soft = (ProtobufCBinaryData){generator->probe->soft.size, (uint8_t *)generator->probe->soft.data};
+
+    line->decoded_right = false;
+    struct grpc_request call = {&tfci__v1__codec__descriptor, "Decode", &request,
+                                (unsigned)(generator->remote->options.timeout * 1000)};
+    return grpc_client_call(generator->remote->grpc, &call, &(struct grpc_reply_handler){on_decoded, on_decode_done},
+                            line) ||
+           FAIL(error, "out of memory");
+}
+
+/* Sends the line's next request, or ends its call. */
+static void proceed(struct line *line)
+{
+    struct generator *generator = line->generator;
+    while (line->step <= deletion_step(generator->options) - generator->options->keep) {
+        struct error error;
+        if (operation_of(line) == OPERATION_DECODE ? ask_decode(line, &error) : ask_procedure(line, &error))
+            return;
+        note_result(line, EXIT_NO_ANSWER, error.text);
+    }
+    generator->score->calls++;
+    line->next_idle = generator->idle;
+    generator->idle = line;
+}
+
+/* A call that had to wait for a line is timed from when it was due, so that a slow node cannot hide its queue. */
+static void begin_calls(struct generator *generator)
+{
+    const struct load_options *options = generator->options;
+    double now = seconds_now();
+    generator->stopping |= options->duration > 0 && now >= generator->start + options->duration;
+    for (int64_t turns = 0; turns < options->concurrency && !generator->stopping; turns++) {
+        double due = options->rate > 0 ? generator->start + (double)generator->begun / options->rate : now;
+        if (options->calls && generator->begun == (uint64_t)options->calls)
+            break;
+        generator->held_up = due <= now && (generator->held_up || !generator->idle);
+        struct line *line = generator->idle;
+        if (due > now || !line)
+            break;
+        generator->idle = line->next_idle;
+        uint32_t peer_context = (generator->first_peer_context + generator->begun++) % (MAX_CONTEXT_ID + 1);
+        *line = (struct line){.generator = generator,
+                              .call = {.protocol = generator->remote->protocol, .peer_context = peer_context},
+                              .asked_at = generator->held_up && options->rate > 0 ? due : seconds_now()};
+        proceed(line);
+    }
+    generator->done = generator->score->calls == generator->begun &&
+                      (generator->stopping || (options->calls && generator->begun == (uint64_t)options->calls));
+}
+
+static void on_tick(evutil_socket_t unused, short events, void *argument)
+{
+    (void)unused, (void)events;
+    struct generator *generator = argument;
+    const struct load_options *options = generator->options;
+    begin_calls(generator);
+    double seconds = seconds_now() - generator->start;
+    if (!generator->shows_progress || seconds < generator->progress_time + 0.1)
+        return;
+    generator->progress_time = seconds;
+    double by_calls = options->calls ? (double)generator->score->calls / (double)options->calls : 0;
+    double by_time = options->duration > 0 ? seconds / options->duration : 0;
+    score_show_progress(generator->score, MIN(1, MAX(by_calls, by_time)), seconds);
+}
+
+/* The event is not persistent, so a second interrupt ends the program at once. */
+static void on_interrupt(evutil_socket_t unused, short events, void *argument)
+{
+    (void)unused, (void)events;
+    ((struct generator *)argument)->stopping = true;
+}
+
+bool load_generate(const struct load_options *options, struct remote *remote, const struct probe *probe,
+                   struct score *score, double *seconds)
+{
+    struct generator generator = {
+        .options = options,
+        .remote = remote,
+        .probe = probe,
+        .score = score,
+        .arena = {.limit = REQUEST_ARENA_LIMIT},
+        .first_peer_context = fresh_peer_context(),
+        .shows_progress = isatty(STDERR_FILENO),
+    };
+    struct line *lines = calloc(options->concurrency, sizeof *lines);
+    struct event *tick = event_new(remote->network->base, -1, EV_PERSIST, on_tick, &generator);
+    struct event *interrupt = event_new(remote->network->base, SIGINT, EV_SIGNAL, on_interrupt, &generator);
+    bool ready = lines && tick && interrupt && event_add(tick, &(struct timeval){.tv_usec = 1000}) == 0 &&
+                 event_add(interrupt, NULL) == 0;
+    for (int64_t i = 0; ready && i < options->concurrency; i++) {
+        lines[i].next_idle = generator.idle;
+        generator.idle = &lines[i];
+    }
+
+    generator.start = seconds_now();
+    if (ready)
+        begin_calls(&generator);
+    while (ready && !generator.done)
+        event_base_loop(remote->network->base, EVLOOP_ONCE);
+    *seconds = seconds_now() - generator.start;
+    if (generator.progress_time > 0)
+        fputs("\r\033[K", stderr);
+
+    if (tick)
+        event_free(tick);
+    if (interrupt)
+        event_free(interrupt);
+    free(lines);
+    arena_free(&generator.arena);
+    return ready;
+}

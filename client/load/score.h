@@ -1,0 +1,29 @@
+/* What a load run has counted, and how that is shown. */
+#pragma once
+
+#include "client/cli/command.h"
+#include "client/load/histogram.h"
+
+enum operation { OPERATION_SETUP, OPERATION_RECONFIGURATION, OPERATION_DECODE, OPERATION_DELETION, OPERATION_COUNT };
+
+enum { MOST_REASONS = 8 }; /* of each operation; the last stands for all the rest */
+
+struct score {
+    uint64_t calls; /* that have ended, well or not */
+    uint64_t failures;
+    enum exit_status status;
+    struct operation_score {
+        struct histogram latencies; /* of those that succeeded */
+        uint64_t failures;
+        struct reason {
+            char text[160];
+            uint64_t count;
+        } reasons[MOST_REASONS];
+    } operations[OPERATION_COUNT];
+};
+
+void score_failure(struct score *score, enum operation operation, enum exit_status status, const char *reason);
+
+/* Redraws the bar on standard error. `done` runs from 0 to 1. */
+void score_show_progress(const struct score *score, double done, double seconds);
+void score_print(const struct score *score, double seconds, bool json);

@@ -1,0 +1,186 @@
+#include "client/simulator/block.h"
+
+#include <math.h>
+#if defined(__SSE2__)
+#include <emmintrin.h>
+#endif
+
+enum { NOISE_WORDS = 16 }; /* whose noise is drawn at once */
+
+/* What holds for a whole block. */
+struct transmission {
+    const struct link *link;
+    float snr;                    /* twice Es/N0: a symbol's power over that of the noise in one dimension */
+    float offset, primary_offset; /* as ratios of power */
+};
+
+static size_t strongest_cell(float gains[][TFCI_MAX_LENGTH], size_t cells, size_t spells)
+{
+    size_t strongest = 0;
+    float most = 0;
+    for (size_t cell = 0; cell < cells; cell++) {
+        float total = 0;
+        for (size_t spell = 0; spell < spells; spell++)
+            total += gains[cell][spell];
+        strongest = total > most ? cell : strongest;
+        most = total > most ? total : most;
+    }
+    return strongest;
+}
+
+/* The cells are alike, so a frame of the wanted kind is any frame with its strongest cell given the wanted role. */
+static size_t first_cell(const struct link_options *options, size_t strongest)
+{
+    if (options->strongest == STRONGEST_ANY)
+        return 0;
+    return options->strongest == STRONGEST_DSCH ? strongest : strongest + 1;
+}
+
+/* Maximal-ratio combining makes the cells one channel, with the sum of their powers. Writes each position's amplitude.
+ */
+static void draw_amplitudes(const struct transmission *sending, struct noise *noise, float *amplitudes)
+{
+    const struct link *link = sending->link;
+    const struct link_options *options = &link->options;
+    size_t cells = options->cells;
+    float gains[TFCI_MAX_BRANCHES][TFCI_MAX_LENGTH];
+    for (size_t cell = 0; cell < cells; cell++)
+        fading_draw(&link->fading, noise, gains[cell]);
+    size_t strongest = cells > 1 ? strongest_cell(gains, cells, link->fading.spells) : 0;
+    size_t first = first_cell(options, strongest);
+
+    float by_spell[TFCI_MAX_LENGTH][2];
+    for (size_t spell = 0; spell < link->fading.spells; spell++) {
+        float total = 0;
+        float senders = 0;
+        float others = 0;
+        for (size_t role = 0; role < cells; role++) {
+            size_t cell = first + role - (first + role < cells ? 0 : cells);
+            float gain = gains[cell][spell];
+            total += gain;
+            if (role < (size_t)options->senders)
+                senders += gain * (role == 0 && cell == strongest ? sending->primary_offset : sending->offset);
+            else
+                others += gain;
+        }
+        float scale = sending->snr / (options->power_control ? total + 1e-30F : (float)cells);
+        by_spell[spell][0] = sqrtf(scale * (senders + others));
+        by_spell[spell][1] = others > 0 ? sqrtf(scale * senders) : by_spell[spell][0];
+    }
+    for (size_t i = 0; i < link->length; i++)
+        amplitudes[i] = by_spell[link->fading.spell_of[i]][link->power_index[i]];
+}
+
+/* Turns noise into log-likelihood ratios. DTX gives 0. */
+static void receive_antipodal(const float *restrict signs, const float *restrict amplitudes, float *restrict values,
+                              size_t stride)
+{
+    for (size_t start = 0; start < stride;
+         start += LINK_ROW_STEP, signs += LINK_ROW_STEP, amplitudes += LINK_ROW_STEP, values += LINK_ROW_STEP) {
+        for (size_t i = 0; i < LINK_ROW_STEP; i++)
+            values[i] = 2 * amplitudes[i] * signs[i] * (amplitudes[i] + signs[i] * values[i]);
+    }
+}
+
+/* Exact ratios for the three bits of a symbol, whose noise is in the first two of `values`. */
+static void receive_8psk(const float *signs, float amplitude, float *values)
+{
+    /* TS 25.223 5.2.2.2: by the three bits, the first highest, at 11, 9, 5, 7, 13, 15, 3 and 1 times pi / 8. */
+    const float far = 0.92387953F;
+    const float near = 0.38268343F;
+    const float real[8] = {-near, -far, -near, -far, near, far, near, far};
+    const float imaginary[8] = {-far, -near, far, near, -far, -near, far, near};
+    unsigned sent = (signs[0] < 0) << 2 | (signs[1] < 0) << 1 | (signs[2] < 0);
+    float x = amplitude * (amplitude * real[sent] + values[0]);
+    float y = amplitude * (amplitude * imaginary[sent] + values[1]);
+
+    float sums[3][2] = {{1e-30F, 1e-30F}, {1e-30F, 1e-30F}, {1e-30F, 1e-30F}};
+    float most = 0; /* taken off the exponents, to keep them in range */
+    for (unsigned symbol = 0; symbol < 8; symbol++)
+        most = fmaxf(most, x * real[symbol] + y * imaginary[symbol]);
+    for (unsigned symbol = 0; symbol < 8; symbol++) {
+        float likelihood = expf(x * real[symbol] + y * imaginary[symbol] - most);
+        for (unsigned bit = 0; bit < 3; bit++)
+            sums[bit][symbol >> (2 - bit) & 1] += likelihood;
+    }
+    for (unsigned bit = 0; bit < 3; bit++)
+        values[bit] = logf(sums[bit][0] / sums[bit][1]);
+}
+
+/* Rounds to the nearest step and saturates. Writes the whole stride. */
+static void quantise(const float *ratios, size_t stride, float steps, float limit, int8_t *soft)
+{
+#if defined(__SSE2__) /* the same, which compilers do not find by themselves */
+    for (size_t start = 0; start < stride; start += 16) {
+        __m128i whole[4];
+#pragma GCC unroll 4
+        for (size_t i = 0; i < 4; i++) {
+            __m128 scaled = _mm_mul_ps(_mm_loadu_ps(ratios + start + 4 * i), _mm_set1_ps(steps));
+            whole[i] = _mm_cvtps_epi32(_mm_max_ps(_mm_min_ps(scaled, _mm_set1_ps(limit)), _mm_set1_ps(-limit)));
+        }
+        _mm_storeu_si128((__m128i *)(soft + start),
+                         _mm_packs_epi16(_mm_packs_epi32(whole[0], whole[1]), _mm_packs_epi32(whole[2], whole[3])));
+    }
+#else
+    for (size_t i = 0; i < stride; i++)
+        soft[i] = (int8_t)lrintf(fmaxf(fminf(ratios[i] * steps, limit), -limit));
+#endif
+}
+
+static struct tfci_result decode_unrounded(const struct link *link, const float *ratios)
+{
+    uint32_t best = 0;
+    float best_metric = -INFINITY;
+    for (uint32_t value = 0; value < link->values; value++) {
+        const float *signs = link_signs(link, value);
+        float sums[4] = {0};
+        for (size_t start = 0; start < link->stride; start += 4) {
+            for (size_t i = 0; i < 4; i++)
+                sums[i] += signs[start + i] * ratios[start + i];
+        }
+        float metric = sums[0] + sums[1] + sums[2] + sums[3];
+        best = metric > best_metric ? value : best;
+        best_metric = metric > best_metric ? metric : best_metric;
+    }
+    return (struct tfci_result){.tfci = link_field(link, best, 1), .tfci2 = link_field(link, best, 2)};
+}
+
+static float power_ratio(double decibels)
+{
+    return (float)pow(10, decibels / 10);
+}
+
+void block_run(struct block *block, const struct link *link, struct point point, struct noise noise)
+{
+    const struct link_options *options = &link->options;
+    struct transmission sending = {
+        .link = link,
+        .snr = 2 * power_ratio(link_esn0_db(link, point.ebn0_db)),
+        .offset = power_ratio(point.offset_db),
+        .primary_offset = power_ratio(isnan(options->primary_offset_db) ? point.offset_db : options->primary_offset_db),
+    };
+    float amplitudes[TFCI_MAX_LENGTH] = {0};
+    float received[NOISE_WORDS * TFCI_MAX_LENGTH];
+    for (size_t word = 0; word < block->words; word++) {
+        if (word % NOISE_WORDS == 0)
+            noise_normals(&noise, received, NOISE_WORDS * link->stride);
+        if (word == 0 || options->channel != CHANNEL_AWGN)
+            draw_amplitudes(&sending, &noise, amplitudes);
+        block->sent[word] = noise_below(&noise, link->values);
+        const float *signs = link_signs(link, block->sent[word]);
+        float *values = received + word % NOISE_WORDS * link->stride;
+
+        if (options->modulation == MODULATION_ANTIPODAL)
+            receive_antipodal(signs, amplitudes, values, link->stride);
+        for (size_t i = 0; options->modulation == MODULATION_8PSK && i < link->length; i += 3)
+            receive_8psk(signs + i, amplitudes[i], values + i);
+
+        if (options->unrounded)
+            block->results[word] = decode_unrounded(link, values);
+        else
+            quantise(values, link->stride, (float)options->llr_steps, (float)((1 << (options->soft_bits - 1)) - 1),
+                     block->soft + word * link->length);
+    }
+    if (!options->unrounded)
+        tfci_decode_batch(&link->coder, block->soft, block->words * link->length, block->results, block->words);
+}

@@ -1,0 +1,107 @@
+#include "client/simulator/link.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#define AT(member) offsetof(struct link_options, member)
+#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
+
+const struct option_spec simulated_link_options[] = {
+    KEYWORD_OPTION("channel", AT(channel), WORDS("awgn", "rayleigh", "symbol-fading"),
+                   "Flat fading: correlated in time, or new for each symbol"),
+    REAL_OPTION("speed", "KM/H", AT(speed), 0, 2000, "For rayleigh (default 3); 0 holds one gain for each word"),
+    REAL_OPTION("carrier", "GHZ", AT(carrier), 0.01, 100, "For rayleigh (default 2)"),
+    KEYWORD_OPTION("modulation", AT(modulation), WORDS("antipodal", "8psk"),
+                   "Gray-mapped 8PSK is for the two 8PSK codes"),
+    INTEGER_OPTION("cells", "N", AT(cells), 1, TFCI_MAX_BRANCHES, "Soft handover: cells of equal mean power"),
+    INTEGER_OPTION("senders", "N", AT(senders), 1, TFCI_MAX_BRANCHES, "How many of them send TFCI2 (default: all)"),
+    REAL_OPTION("primary-offset", "DB", AT(primary_offset_db), -40, 40,
+                "Method 2: the DSCH cell's offset while it is the strongest"),
+    KEYWORD_OPTION("strongest", AT(strongest), WORDS("any", "dsch", "other"),
+                   "Only frames where the DSCH's cell, or one without TFCI2, is strongest"),
+    FLAG_OPTION("power-control", AT(power_control), "Perfect: the cells' summed power is held constant"),
+    INTEGER_OPTION("soft-bits", "N", AT(soft_bits), 2, 8, "The width of a soft value (default 8)"),
+    REAL_OPTION("llr-steps", "X", AT(llr_steps), 0.01, 1000,
+                "Steps to a unit of log-likelihood ratio (default 4; less below 6 bits)"),
+    FLAG_OPTION("unrounded", AT(unrounded), "For comparison: floating point and brute force, in place of libtfci"),
+    INTEGER_OPTION("field", "1|2", AT(field), 1, 2, "Report only this field of a split"),
+    {0},
+};
+
+static bool check_options(const struct link_options *options, const struct tfci_format *format, struct error *error)
+{
+    if (options->modulation == MODULATION_8PSK && bits_a_symbol(format) != 3)
+        return FAIL(error, "--modulation 8psk is for the codes tdd-8psk and tdd-8psk-odd-repeat");
+    if (options->senders > options->cells)
+        return FAIL(error, "--senders cannot be more than --cells");
+    if (options->senders < options->cells && (!format_sends_tfci2(format) || format->code == TFCI_LOGICAL_SPLIT))
+        return FAIL(error, "--senders: %s", tfci_strerror(TFCI_BAD_TFCI2_DTX));
+    if (options->strongest == STRONGEST_OTHER && options->senders == options->cells)
+        return FAIL(error, "--strongest other needs fewer --senders than --cells");
+    if (options->field == 2 && !format_sends_tfci2(format))
+        return FAIL(error, "--field 2 needs a split code");
+    return true;
+}
+
+static void list_words(struct link *link)
+{
+    for (uint32_t value = 0; value < link->values; value++) {
+        uint8_t bits[TFCI_MAX_LENGTH];
+        float *signs = link->signs + value * link->stride;
+        tfci_encode(&link->coder, link_field(link, value, 1), link_field(link, value, 2), bits, sizeof bits);
+        for (size_t i = 0; i < link->stride; i++)
+            signs[i] = i >= link->length || bits[i] == TFCI_DTX ? 0.0F : 1.0F - 2.0F * (float)bits[i];
+    }
+    link->sent_bits = 0;
+    for (size_t i = 0; i < link->stride; i++) {
+        link->sent_bits += tfci_field_at(&link->coder, i) != 0;
+        link->power_index[i] = tfci_field_at(&link->coder, i) == 2;
+    }
+}
+
+bool link_prepare(struct link *link, const struct link_options *given, struct error *error)
+{
+    struct link_options *options = &link->options;
+    *options = *given;
+    options->senders = options->senders ? options->senders : options->cells;
+    options->speed = options->speed < 0 ? 3 : options->speed;
+    if (options->llr_steps == 0) /* narrow values still reach a ratio of about 8 */
+        options->llr_steps = fmax(0.5, fmin(4, ldexp(1, (int)options->soft_bits - 4)));
+    if (!format_prepare(&options->format, &link->coder, error))
+        return false;
+    const struct tfci_format *format = tfci_coder_format(&link->coder);
+    if (!check_options(options, format, error))
+        return false;
+
+    link->length = tfci_length(&link->coder);
+    link->stride = (link->length + LINK_ROW_STEP - 1) / LINK_ROW_STEP * LINK_ROW_STEP;
+    link->information_bits = format->bits - (format->tfci2_dtx ? format->tfci2_bits : 0);
+    link->count2 = format_sends_tfci2(format) ? format->count2 : 1;
+    link->values = format->count * link->count2;
+    list_words(link);
+    fading_prepare(&link->fading, options->channel, &link->coder, doppler_hertz(options->speed, options->carrier));
+    return true;
+}
+
+double link_esn0_db(const struct link *link, double ebn0_db)
+{
+    double bits_each = link->options.modulation == MODULATION_8PSK ? 3 : 1;
+    return ebn0_db + 10 * log10(bits_each * link->information_bits / (double)link->sent_bits);
+}
+
+const char *link_describe(const struct link *link, char *text, size_t size)
+{
+    const struct link_options *options = &link->options;
+    char format[128];
+    char channel[64];
+    char cells[64] = "";
+    const char *const channels[] = {"AWGN", "Rayleigh", "Rayleigh, new for each symbol"};
+    snprintf(channel, sizeof channel, options->channel == CHANNEL_RAYLEIGH ? "%s, %g km/h at %g GHz" : "%s",
+             channels[options->channel], options->speed, options->carrier);
+    if (options->cells > 1)
+        snprintf(cells, sizeof cells, "; %d of %d cells", (int)options->senders, (int)options->cells);
+    snprintf(text, size, "%s; %s%s%s", format_describe(tfci_coder_format(&link->coder), format, sizeof format), channel,
+             options->modulation == MODULATION_8PSK ? "; 8PSK" : "", cells);
+    return text;
+}

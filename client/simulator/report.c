@@ -1,0 +1,113 @@
+#include "client/simulator/report.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "client/cli/output.h"
+
+static bool is_split(const struct link *link)
+{
+    return tfci_coder_format(&link->coder)->tfci2_bits;
+}
+
+void report_link(struct report *report, const struct link *link, const char *label)
+{
+    char text[256];
+    char escaped[256];
+    if (report->style == REPORT_CSV && !report->links)
+        puts("curve,field,ebn0_db,esn0_db,offset_db,words,errors,wer,wer_low,wer_high,union_bound,seed");
+    if (report->style == REPORT_TABLE) {
+        bool is_named = strcmp(label, link_describe(link, text, sizeof text)) != 0;
+        printf("%s%s%s%s; seed %" PRIu64 "\n", report->links ? "\n" : "",
+               is_named ? text_escape(escaped, sizeof escaped, label) : "", is_named ? ": " : "", text, report->seed);
+        printf("Eb/N0 dB  Es/N0 dB%s%s%13s %10s %10s  95%% interval\n", report->shows_offset ? "  offset dB" : "",
+               is_split(link) ? "  field" : "", "words", "errors", "WER");
+    }
+    report->links++;
+}
+
+static void print_table_row(const struct report *report, const struct curve *curve, const struct sample *sample)
+{
+    printf("%8.2f %9.2f", sample->point.ebn0_db, sample->esn0_db);
+    if (report->shows_offset)
+        printf("%11.2f", sample->point.offset_db);
+    if (curve->field)
+        printf("%7u", curve->field);
+    printf("%13" PRIu64 " %10" PRIu64 " %10.3e  %.2e to %.2e\n", sample->words, sample->errors, sample->rate,
+           sample->low, sample->high);
+}
+
+/* A spreadsheet would run a cell that starts like a formula. */
+static void print_csv_text(const char *text)
+{
+    fputs(*text && strchr("=+-@\t\r", *text) ? "\"'" : "\"", stdout);
+    for (; *text; text++) {
+        if (*text == '"')
+            putchar('"');
+        putchar(*text);
+    }
+    putchar('"');
+}
+
+static void print_csv_row(const struct report *report, const struct curve *curve, const struct sample *sample)
+{
+    print_csv_text(curve->label);
+    printf(curve->field ? ",%u" : ",", curve->field);
+    printf(",%g,%.4f,%g,%" PRIu64 ",%" PRIu64 ",%.6g,%.6g,%.6g", sample->point.ebn0_db, sample->esn0_db,
+           sample->point.offset_db, sample->words, sample->errors, sample->rate, sample->low, sample->high);
+    printf(curve->has_bound ? ",%.6g" : ",", sample->union_bound);
+    printf(",%" PRIu64 "\n", report->seed);
+}
+
+static json_t *number_or_null(double number)
+{
+    return isnan(number) ? json_null() : json_number(number);
+}
+
+static json_t *curve_object(const struct curve *curve)
+{
+    return json_pack("{s:o, s:o}", "curve", json_text(curve->label), "field",
+                     curve->field ? json_integer(curve->field) : json_null());
+}
+
+void report_sample(const struct report *report, const struct curve *curve)
+{
+    const struct sample *sample = &curve->samples[curve->count - 1];
+    if (report->style == REPORT_TABLE) {
+        print_table_row(report, curve, sample);
+    } else if (report->style == REPORT_CSV) {
+        print_csv_row(report, curve, sample);
+    } else {
+        json_t *object = curve_object(curve);
+        json_object_update_new(object,
+                               json_pack("{s:o, s:o, s:o, s:I, s:I, s:f, s:f, s:f, s:o, s:I}", "ebn0_db",
+                                         json_number(sample->point.ebn0_db), "esn0_db", json_number(sample->esn0_db),
+                                         "offset_db", json_number(sample->point.offset_db), "words",
+                                         (json_int_t)sample->words, "errors", (json_int_t)sample->errors, "wer",
+                                         sample->rate, "wer_low", sample->low, "wer_high", sample->high, "union_bound",
+                                         number_or_null(sample->union_bound), "seed", (json_int_t)report->seed));
+        print_json(object);
+    }
+    fflush(stdout);
+}
+
+void report_crossing(const struct report *report, const struct curve *curve, double rate)
+{
+    double x = curve_crossing(curve, rate);
+    if (report->style == REPORT_JSON) {
+        json_t *object = curve_object(curve);
+        json_object_set_new(object, "at_wer", json_real(rate));
+        json_object_set_new(object, report->sweeps_offset ? "offset_db" : "ebn0_db", number_or_null(x));
+        print_json(object);
+        return;
+    }
+    FILE *out = report->style == REPORT_CSV ? stderr : stdout;
+    fprintf(out, curve->field ? "Field %u: WER" : "WER", curve->field);
+    if (isnan(x))
+        fprintf(out, " %g does not lie between two points that have errors\n", rate);
+    else
+        fprintf(out, " %g at %s %.2f dB\n", rate, report->sweeps_offset ? "an offset of" : "Eb/N0", x);
+}

@@ -1,0 +1,79 @@
+#include "client/simulator/trial.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+
+struct progress {
+    const struct trial *trial;
+    pthread_mutex_t lock;
+    pthread_cond_t turn_changed;
+    uint64_t blocks_taken, blocks_counted;
+    bool enough;
+    struct tally tally;
+};
+
+static bool has_enough(const struct trial *trial, const struct tally *tally)
+{
+    return trial->enough_errors && (!link_reports(trial->link, 1) || tally->errors[0] >= trial->enough_errors) &&
+           (!link_reports(trial->link, 2) || tally->errors[1] >= trial->enough_errors);
+}
+
+static void count_block(struct progress *progress, struct block *block)
+{
+    const struct trial *trial = progress->trial;
+    struct tally *tally = &progress->tally;
+    size_t word = 0;
+    for (; word < block->words && !progress->enough; word++) {
+        const struct tfci_result *result = &block->results[word];
+        if (result->tfci * trial->link->count2 + result->tfci2 == block->sent[word])
+            continue;
+        tally->errors[0] += result->tfci != link_field(trial->link, block->sent[word], 1);
+        tally->errors[1] += result->tfci2 != link_field(trial->link, block->sent[word], 2);
+        progress->enough = has_enough(trial, tally);
+    }
+    block->words = word;
+    tally->words += word;
+    if (trial->counted)
+        trial->counted(trial, block, tally);
+}
+
+static void *work(void *argument)
+{
+    struct progress *progress = argument;
+    const struct trial *trial = progress->trial;
+    struct block *block = malloc(sizeof *block);
+    pthread_mutex_lock(&progress->lock);
+    while (block && !progress->enough && progress->blocks_taken * BLOCK_WORDS < trial->words) {
+        uint64_t number = progress->blocks_taken++;
+        pthread_mutex_unlock(&progress->lock);
+        block->words = MIN((uint64_t)BLOCK_WORDS, trial->words - number * BLOCK_WORDS);
+        block_run(block, trial->link, trial->point, noise_start(trial->ziggurat, trial->seed, number));
+
+        pthread_mutex_lock(&progress->lock);
+        while (progress->blocks_counted != number)
+            pthread_cond_wait(&progress->turn_changed, &progress->lock);
+        count_block(progress, block);
+        progress->blocks_counted++;
+        pthread_cond_broadcast(&progress->turn_changed);
+    }
+    pthread_mutex_unlock(&progress->lock);
+    free(block);
+    return NULL;
+}
+
+bool trial_run(const struct trial *trial, struct tally *tally, struct error *error)
+{
+    struct progress progress = {
+        .trial = trial, .lock = PTHREAD_MUTEX_INITIALIZER, .turn_changed = PTHREAD_COND_INITIALIZER};
+    pthread_t helpers[MOST_THREADS];
+    size_t started = 0;
+    /* Threads that cannot be had only make it slower. */
+    while (started + 1 < trial->threads && (started + 1) * BLOCK_WORDS < trial->words &&
+           pthread_create(&helpers[started], NULL, work, &progress) == 0)
+        started++;
+    work(&progress);
+    while (started)
+        pthread_join(helpers[--started], NULL);
+    *tally = progress.tally;
+    return tally->words || FAIL(error, "out of memory");
+}
