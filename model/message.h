@@ -167,8 +167,8 @@ struct dch_bearer {
 
 /* What a reply says of one link. Mandatory IEs that are not here (RTWP, SAI, power ranges) get fixed, usual values. */
 struct link_result {
+    struct fault fault; /* with a cause, the link failed, and only `rl` is used */
     uint8_t rl;
-    struct fault fault; /* with a cause, the link failed, and the rest is unused */
     uint8_t rl_set;
     struct maybe combined_with; /* or else it has bearers of its own */
     LIST_OF(struct dch_bearer) bearers;
