@@ -4,8 +4,8 @@ static const char *const phrases[] = {
     [TFCI_OK] = "no error",
     [TFCI_BAD_CODE] = "there is no such code",
     [TFCI_BAD_BITS] = "a TFCI has 1 to 10 bits",
-    [TFCI_BAD_TFCI2_BITS] = "field 2 takes 1 to 9 bits in hard split and 5 in fdd-1999, leaving some for field 1; "
-                            "logical split needs 1 to 10; other codes have no field 2",
+    [TFCI_BAD_TFCI2_BITS] = ("field 2 takes 1 to 9 bits in hard split and 5 in fdd-1999, leaving some for field 1; "
+                             "logical split needs 1 to 10; other codes have no field 2"),
     [TFCI_BAD_COUNT] = "the count of TFCIs does not fit in the bits of their field",
     [TFCI_BAD_COUNT2] = "the count of TFCI2 values does not fit in the bits of field 2",
     [TFCI_BAD_FRAME_BITS] = "an FDD frame has 30 or 120 TFCI bits, and TDD sends the bare code word",

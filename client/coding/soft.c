@@ -21,7 +21,7 @@ static size_t word_size(const struct soft_settings *settings)
 
 static size_t batch_words(const struct soft_settings *settings)
 {
-    return SOFT_BATCH_ROWS / settings->rows_a_word;
+    return SOFT_BATCH_ROWS / MAX(settings->rows_a_word, 1);
 }
 
 static void hand_over(void *argument)

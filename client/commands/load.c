@@ -3,7 +3,7 @@
 #include "client/cli/output.h"
 #include "client/load/generator.h"
 
-enum { DEFAULT_CALLS = 1000, PROBE_SOFT_VALUE = 32 };
+enum { DEFAULT_CALLS = 1000, MOST_CONCURRENT = PEER_MAX_TRANSACTIONS / 2, PROBE_SOFT_VALUE = 32 };
 
 static enum exit_status encode_on(const struct session *session, uint32_t tfci, Tfci__V1__EncodeResponse **reply)
 {
@@ -89,7 +89,7 @@ static const struct option_spec own_options[] = {
     INTEGER_OPTION("calls", "N", AT(calls), 1, 1e12, "Calls in all (default 1000, or no limit with --duration)"),
     REAL_OPTION("duration", "SECONDS", AT(duration), 0.001, 1e7, "Begin no call after this time"),
     REAL_OPTION("rate", "N", AT(rate), 0.001, 1e7, "Calls begun each second (default: flat out)"),
-    INTEGER_OPTION("concurrency", "N", AT(concurrency), 1, PEER_MAX_TRANSACTIONS / 2,
+    INTEGER_OPTION("concurrency", "N", AT(concurrency), 1, MOST_CONCURRENT,
                    "The most calls under way at once (default 32)"),
     INTEGER_OPTION("reconfigurations", "N", AT(reconfigurations), 0, 1e9, "In each call (default 1; none in TDD)"),
     INTEGER_OPTION("decodes", "N", AT(decodes), 0, 1e9,

@@ -48,8 +48,10 @@ static void factor_covariance(struct fading *fading, double doppler)
 {
     size_t size = fading->spells;
     double rest[MOST_TIMED_SPELLS][MOST_TIMED_SPELLS] = {{0}};
-    for (size_t i = 0; i < size * size; i++)
-        rest[i / size][i % size] = j0(2 * M_PI * doppler * (fading->seconds[i / size] - fading->seconds[i % size]));
+    for (size_t i = 0; i < size; i++) {
+        for (size_t j = 0; j < size; j++)
+            rest[i][j] = j0(2 * M_PI * doppler * (fading->seconds[i] - fading->seconds[j]));
+    }
 
     for (; fading->rank < size; fading->rank++) {
         size_t pivot = 0;
@@ -62,8 +64,10 @@ static void factor_covariance(struct fading *fading, double doppler)
             column[i] = rest[i][pivot] / sqrt(rest[pivot][pivot]);
             fading->factor[fading->rank][i] = (float)column[i];
         }
-        for (size_t i = 0; i < size * size; i++)
-            rest[i / size][i % size] -= column[i / size] * column[i % size];
+        for (size_t i = 0; i < size; i++) {
+            for (size_t j = 0; j < size; j++)
+                rest[i][j] -= column[i] * column[j];
+        }
     }
 }
 

@@ -99,7 +99,7 @@ static void draw_axes(const struct canvas *canvas, bool sweeps_offset)
     fprintf(out, "<rect x=\"%d\" y=\"%.1f\" width=\"%d\" height=\"%d\" fill=\"none\" stroke=\"#000\"/>\n", LEFT,
             canvas->top, WIDTH, HEIGHT);
     const char *ebn0 = "E<tspan dy=\"3\" font-size=\"10\">b</tspan><tspan dy=\"-3\">/N</tspan><tspan dy=\"3\" "
-                       "font-size=\"10\">0</tspan><tspan dy=\"-3\">&#160;(dB)</tspan>";
+                       "font-size=\"10\">0</tspan><tspan dx=\"4\" dy=\"-3\">(dB)</tspan>";
     fprintf(out, "<text x=\"%d\" y=\"%.1f\" font-size=\"14\">%s</text>\n", LEFT + WIDTH / 2 - (sweeps_offset ? 72 : 32),
             bottom + 42, sweeps_offset ? "TFCI power offset (dB)" : ebn0);
     fprintf(out,
@@ -172,7 +172,7 @@ static void draw_curves(const struct canvas *canvas, const struct plot *plot)
     FILE *out = canvas->out;
     const int x = LEFT + WIDTH + LEGEND_GAP;
     double y = canvas->top + 8;
-    for (size_t i = 0; i < plot->count; i++, y += LEGEND_LINE) {
+    for (size_t i = 0; i < plot->count; i++) {
         fprintf(out, "<g stroke=\"%s\" stroke-width=\"1.6\" fill=\"none\" stroke-linejoin=\"round\">\n",
                 colours[i % COUNT_OF(colours)]);
         draw_curve(canvas, &plot->curves[i], i);
@@ -180,6 +180,7 @@ static void draw_curves(const struct canvas *canvas, const struct plot *plot)
         draw_marker(out, i, x + 14, y);
         fputs("</g>\n", out);
         draw_legend_text(out, y, plot->curves[i].label, shares_label(plot, i) ? plot->curves[i].field : 0);
+        y += LEGEND_LINE;
     }
     if (canvas->has_bounds) {
         fprintf(out, "<path d=\"M%d %.1fh28\" stroke=\"#555\" stroke-dasharray=\"5 3\"/>\n", x, y);

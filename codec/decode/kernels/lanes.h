@@ -32,8 +32,10 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the kernels take the 
 #endif
 #define NOT_INLINE static __attribute__((noinline))
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares `i` */
 #define FOR_EACH_BIT(i, bits)                                                                                          \
     for (uint64_t rest = (bits), i; rest && (i = (unsigned)__builtin_ctzll(rest), true); rest &= rest - 1)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 typedef int16_t vec __attribute__((vector_size(2 * LANES)));
 typedef uint16_t unsigned_vec __attribute__((vector_size(2 * LANES)));

@@ -23,7 +23,7 @@ TABLE(int16_t) mask_signs[][VALUES / 2] = {{MASKS_32(SIGNS_32, 0)}, {MASKS_64(SI
  * bytes to pick from {a + b, a - b, -a - b, b - a}; or, without byte shuffles, the sign of a cell.
  */
 #if BYTE_SHUFFLES
-#define PICK(bits, lane) 0x0100 + 0x0202 * (2 * ((bits)&1) + (((bits) ^ (bits) >> 1 ^ (lane)) & 1))
+#define PICK(bits, lane) (0x0100 + 0x0202 * (2 * ((bits)&1) + (((bits) ^ (bits) >> 1 ^ (lane)) & 1)))
 #define PAIR(word, pair) PICK((word) >> 2 * (pair), 0), PICK((word) >> 2 * (pair), 1)
 #else
 #define PAIR(word, pair) SIGN(word, 2 * (pair)), SIGN(word, 2 * (pair) + 1)
@@ -40,7 +40,7 @@ butterfly_signs[][32] = {
 };
 
 /* [lane]: its number, and the bit of the mask that it works on. */
-#define NUMBER(factor, i) (factor) * (i)
+#define NUMBER(factor, i) ((factor) * (i))
 #define MASK_BIT(unused, lane) (int16_t)(1U << (lane) / 2)
 TABLE(int16_t) lane_numbers[] = {TIMES_128(NUMBER, 1)};
 TABLE(int16_t) pair_mask_bits[] = {TIMES_32(MASK_BIT, 0, 0)};
@@ -56,8 +56,8 @@ INLINE vec vec_number(size_t number)
 /* [mask][quad]: where, in bytes, the quad's sum under the mask's signs lies. Its four cells lie a quarter apart. */
 #define QUAD_SIGNS(bits, quarter)                                                                                      \
     (((bits)&1) | ((bits) >> ((quarter)-1) & 2) | ((bits) >> (2 * (quarter)-2) & 4) | ((bits) >> (3 * (quarter)-3) & 8))
-#define QUAD_32(word, quad) (16 * (quad) + QUAD_SIGNS((word) >> (quad), 8)) * sizeof(vec)
-#define QUAD_64(word, quad) (16 * (quad) + QUAD_SIGNS((word) >> (quad), 16)) * sizeof(vec)
+#define QUAD_32(word, quad) ((16 * (quad) + QUAD_SIGNS((word) >> (quad), 8)) * sizeof(vec))
+#define QUAD_64(word, quad) ((16 * (quad) + QUAD_SIGNS((word) >> (quad), 16)) * sizeof(vec))
 #define QUADS_32(word, unused) TIMES_8(QUAD_32, word, 0)
 #define QUADS_64(word, unused) TIMES_16(QUAD_64, word, 0)
 TABLE(uint16_t) quad_offsets[][VALUES / 8] = {{MASKS_32(QUADS_32, 0)}, {MASKS_64(QUADS_64, 0)}};
