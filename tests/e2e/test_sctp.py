@@ -8,7 +8,7 @@ import threading
 
 import pytest
 from support.programs import PATIENCE, TFCID, set_flags
-from support.sctp import NBAP, SHUTDOWN, Association, IurAssociation, item, m3ua
+from support.sctp import ABORT, INIT_ACK, NBAP, SHUTDOWN, Association, IurAssociation, item, items, m3ua
 from support.vectors import pdu
 
 DELETION = bytes.fromhex("0018440419000003008f00020001002c0002000100d580060000ce800100")
@@ -67,6 +67,30 @@ def test_a_peer_past_the_limit_is_aborted(start_node):
         assert first.ask(DELETION)[:2] == DELETION_RESPONSE
     assert hits(node, "peers") == 1
     assert "limit of 2 peers" in node.log
+
+
+def test_a_silent_peer_is_given_up(start_node):
+    node = start_node({"sctp.heartbeat_ms": 100})
+    with Association(node) as rnc:
+        rnc.ask(pdu("nbap_setup_normal_amr"))
+        while ABORT not in [head >> 8 for head, _ in items(rnc.socket.recv(65535)[12:])]:
+            pass
+    status = node.status()
+    assert (status.links, len(status.peers)) == (1, 0)
+
+
+def test_abandoned_handshakes_disturb_no_association(node):
+    """There are more of them than tfcid keeps paths for."""
+    with Association(node) as steady:
+        for index in range(1200):
+            passing = Association(node, source=f"127.0.{1 + index // 200}.{1 + index % 200}")
+            with passing.socket:
+                passing.start()
+                passing.expect(INIT_ACK)
+            if index % 100 == 0:
+                assert steady.ask(DELETION)[:2] == DELETION_RESPONSE
+        with Association(node) as newcomer:
+            assert [rnc.ask(DELETION)[:2] for rnc in (steady, newcomer)] == [DELETION_RESPONSE] * 2
 
 
 def test_only_allowed_networks_are_answered(start_node):
