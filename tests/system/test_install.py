@@ -102,7 +102,7 @@ def test_each_man_page_renders_without_warnings(prefix, page, words):
         ("tfcictl link s", "show ssdt"),
         ("tfcictl link show --js", "--json"),
         ("tfcictl setup --iur --split h", "hard"),
-        ("tfcictl decode --code = tdd-8", "tdd-8psk tdd-8psk-odd-repeat"),
+        ("tfcictl decode --input = fl", "float32"),
         ("tfcid --c", "--config --check"),
     ],
 )
