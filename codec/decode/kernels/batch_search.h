@@ -35,8 +35,8 @@ INLINE void sum_quads(const vec *cells, unsigned order, vec *sums)
                 sums[16 * quad + signs] =
                     signs < 8 ? low[signs % 4] + high[signs / 4] : low[signs % 4] - high[3 - signs / 4];
         }
-        end_step();
     }
+    end_step();
 }
 
 /* The best that one pair of struct subset allows, if that beats `best`. */
@@ -100,9 +100,11 @@ INLINE struct rankings rank_each_mask(const vec *sums, unsigned order, unsigned 
 {
     const int32_t *numbers = opaque(counting);
     struct rankings rankings = no_rankings();
-    FOR_EACH_BIT (mask, masks) {
-        vec best = best_in_mask(sums, order, mask, partial);
-        consider(&rankings, best, vec_load_pair(opaque(numbers + mask)));
+    for (size_t mask = 0; masks; mask++, masks >>= 1) {
+        if (__builtin_expect(masks & 1, 1)) {
+            vec best = best_in_mask(sums, order, mask, partial);
+            consider(&rankings, best, vec_load_pair(opaque(numbers + mask)));
+        }
     }
     return rankings;
 }
@@ -129,7 +131,9 @@ INLINE void unmask_runs(const vec *cells, unsigned order, vec mask, vec *runs)
         vec x[8];
         UNROLLED
         for (unsigned i = 0; i < 8; i++)
-            x[i] = vec_times_sign(cells[i * run + place], signs[masks_at(order, i * run + place)]);
+            x[i] = masks_at(order, i * run + place)
+                       ? vec_times_sign(cells[i * run + place], signs[masks_at(order, i * run + place)])
+                       : cells[i * run + place];
         store_transform(runs + place, run, x, 8);
     }
 }

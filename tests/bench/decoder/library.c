@@ -3,7 +3,7 @@
 
 #include "tests/bench/decoder/measure.h"
 
-enum { ROUNDS = 40 };
+enum { ROUNDS = 60, BASELINE_ROUNDS = 400 };
 
 static const struct {
     const char *name;
@@ -53,15 +53,16 @@ static void measure_paths(void)
             snprintf(name, sizeof name, "decode (32,10), %s, %s / B", cpu ? tfci_cpu_name(cpu) : "portable",
                      calls[i].name);
             if (workload_fill(&work, (struct tfci_format){.code = TFCI_FDD}, cpu))
-                report(name, compare((struct job){calls[i].run, &work}, baseline, ROUNDS), calls[i].targets[cpu], "B");
+                report(name, compare((struct job){calls[i].run, &work}, baseline, BASELINE_ROUNDS),
+                       calls[i].targets[cpu], "B");
             else
                 report_unmeasured(name, calls[i].targets[cpu], "this CPU lacks the instructions");
         }
     }
     /* As tfcid prepares a link's coder. */
     workload_fill(&work, (struct tfci_format){.frame_bits = 30}, tfci_cpu());
-    report("decode, the service's path, one frame / B", compare((struct job){time_one_by_one, &work}, baseline, ROUNDS),
-           20, "B");
+    report("decode, the service's path, one frame / B",
+           compare((struct job){time_one_by_one, &work}, baseline, BASELINE_ROUNDS), 20, "B");
 }
 
 static void measure_formats(void)
