@@ -19,7 +19,7 @@ Q := $(if $(V),,@)
 CFLAGS ?= -O2 -g
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wvla -Wformat=2
 LANGUAGE := -std=c11 -D_GNU_SOURCE -DTFCID_VERSION='"$(VERSION)"' -I. -isystem $(GEN)
-HARDENING := -fPIC -fstack-protector-strong -fstack-clash-protection
+HARDENING := -fPIC -fno-semantic-interposition -fstack-protector-strong -fstack-clash-protection
 VARIANT_FLAGS_ := -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2
 VARIANT_FLAGS_asan := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 # INCLUDES is for build.mk files to add to; FILE_FLAGS is for them to set on single objects.

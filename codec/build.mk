@@ -6,7 +6,7 @@ LIBTFCI := $(OUT)/libtfci.a $(LIBTFCI_SHARED) $(OUT)/$(LIBTFCI_SONAME) $(OUT)/li
 
 all: $(LIBTFCI)
 
-$(OUT)/obj/codec/%.o: FILE_FLAGS += -fvisibility=hidden -fno-semantic-interposition
+$(OUT)/obj/codec/%.o: FILE_FLAGS += -fvisibility=hidden
 
 # Only these two files may use more than the baseline instructions, and they run only where the CPU has them.
 # Their scalar steps only get slower if the compiler makes vectors of them.

@@ -145,8 +145,9 @@ def compare_with_echo(name, node, in_flight):
 
 def measure_sctp():
     node = start_node({"fp.ports": "20000-29999"})
-    compare_with_echo("SCTP: setup and deletion / echo, one at a time", node, 1)
-    compare_with_echo("SCTP: setup and deletion / echo, 32 in flight", node, 32)
+    compare_with_echo("SCTP: setup, deletion / echo; one at a time", node, 1)
+    compare_with_echo("SCTP: setup, deletion / echo; 32 in flight", node, 32)
+    compare_with_echo("SCTP: setup, deletion / echo; 32 in flight, no bearers", start_node({"fp.enabled": False}), 32)
 
 
 def measure_scale():
