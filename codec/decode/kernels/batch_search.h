@@ -18,7 +18,7 @@ INLINE unsigned masks_at(unsigned order, unsigned cell)
 }
 
 /* Four cells have only 16 patterns of signs, so their sums serve as the first two stages of every mask's transform. */
-INLINE void sum_quads(const vec *cells, unsigned order, vec *sums)
+INLINE void sum_quads(const vec *cells, unsigned order, bool whole_masks_only, vec *sums)
 {
     unsigned quads = (1U << order) / 4;
     UNROLLED
@@ -31,7 +31,7 @@ INLINE void sum_quads(const vec *cells, unsigned order, vec *sums)
         vec high[2] = {c + d, d - c};
         UNROLLED
         for (unsigned signs = 0; signs < 16; signs++) {
-            if (signs % 2 == 0 || masks_at(order, quad)) /* no Walsh function flips the first cell */
+            if (signs % 2 == 0 || !whole_masks_only || quad & (quad - 1)) /* see whole_quad_offsets */
                 sums[16 * quad + signs] =
                     signs < 8 ? low[signs % 4] + high[signs / 4] : low[signs % 4] - high[3 - signs / 4];
         }
@@ -74,7 +74,8 @@ INLINE vec best_in_mask(const vec *sums, unsigned order, size_t mask, const stru
     size_t offsets[CELLS / 4];
     UNROLLED
     for (unsigned i = 0; i < quads; i++)
-        offsets[i] = opaque_number(quad_offsets[order - ORDER_32][mask * quads + i]);
+        offsets[i] =
+            opaque_number((partial ? partial_quad_offsets : whole_quad_offsets[order - ORDER_32])[mask * quads + i]);
 
     vec best = vec_splat(FLOOR);
     UNROLLED
@@ -242,10 +243,12 @@ INLINE void rank_field_in_lanes(const vec *cells, const struct field *field, str
     vec sums[CELLS / 4 * 16];
     opaque(sums);
     if (has_several_masks(&field->subsets[0])) { /* the second never has more */
-        if (field->order == ORDER_32)
-            sum_quads(cells, ORDER_32, sums);
+        if (field->order == ORDER_64)
+            sum_quads(cells, ORDER_64, true, sums);
+        else if (field->subsets[0].whole && !has_several_masks(&field->subsets[1]))
+            sum_quads(cells, ORDER_32, true, sums);
         else
-            sum_quads(cells, ORDER_64, sums);
+            sum_quads(cells, ORDER_32, false, sums);
     }
 
     if (field->order == ORDER_32 && field->subsets[0].whole)
