@@ -51,43 +51,51 @@ INLINE vec best_in_pair(vec best, vec a, vec b, const struct subset *subset, uin
     return subset->inverted_sums & bit ? vec_max(best, -(a + b)) : best;
 }
 
-/* The transform of every second quad's sum, from `offsets` on; those then step to the next quarter's signs. */
-INLINE void transform_half(const vec *sums, size_t *offsets, unsigned quads, size_t step, vec *half)
+/* The quarters of the Walsh indices, in an order where each step changes a quad's signs by one Walsh function. */
+static const struct {
+    unsigned number, signs;
+} quarters_in_turn[5] = {{0, 0}, {1, 0xa}, {3, 0x6}, {2, 0xc}, {2, 0xc}};
+
+/* The transform of every second quad's sum. At order 5 the offsets fit the registers, and step from turn to turn. */
+INLINE void transform_half(const vec *sums, const uint16_t *first_offsets, size_t *offsets, unsigned order,
+                           unsigned turn, vec *half)
 {
+    size_t signs = quarters_in_turn[turn].signs * sizeof(vec);
+    size_t next_signs = quarters_in_turn[turn + 1].signs * sizeof(vec);
     UNROLLED
-    for (unsigned i = 0; i < quads / 2; i++) {
-        half[i] = *(const vec *)((const char *)sums + offsets[2 * i]);
-        offsets[2 * i] = opaque_number(offsets[2 * i] ^ step * sizeof(vec));
+    for (unsigned i = 0; i < (1U << order) / 8; i++) {
+        size_t offset = order == ORDER_32 ? offsets[2 * i] : opaque_number(first_offsets[2 * i]) ^ signs;
+        half[i] = *(const vec *)((const char *)sums + offset);
+        if (order == ORDER_32)
+            offsets[2 * i] = opaque_number(offset ^ signs ^ next_signs);
     }
-    transform(half, quads / 2);
+    transform(half, (1U << order) / 8);
 }
 
 /* `partial` is NULL if the mask is whole. */
 INLINE vec best_in_mask(const vec *sums, unsigned order, size_t mask, const struct subset *partial)
 {
-    /* The quarters of the Walsh indices, in an order where each changes a quad's signs by one Walsh function. */
-    static const struct {
-        unsigned number, step;
-    } quarters[4] = {{0, 0xa}, {1, 0xc}, {3, 0xa}, {2, 0}};
-
     unsigned quads = (1U << order) / 4;
-    size_t offsets[CELLS / 4];
+    const uint16_t *first_offsets =
+        (partial ? partial_quad_offsets : whole_quad_offsets[order - ORDER_32]) + mask * quads;
+    size_t offsets[8];
     UNROLLED
-    for (unsigned i = 0; i < quads; i++)
-        offsets[i] =
-            opaque_number((partial ? partial_quad_offsets : whole_quad_offsets[order - ORDER_32])[mask * quads + i]);
+    for (unsigned i = 0; i < 8; i++)
+        offsets[i] = opaque_number(first_offsets[i]);
 
     vec best = vec_splat(FLOOR);
     UNROLLED
     for (unsigned turn = 0; turn < 4; turn++) {
         vec a[CELLS / 8];
         vec b[CELLS / 8];
-        transform_half(sums, offsets, quads, quarters[turn].step, a);
-        transform_half(sums, offsets + 1, quads, quarters[turn].step, b);
+        if (order == ORDER_64)
+            first_offsets = opaque(first_offsets);
+        transform_half(sums, first_offsets, offsets, order, turn, a);
+        transform_half(sums, first_offsets + 1, offsets + 1, order, turn, b);
         UNROLLED
         for (unsigned i = 0; i < quads / 2; i++) {
             if (partial)
-                best = best_in_pair(best, a[i], b[i], partial, 1U << (quarters[turn].number * quads / 2 + i));
+                best = best_in_pair(best, a[i], b[i], partial, 1U << (quarters_in_turn[turn].number * quads / 2 + i));
             else
                 best = turn || i ? vec_max(best, vec_abs(a[i]) + vec_abs(b[i])) : vec_abs(a[i]) + vec_abs(b[i]);
         }
@@ -143,7 +151,7 @@ INLINE void unmask_runs(const vec *cells, unsigned order, vec mask, vec *runs)
  * A pair's best is |a| + |b|. Metrics all have one parity, which leaves room to take 1 off where the best is an
  * inversion; the greatest then is also the lowest value. The rest follows from the winning pair's b.
  */
-INLINE struct rankings rank_whole_mask(const vec *runs, unsigned order)
+INLINE struct rankings rank_whole_pairs(const vec *runs, unsigned order, uint32_t whole_pairs)
 {
     unsigned run = (1U << order) / 8;
     const int32_t *numbers = opaque(counting);
@@ -152,8 +160,8 @@ INLINE struct rankings rank_whole_mask(const vec *runs, unsigned order)
     vec any_metric = vec_splat(0);
     UNROLLED
     for (unsigned first = 0; first < 8 * run; first += run) {
-        vec a[CELLS / 16];
-        vec b[CELLS / 16];
+        vec a[CELLS / 16] = {0};
+        vec b[CELLS / 16] = {0};
         UNROLLED
         for (unsigned i = 0; i < run / 2; i++) {
             a[i] = runs[first + 2 * i];
@@ -164,6 +172,8 @@ INLINE struct rankings rank_whole_mask(const vec *runs, unsigned order)
         any_metric = a[0] + b[0];
         UNROLLED
         for (unsigned i = 0; i < run / 2; i++) {
+            if (__builtin_expect(!(whole_pairs >> (first / 2 + i) & 1), 0))
+                continue;
             vec key = vec_max(a[i], ~a[i]) + vec_abs(b[i]);
             best_b = vec_select(key > pairs.best, b[i], best_b);
             consider(&pairs, key, vec_load_pair(numbers + first + 2 * i));
@@ -197,13 +207,19 @@ INLINE void consider_each(struct rankings *rankings, const vec *spectrum, uint64
         consider(rankings, inverted ? -spectrum[index] : spectrum[index], vec_number(first_value + index));
 }
 
+/* The whole pairs as above, and what the others allow one by one. */
 INLINE struct rankings rank_partial_mask(vec *runs, unsigned order, const struct subset *subset)
 {
+    struct rankings whole = subset->whole_pairs ? rank_whole_pairs(runs, order, subset->whole_pairs) : no_rankings();
+    uint64_t plain = order == ORDER_32 ? (uint32_t)subset->allowed[0] : subset->allowed[0];
+    uint64_t inverted = order == ORDER_32 ? subset->allowed[0] >> 32 : subset->allowed[1];
+    uint64_t done = (inverted >> 1 & 0x5555555555555555) * 3;
+
     finish_runs(runs, order);
-    struct rankings rankings = no_rankings();
-    consider_each(&rankings, runs, order == ORDER_32 ? (uint32_t)subset->allowed[0] : subset->allowed[0], false, 0);
-    consider_each(&rankings, runs, order == ORDER_32 ? subset->allowed[0] >> 32 : subset->allowed[1], true, 1 << order);
-    return rankings;
+    struct rankings rest = no_rankings();
+    consider_each(&rest, runs, plain & ~done, false, 0);
+    consider_each(&rest, runs, inverted & ~done, true, 1 << order);
+    return merged(whole, rest);
 }
 
 /* Both passes. `sums` is read only if there are several masks. */
@@ -217,7 +233,7 @@ INLINE struct rankings rank_subset(const vec *cells, const vec *sums, unsigned o
 
     vec runs[CELLS];
     unmask_runs(cells, order, masks.value, runs);
-    struct rankings found = whole ? rank_whole_mask(runs, order) : rank_partial_mask(runs, order, subset);
+    struct rankings found = whole ? rank_whole_pairs(runs, order, UINT32_MAX) : rank_partial_mask(runs, order, subset);
     return (struct rankings){found.best, vec_max(found.second, masks.second),
                              found.value + (masks.value << mask_shift)};
 }

@@ -30,7 +30,8 @@ TABLE(int16_t) mask_signs[][VALUES / 2] = {{MASKS_32(SIGNS_32, 0)}, {MASKS_64(SI
 #endif
 #define PAIRS_32(unused, pair) MASKS_32(PAIR, pair)
 #define PAIRS_64(unused, pair) MASKS_64(PAIR, pair)
-TABLE(int16_t) first_stage_table[][VALUES / 2 + 32] = {{TIMES_16(PAIRS_32, 0, 0)}, {TIMES_32(PAIRS_64, 0, 0)}};
+TABLE(int16_t)
+first_stage_table[][VALUES / 2 + 16] = {{TIMES_16(PAIRS_32, 0, 0)}, {TIMES_32(PAIRS_64, 0, 0), PAIRS_64(0, 0)}};
 
 /* [step][lane]: the signs of the Walsh function 1 << step. */
 TABLE(int16_t)
