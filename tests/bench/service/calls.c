@@ -65,28 +65,38 @@ static bool transmit(struct bytes pdu)
                             &(struct grpc_reply_handler){on_reply, on_done}, NULL);
 }
 
-static void send_request(enum procedure procedure, uint32_t context, uint32_t peer_context)
+static struct bytes encode(enum procedure procedure, uint32_t context, uint32_t peer_context, struct arena *memory)
 {
     const struct call call = {PROTOCOL_NBAP, context, peer_context, .link_count = procedure == PROCEDURE_DELETION};
     const struct plan plan = DEFAULT_PLAN;
     struct request request;
     struct bytes pdu;
     struct error error;
-    if (!call_request(&call, procedure, &plan, &arena, &request, &error) ||
-        !pdu_encode_request(&request, &arena, &pdu, &error))
+    if (!call_request(&call, procedure, &plan, memory, &request, &error) ||
+        !pdu_encode_request(&request, memory, &pdu, &error))
         errx(1, "%s", error.text);
+    return pdu;
+}
+
+static void send_pdu(struct bytes pdu)
+{
     if (!transmit(pdu))
         errx(1, "cannot send a request");
     arena_reset(&arena);
 }
 
+/* Calls that are deleted take turns with a few setups, encoded once, so that this end adds little to their time. */
 static void start_call(void)
 {
+    static struct bytes setups[256];
+    static struct arena setup_memory = {.limit = 64 << 20};
     if (to_start == 0)
         return;
-    to_start--;
+    struct bytes *setup = &setups[--to_start % COUNT_OF(setups)];
     last_peer_context = last_peer_context % MAX_CONTEXT_ID + 1;
-    send_request(PROCEDURE_SETUP, 0, last_peer_context);
+    if (keeps || !setup->size)
+        *setup = encode(PROCEDURE_SETUP, 0, last_peer_context, keeps ? &arena : &setup_memory);
+    send_pdu(*setup);
 }
 
 static void take_answer(struct bytes pdu)
@@ -102,9 +112,10 @@ static void take_answer(struct bytes pdu)
         to_finish--;
         start_call();
     } else if (is_echo) {
-        send_request(PROCEDURE_DELETION, received.request.peer_context.value, received.request.peer_context.value);
+        uint32_t id = received.request.peer_context.value;
+        send_pdu(encode(PROCEDURE_DELETION, id, id, &arena));
     } else {
-        send_request(PROCEDURE_DELETION, reply->context.value, reply->peer_context.value);
+        send_pdu(encode(PROCEDURE_DELETION, reply->context.value, reply->peer_context.value, &arena));
     }
 }
 

@@ -1,7 +1,7 @@
 """The service's benchmarks: measure.py grpc|sctp|scale|memory
 
-Costs are the server's CPU time, all threads and the kernel's share included. The two sides of a ratio take turns, and
-each counts with its best round.
+Costs are the server's CPU time, all threads and the kernel's share included, unless a row says otherwise. The two sides
+of a ratio take turns, and each counts with its best round.
 """
 
 import contextlib
@@ -132,15 +132,23 @@ def calls(node, mode, count, in_flight=64):
 
 
 def compare_with_echo(name, node, in_flight):
+    """By the rate that the RNC sees. The ratio of the servers' CPU time is given beside it."""
     count = 3000 if in_flight == 1 else 10000
     echo = start(PROGRAMS / "echo")
     port = int(echo.stdout.readline())
+    cpu = {"delete": [], "echo": []}
+
+    def elapsed(server, mode, udp_port):
+        began = time.perf_counter()
+        cpu[mode].append(cost(server, count, PROGRAMS / "calls", mode, udp_port, count, in_flight))
+        return (time.perf_counter() - began) / count
+
     ours, bare = best(
-        lambda: calls(node, "delete", count, in_flight),
-        lambda: cost(echo, count, PROGRAMS / "calls", "echo", port, count, in_flight),
+        lambda: elapsed(node.process, "delete", node.ports["sctp_udp"]), lambda: elapsed(echo, "echo", port)
     )
     assert node.status().links == 0
-    row(name, bare / ours, 0.5, f"{ours * 1e6:.1f} and {bare * 1e6:.1f} us a pair")
+    by_cpu = min(cpu["echo"]) / min(cpu["delete"])
+    row(name, bare / ours, 0.5, f"{1 / ours:,.0f} and {1 / bare:,.0f} pairs/s; {by_cpu:.2f} by CPU time")
 
 
 def measure_sctp():
