@@ -85,7 +85,7 @@ static void receive_antipodal(const float *restrict signs, const float *restrict
 /* Exact ratios for the three bits of a symbol, whose noise is in the first two of `values`. */
 static void receive_8psk(const float *signs, float amplitude, float *values)
 {
-    /* TS 25.223 5.2.2.2: by the three bits, the first highest, at 11, 9, 5, 7, 13, 15, 3 and 1 times pi / 8. */
+    /* The mapping of TS 25.223: by the three bits, the first highest, at 11, 9, 5, 7, 13, 15, 3 and 1 times pi / 8. */
     const float far = 0.92387953F;
     const float near = 0.38268343F;
     const float real[8] = {-near, -far, -near, -far, near, far, near, far};

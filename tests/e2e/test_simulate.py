@@ -8,7 +8,6 @@ from xml.etree import ElementTree
 import pytest
 from support.programs import BUILD, json_lines, tfcictl
 
-
 WORDS = 30_000 if BUILD.name == "asan" else 400_000  # fewer only widen the intervals
 
 
