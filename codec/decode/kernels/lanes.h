@@ -42,7 +42,6 @@ typedef uint16_t unsigned_vec __attribute__((vector_size(2 * LANES)));
 typedef int32_t pair_vec __attribute__((vector_size(2 * LANES)));
 
 enum {
-    BLOCKS = LANES / 8,
     FLOOR = INT16_MIN, /* below every metric */
 };
 
