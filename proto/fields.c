@@ -1,10 +1,13 @@
 #include "proto/fields.h"
 
-void pb_mark_present(ProtobufCMessage *message, const void *field)
+#include <string.h>
+
+void pb_mark_present(ProtobufCMessage *message, const void *field, const char *name)
 {
     size_t offset = (size_t)((const char *)field - (const char *)message);
     const ProtobufCFieldDescriptor *described = message->descriptor->fields;
-    while (described->offset != offset)
+    /* The members of one oneof share their offset. */
+    while (described->offset != offset || strcmp(described->name, name) != 0)
         described++;
     *(uint32_t *)(void *)((char *)message + described->quantifier_offset) = described->id;
 }

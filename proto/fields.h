@@ -5,8 +5,9 @@
 #include "base/buffer.h"
 #include "tfci/v1/tfci.pb-c.h"
 
-/* Sets a member of a one-member oneof, and marks it present. */
-#define PB_SET(message, field, value) ((message)->field = (value), pb_mark_present(&(message)->base, &(message)->field))
+/* Sets a member of a oneof, and marks it as the one that is present. */
+#define PB_SET(message, field, value)                                                                                  \
+    ((message)->field = (value), pb_mark_present(&(message)->base, &(message)->field, #field))
 #define PB_HAS(message, field) ((message)->has_##field##_case != 0)
 
 /* An initialised message in the arena, or NULL: PB_NEW(arena, link_id). */
@@ -16,7 +17,7 @@
     (((message)->field = pb_new_list(arena, &tfci__v1__##name##__descriptor, count)) &&                                \
      ((message)->n_##field = (count), true))
 
-void pb_mark_present(ProtobufCMessage *message, const void *field);
+void pb_mark_present(ProtobufCMessage *message, const void *field, const char *name);
 void *pb_new(struct arena *arena, const ProtobufCMessageDescriptor *type);
 void *pb_new_list(struct arena *arena, const ProtobufCMessageDescriptor *type, size_t count);
 

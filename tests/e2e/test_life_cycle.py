@@ -277,7 +277,7 @@ def test_history_is_bounded(node):
     start = node.status().clock.frame
     link = node.setup()
     node.advance(4096)
-    assert node.link(link, frame=start).frame == start
+    assert node.json("link", "show", link, "--frame", start)[0]["frame"] == start
     node.advance(1)
     with refused("OUT_OF_RANGE", "history"):
         node.encode(link, 0, frame=start)
