@@ -18,8 +18,9 @@ def main(folder: str, failed_steps: list[str]) -> int:
     for step in failed_steps:
         print(f"Failed: {step}")
     failed = max(counts["failed"], len(failed_steps))
-    skipped = f", {counts['skipped']} skipped" if counts["skipped"] else ""
-    print(f"{counts['passed']} passed, {failed} failed{skipped}")
+    if counts["skipped"]:
+        print(f"{counts['skipped']} skipped, for the reasons given above")
+    print(f"{counts['passed']} passed, {failed} failed")
     return 1 if failed or not counts["passed"] else 0
 
 
