@@ -1,4 +1,4 @@
-/* The peer's side is written by hand from Q.713. Its local reference is aaaaaa, and our first is 010000. */
+/* The peer's side is written from Q.713. Its local reference is aaaaaa, and our first is 010000. */
 #include <stdio.h>
 
 #include "net/iur/sccp.h"

@@ -94,7 +94,7 @@ static void take_step(struct ue *ue, struct model *model, uint64_t *seed)
     struct plan plan = DEFAULT_PLAN;
     plan.count = 1 + draw(seed, 300);
     plan.cfn = draw(seed, 256);
-    plan.rls = (struct number_list){1, {rl}};
+    plan.rls = (struct number_list){procedure <= PROCEDURE_DELETION, {rl}}; /* a reconfiguration is for all */
     plan.frame_offsets = (struct number_list){1, {frame_offsets[rl]}};
     bool power_is_pending = ue->now < model->power_until;
 
