@@ -13,13 +13,14 @@ def verdict(case: ElementTree.Element) -> str:
 
 
 def main(folder: str, failed_steps: list[str]) -> int:
-    cases = (case for report in Path(folder).glob("*.xml") for case in ElementTree.parse(report).iter("testcase"))
+    cases = [case for report in Path(folder).glob("*.xml") for case in ElementTree.parse(report).iter("testcase")]
     counts = Counter(map(verdict, cases))
     for step in failed_steps:
         print(f"Failed: {step}")
     failed = max(counts["failed"], len(failed_steps))
-    if counts["skipped"]:
-        print(f"{counts['skipped']} skipped, for the reasons given above")
+    for case in cases:
+        for skip in case.iter("skipped"):
+            print(f"Skipped: {case.get('name')}: {skip.get('message', 'its output above says why')}")
     print(f"{counts['passed']} passed, {failed} failed")
     return 1 if failed or not counts["passed"] else 0
 

@@ -20,8 +20,11 @@ static void batch(const struct tfci_coder *coder, const int8_t *soft, struct tfc
 
 static void check_path(enum tfci_cpu cpu)
 {
-    if (cpu > tfci_best_cpu())
-        cr_skip_test("this CPU lacks %s", tfci_cpu_name(cpu));
+    if (cpu > tfci_best_cpu()) {
+        /* Criterion keeps a skip's own message to itself. */
+        cr_log_warn("skipped, since this CPU lacks %s", tfci_cpu_name(cpu));
+        cr_skip_test();
+    }
     assert_exact_on_all_formats(cpu, one_by_one, batch);
 }
 
