@@ -1,4 +1,5 @@
 #include <criterion/criterion.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "codec/cpu.h"
@@ -22,7 +23,7 @@ static void check_path(enum tfci_cpu cpu)
 {
     if (cpu > tfci_best_cpu()) {
         /* Criterion keeps a skip's own message to itself. */
-        cr_log_warn("skipped, since this CPU lacks %s", tfci_cpu_name(cpu));
+        fprintf(stderr, "A test is skipped, since this CPU lacks %s.\n", tfci_cpu_name(cpu));
         cr_skip_test();
     }
     assert_exact_on_all_formats(cpu, one_by_one, batch);
