@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { DEFAULT_NBAP_PORT = 5113, DEFAULT_UDP_PORT = 9899 };
+#include "net/sctp/stack.h"
 
 struct cell_fields {
     int64_t id;
@@ -57,14 +57,14 @@ static bool is_host_name(const char *host)
 static bool place_at_node_b(const struct node *item, const struct cell_fields *fields, struct node_b_address *node_bs,
                             size_t *count, uint8_t *place, struct error *error)
 {
-    struct node_b_address address = {.port = DEFAULT_NBAP_PORT, .udp_port = fields->node_b_udp_port};
+    struct node_b_address address = {.port = SCTP_DEFAULT_NBAP_PORT, .udp_port = fields->node_b_udp_port};
     if (!net_split_host_port(fields->node_b, address.host, &address.port, error) || !is_host_name(address.host) ||
         !address.port)
         return FAIL_ON(node_find(item, "node_b"), error, "node_b: '%s' is not HOST or HOST:PORT", fields->node_b);
     bool is_v6 = strchr(address.host, ':') != NULL;
     int length = snprintf(address.name, sizeof address.name, "%s%s%s:%u", is_v6 ? "[" : "", address.host,
                           is_v6 ? "]" : "", address.port);
-    if (address.udp_port != DEFAULT_UDP_PORT)
+    if (address.udp_port != SCTP_DEFAULT_UDP_PORT)
         snprintf(address.name + length, sizeof address.name - length, "/udp:%u", address.udp_port);
 
     size_t index = 0;
@@ -129,7 +129,7 @@ bool cells_read(const struct node *list, struct arena *arena, struct cells *cell
     *cells = (struct cells){.list = {items, 0}, .node_bs = {node_bs, 0}};
 
     FOR_EACH_CHILD (item, list) {
-        struct cell_fields fields = {.flexible_hard_split = true, .node_b_udp_port = DEFAULT_UDP_PORT};
+        struct cell_fields fields = {.flexible_hard_split = true, .node_b_udp_port = SCTP_DEFAULT_UDP_PORT};
         if (!read_fields(item, cell_groups, arena, &fields, error))
             return false;
         if (seen[fields.id])

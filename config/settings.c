@@ -11,7 +11,6 @@
 
 enum { KIB = 1 << 10, MIB = 1 << 20, GIB = 1 << 30, DAY_MS = 24 * 3600 * 1000 };
 
-static const char *const transport_names[] = {"auto", "udp", "kernel", NULL};
 static const char *const clock_names[] = {"wall", "manual", NULL};
 
 static bool parse_host(const char *text, void *field, struct error *error)
@@ -102,7 +101,7 @@ static bool parse_lengths(const char *text, void *field, struct error *error)
 #define PARSED(member, parse) CUSTOM_OPTION(#member, NULL, AT(member), parse, NULL)
 
 static const struct option_spec keys[] = {
-    KEYWORD(sctp.transport, transport_names),
+    KEYWORD(sctp.transport, sctp_transport_names),
     PARSED(sctp.listen, parse_host),
     PORT(sctp.udp_port),
     NUMBER(sctp.heartbeat_ms, 10, DAY_MS),
@@ -162,7 +161,7 @@ struct settings settings_default(void)
     struct net_address loopback = net_address_from_octets((const uint8_t[]){127, 0, 0, 1}, 4, 0);
     return (struct settings){
         .sctp = {.listen = loopback, .udp_port = SCTP_DEFAULT_UDP_PORT, .heartbeat_ms = 500},
-        .nbap.port = 5113,
+        .nbap.port = SCTP_DEFAULT_NBAP_PORT,
         .rnsap = {.port = 2905, .point_code = 2, .rnc_id = 2},
         .grpc.listen = {true, net_address_with_port(&loopback, 50051)},
         .metrics.listen = {true, net_address_with_port(&loopback, 9464)},

@@ -1,6 +1,6 @@
 #include "model/rules.h"
 
-static const char *const direction_names[] = {"uplink", "downlink"};
+const char *const direction_names[DIRECTION_COUNT] = {"uplink", "downlink"};
 
 /* TR 25.870 4.4; TS 25.433 9.2.2.50. */
 static struct fault check_mode(const struct radio_config *config, unsigned hard_split_lengths, struct arena *arena)

@@ -7,6 +7,8 @@
 /* Bit L stands for a Length of TFCI2 of L. */
 enum { ALL_HARD_SPLIT_LENGTHS = 0x3fe };
 
+extern const char *const direction_names[DIRECTION_COUNT];
+
 struct fault radio_config_check(const struct radio_config *config, unsigned hard_split_lengths, struct arena *arena);
 
 /* The bits of field 2; 0 without a split. */

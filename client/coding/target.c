@@ -45,13 +45,10 @@ static enum exit_status encode_on(struct target *target, size_t link, int64_t cf
     request.direction = target->direction;
     request.n_values = 1;
     request.values = &value;
-    if (target->lead) {
-        request.when_case = TFCI__V1__ENCODE_REQUEST__WHEN_FRAME;
-        request.frame = target->frame;
-    } else if (cfn >= 0) {
-        request.when_case = TFCI__V1__ENCODE_REQUEST__WHEN_CFN;
-        request.cfn = cfn;
-    }
+    if (target->lead)
+        PB_SET(&request, frame, target->frame);
+    else if (cfn >= 0)
+        PB_SET(&request, cfn, cfn);
     arena_reset(&target->arena);
     enum exit_status status = remote_call(target->remote, "Encode", &request, &target->arena, reply, error);
     if (!status &&

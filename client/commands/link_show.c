@@ -1,25 +1,12 @@
-#include "client/cli/output.h"
-#include "client/links/print.h"
 #include "client/links/query.h"
 
 static enum exit_status run(const struct invocation *invocation, struct remote *remote)
 {
     const struct query_options *options = invocation->options;
-    struct error error;
-    struct link_name name;
-    if (!parse_link_name(invocation->arguments[0], &name, &error))
-        return complain(EXIT_USAGE, "%s", error.text);
     Tfci__V1__GetLinkRequest request = TFCI__V1__GET_LINK_REQUEST__INIT;
     request.link = &(Tfci__V1__LinkId)TFCI__V1__LINK_ID__INIT;
     SET_WHEN(&request, options);
-    Tfci__V1__Link *link;
-    enum exit_status status = remote_link_id(remote, name, invocation->arena, request.link, &error);
-    if (!status)
-        status = remote_call(remote, "GetLink", &request, invocation->arena, &link, &error);
-    if (status)
-        return complain(status, "%s", error.text);
-    print_link(link, invocation->json);
-    return EXIT_DONE;
+    return query_link(invocation, remote, "GetLink", &request, request.link);
 }
 
 const struct command link_show_command = {

@@ -1,27 +1,14 @@
-#include "client/cli/output.h"
-#include "client/links/print.h"
 #include "client/links/query.h"
 
 static enum exit_status run(const struct invocation *invocation, struct remote *remote)
 {
     const struct query_options *options = invocation->options;
-    struct error error;
-    struct link_name name;
-    if (!parse_link_name(invocation->arguments[0], &name, &error))
-        return complain(EXIT_USAGE, "%s", error.text);
     Tfci__V1__ReportSsdtRequest request = TFCI__V1__REPORT_SSDT_REQUEST__INIT;
     request.link = &(Tfci__V1__LinkId)TFCI__V1__LINK_ID__INIT;
     request.ids = invocation->arguments + 1;
     request.n_ids = invocation->argument_count - 1;
     SET_WHEN(&request, options);
-    Tfci__V1__Link *link;
-    enum exit_status status = remote_link_id(remote, name, invocation->arena, request.link, &error);
-    if (!status)
-        status = remote_call(remote, "ReportSsdt", &request, invocation->arena, &link, &error);
-    if (status)
-        return complain(status, "%s", error.text);
-    print_link(link, invocation->json);
-    return EXIT_DONE;
+    return query_link(invocation, remote, "ReportSsdt", &request, request.link);
 }
 
 const struct command link_ssdt_command = {

@@ -1,5 +1,8 @@
 #include "client/links/query.h"
 
+#include "client/cli/output.h"
+#include "client/links/print.h"
+
 /* In the order of the API's codes. */
 static const char *const mode_names[] = {"fdd", "hard-split", "logical-split", "tdd", "tdd-lcr", "tdd-8psk", NULL};
 
@@ -32,4 +35,21 @@ Tfci__V1__LinkFilter filter_from(const struct query_options *options)
         PB_SET(&filter, cell, options->cell);
     filter.mode = (Tfci__V1__Code)(TFCI__V1__CODE__FDD + options->mode);
     return filter;
+}
+
+enum exit_status query_link(const struct invocation *invocation, struct remote *remote, const char *method,
+                            const void *request, Tfci__V1__LinkId *id)
+{
+    struct error error;
+    struct link_name name;
+    if (!parse_link_name(invocation->arguments[0], &name, &error))
+        return complain(EXIT_USAGE, "%s", error.text);
+    Tfci__V1__Link *link;
+    enum exit_status status = remote_link_id(remote, name, invocation->arena, id, &error);
+    if (!status)
+        status = remote_call(remote, method, request, invocation->arena, &link, &error);
+    if (status)
+        return complain(status, "%s", error.text);
+    print_link(link, invocation->json);
+    return EXIT_DONE;
 }

@@ -18,6 +18,10 @@ extern const struct option_spec filter_options[], when_options[];
 
 Tfci__V1__LinkFilter filter_from(const struct query_options *options);
 
+/* Fills in the request's `id` from the first argument, calls the method, and prints the link that it returns. */
+enum exit_status query_link(const struct invocation *invocation, struct remote *remote, const char *method,
+                            const void *request, Tfci__V1__LinkId *id);
+
 /* Sets a request's `when` from --cfn or --frame. */
 #define SET_WHEN(request, options)                                                                                     \
     ((options)->frame >= 0 ? PB_SET(request, frame, (options)->frame)                                                  \

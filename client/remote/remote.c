@@ -11,8 +11,6 @@
 
 enum { DEFAULT_GRPC_PORT = 50051 };
 
-static const char *const transport_names[] = {"auto", "udp", "kernel", NULL};
-
 #define AT(member) offsetof(struct node_options, member)
 
 const struct option_spec grpc_options[] = {
@@ -31,7 +29,8 @@ const struct option_spec signalling_options[] = {
     FLAG_OPTION("iur", AT(iur), "Speak RNSAP as a serving RNC, in place of NBAP"),
     INTEGER_OPTION("port", "N", AT(port), 1, 65535, "The node's SCTP port (default 5113, or 2905 for Iur)"),
     INTEGER_OPTION("udp-port", "N", AT(udp_port), 1, 65535, "Its UDP port for SCTP over UDP (default 9899)"),
-    KEYWORD_OPTION("transport", AT(transport), transport_names, "SCTP over UDP or the kernel's (default: try both)"),
+    KEYWORD_OPTION("transport", AT(transport), sctp_transport_names,
+                   "SCTP over UDP or the kernel's (default: try both)"),
     INTEGER_OPTION("point-code", "N", AT(point_code), 0, SCCP_MAX_POINT_CODE, "Iur: the node's point code (default 2)"),
     INTEGER_OPTION("own-point-code", "N", AT(own_point_code), 0, SCCP_MAX_POINT_CODE, "Iur: ours (default 1)"),
     FLAG_OPTION("no-grpc", AT(no_grpc), "The node is not a tfcid: use signalling alone"),

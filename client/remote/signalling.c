@@ -1,7 +1,5 @@
 #include "client/remote/remote.h"
 
-enum { DEFAULT_NBAP_PORT = 5113 };
-
 static void on_up(void *arg)
 {
     struct remote *remote = arg;
@@ -65,7 +63,7 @@ static enum exit_status make_peer(struct remote *remote, struct error *error)
     if (status)
         return status;
     if (!options->port)
-        options->port = options->iur ? IUR_DEFAULT_PORT : DEFAULT_NBAP_PORT;
+        options->port = options->iur ? IUR_DEFAULT_PORT : SCTP_DEFAULT_NBAP_PORT;
     struct peer_settings settings = {.protocol = remote->protocol,
                                      .target = {remote->host, options->port, options->udp_port},
                                      .timeout_ms = (unsigned)(options->timeout * 1000),

@@ -80,8 +80,7 @@ static enum exit_status pass_frames(struct runner *runner, const struct reading 
     enum exit_status status = EXIT_DONE;
     for (size_t i = 0; !status && frames > 0 && i < runner->scenario->node_count; i++) {
         Tfci__V1__AdvanceClockRequest request = TFCI__V1__ADVANCE_CLOCK_REQUEST__INIT;
-        request.to_case = TFCI__V1__ADVANCE_CLOCK_REQUEST__TO_FRAME;
-        request.frame = readings[i].frame + (uint64_t)frames;
+        PB_SET(&request, frame, readings[i].frame + (uint64_t)frames);
         Tfci__V1__Clock *clock;
         status = readings[i].manual ? remote_call(runner->stations[i].remote, "AdvanceClock", &request,
                                                   &runner->scratch, &clock, &runner->error)

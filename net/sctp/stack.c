@@ -32,11 +32,7 @@ struct sctp_settings sctp_default_settings(void)
     };
 }
 
-const char *sctp_transport_name(enum sctp_transport transport)
-{
-    static const char *const names[] = {"auto", "udp", "kernel"};
-    return names[transport];
-}
+const char *const sctp_transport_names[] = {"auto", "udp", "kernel", NULL};
 
 struct sctp_stack *sctp_stack_new(struct event_base *base, const struct sctp_settings *settings, struct error *error)
 {

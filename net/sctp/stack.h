@@ -13,6 +13,7 @@
 
 #define SCTP_PPID_M3UA 3
 #define SCTP_PPID_NBAP 25
+#define SCTP_DEFAULT_NBAP_PORT 5113
 #define SCTP_DEFAULT_UDP_PORT 9899
 
 struct capture_writer;
@@ -94,7 +95,7 @@ struct sctp_target {
 };
 
 struct sctp_settings sctp_default_settings(void);
-const char *sctp_transport_name(enum sctp_transport transport); /* "auto", "udp", "kernel" */
+extern const char *const sctp_transport_names[]; /* by enum sctp_transport; ends with NULL */
 
 /* Opens no socket yet. Fails, naming the remedy, if the kernel's SCTP is asked for and the host has none. */
 struct sctp_stack *sctp_stack_new(struct event_base *base, const struct sctp_settings *settings, struct error *error);

@@ -2,8 +2,6 @@
 
 #include "server/rpc/views.h"
 
-static const char *const direction_names[] = {[UPLINK] = "uplink", [DOWNLINK] = "downlink"};
-
 bool target_prepare(const struct rpc *rpc, struct target *target)
 {
     target->format.tfci2_dtx = value_or(target->omits_tfci2, (int32_t)target->format.tfci2_dtx);

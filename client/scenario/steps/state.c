@@ -7,12 +7,10 @@
 #include "client/scenario/action.h"
 
 /* The frame's place in the `when` of any request. */
-#define SET_WHEN(request, TYPE, runner, step)                                                                          \
+#define SET_WHEN(request, runner, step)                                                                                \
     ((step)->values.at != NO_OFFSET                                                                                    \
-         ? ((request).when_case = TFCI__V1__##TYPE##__WHEN_FRAME,                                                      \
-            (void)((request).frame = (runner)->stations[(step)->node].mark + (uint64_t)(step)->values.at))             \
-     : (step)->values.plan.cfn != UNSET ? ((request).when_case = TFCI__V1__##TYPE##__WHEN_CFN,                         \
-                                           (void)((request).cfn = (uint32_t)(step)->values.plan.cfn))                  \
+         ? PB_SET(&(request), frame, (runner)->stations[(step)->node].mark + (uint64_t)(step)->values.at)              \
+     : (step)->values.plan.cfn != UNSET ? PB_SET(&(request), cfn, (uint32_t)(step)->values.plan.cfn)                   \
                                         : (void)0)
 
 /* One of everything, so that a rehearsal's result has every key. */
@@ -102,7 +100,7 @@ static enum exit_status run_link(struct runner *runner, const struct step *step)
     Tfci__V1__LinkId id;
     Tfci__V1__GetLinkRequest request = TFCI__V1__GET_LINK_REQUEST__INIT;
     request.link = &id;
-    SET_WHEN(request, GET_LINK_REQUEST, runner, step);
+    SET_WHEN(request, runner, step);
     enum exit_status status = find_link(runner, step, &id);
     return status ? status : call_for_link(runner, step, "GetLink", &request);
 }
@@ -115,7 +113,7 @@ static enum exit_status run_ssdt(struct runner *runner, const struct step *step)
     request.link = &id;
     request.ids = (char **)ids->items;
     request.n_ids = ids->count;
-    SET_WHEN(request, REPORT_SSDT_REQUEST, runner, step);
+    SET_WHEN(request, runner, step);
     if (!ids->count)
         return STEP_FAILS(runner, EXIT_USAGE, "it needs ids, such as [a, a, b]");
     for (size_t i = 0; i < ids->count; i++)
@@ -148,7 +146,7 @@ static enum exit_status run_encode(struct runner *runner, const struct step *ste
     request.direction = given->uplink ? TFCI__V1__DIRECTION__UPLINK : TFCI__V1__DIRECTION__DOWNLINK;
     request.values = &values;
     request.n_values = 1;
-    SET_WHEN(request, ENCODE_REQUEST, runner, step);
+    SET_WHEN(request, runner, step);
 
     Tfci__V1__EncodeResponse *response = NULL;
     enum exit_status status = find_link(runner, step, &id);
@@ -211,7 +209,7 @@ static enum exit_status run_decode(struct runner *runner, const struct step *ste
     request.direction = step->values.uplink ? TFCI__V1__DIRECTION__UPLINK : TFCI__V1__DIRECTION__DOWNLINK;
     if (step->values.cctrch != UNSET)
         PB_SET(&request, cctrch, (uint32_t)step->values.cctrch);
-    SET_WHEN(request, DECODE_REQUEST, runner, step);
+    SET_WHEN(request, runner, step);
 
     Tfci__V1__DecodeResponse *got = NULL;
     enum exit_status status =
