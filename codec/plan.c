@@ -25,18 +25,6 @@ static uint64_t allowed_from(struct rectangle values, int first)
     return pattern & low_bits(values.high_count * period - first);
 }
 
-/* Packs bits 0, 2, 4 and so on together. */
-static uint32_t even_bits(uint64_t bits)
-{
-    static const uint64_t kept[] = {0x5555555555555555, 0x3333333333333333, 0x0f0f0f0f0f0f0f0f, 0x00ff00ff00ff00ff,
-                                    0x0000ffff0000ffff};
-    for (unsigned step = 0; step < sizeof kept / sizeof *kept; step++) {
-        bits &= kept[step];
-        bits |= bits >> (1U << step);
-    }
-    return (uint32_t)bits;
-}
-
 static struct subset subset_of(unsigned order, uint64_t low, uint64_t high)
 {
     uint64_t plain = order == ORDER_32 ? (uint32_t)low : low;
@@ -167,6 +155,7 @@ enum tfci_status tfci_prepare_on(struct tfci_coder *coder, const struct tfci_for
     plan->length = tfci_map_frame(&complete, &word, plan->cells);
     survey_cells(plan);
     plan_fields(plan, &word);
+    tfci_plan_places(plan);
     if (cpu != TFCI_CPU_SCALAR)
         tfci_plan_taps(plan);
     return TFCI_OK;

@@ -41,13 +41,27 @@ struct pair_rectangle {
 
 enum {
     CHUNK = 16, /* the soft values that one load takes from a row */
-    TAP_LIMIT = 16,
+    TAP_LIMIT = 10,
+    SYMBOL_REPEATS = 4,
 };
 
-/* A byte shuffle that moves soft values from one chunk of a row to one half of the cells. */
+/* A byte shuffle from one chunk of a row. Lane i has place i in its high byte, and place 32 + i in its low one. */
 struct tap {
-    int8_t sources[CELLS / 2]; /* by cell: its place in the chunk, or -1 */
+    int8_t sources[CELLS]; /* a byte of the chunk, or -1 */
     uint8_t offset;
+};
+
+/* The searches of one word, by each field's masks and order. ALL_32 is (32,10) with every value allowed. */
+enum shape {
+    SHAPE_ALL_32,
+    SHAPE_MASKS_32,
+    SHAPE_MASKS_64,
+    SHAPE_ONE_32,
+    SHAPE_ONE_64,
+    SHAPE_MASKS_AND_ONE,
+    SHAPE_ONE_AND_ONE,
+    SHAPE_PAIRED,
+    SHAPES,
 };
 
 struct __attribute__((may_alias)) plan {
@@ -61,8 +75,15 @@ struct __attribute__((may_alias)) plan {
     uint8_t cells[TFCI_MAX_LENGTH]; /* by position, and NO_CELL past the end */
     uint16_t silent_chunks;         /* those that are all DTX */
     bool repeats;                   /* some cell is sent more than once */
-    uint8_t tap_ends[2];            /* of the taps for each half; 0 if the row is too short or needs too many */
+
+    /* The rest is for the search of one word, which holds the cells in an order of its own. */
+    uint8_t shape;
+    uint8_t lead;                /* the field in the first places: the one with several masks, if there is one */
+    uint8_t places[NO_CELL + 1]; /* by cell */
+    bool taps_read_row;          /* there are taps, and they read the row itself rather than its symbols' sums */
+    uint8_t tap_count;
     struct tap taps[TAP_LIMIT];
+    uint32_t columns[CELLS]; /* by Walsh index, what the lead allows: bit mask / 2 + 8 * inverted + 16 * (mask % 2) */
 };
 
 _Static_assert(sizeof(struct plan) <= sizeof(struct tfci_coder), "a plan must fit in a coder");
@@ -112,8 +133,26 @@ static inline bool subset_allows(const struct subset *subset, unsigned index)
     return subset->allowed[index / 64] >> index % 64 & 1;
 }
 
+static inline bool repeats_symbols(const struct plan *plan)
+{
+    return plan->format.repetition == TFCI_REPEAT_SYMBOL;
+}
+
+/* Packs bits 0, 2, 4 and so on together. */
+static inline uint32_t even_bits(uint64_t bits)
+{
+    static const uint64_t kept[] = {0x5555555555555555, 0x3333333333333333, 0x0f0f0f0f0f0f0f0f, 0x00ff00ff00ff00ff,
+                                    0x0000ffff0000ffff};
+    for (unsigned step = 0; step < sizeof kept / sizeof *kept; step++) {
+        bits &= kept[step];
+        bits |= bits >> (1U << step);
+    }
+    return (uint32_t)bits;
+}
+
 /* The bit of every cell, for values that are below their counts. */
 uint64_t tfci_cell_bits(const struct plan *plan, unsigned tfci, unsigned tfci2);
 
-/* Fills in the plan's taps from its cells. */
+/* These fill in the last part of a plan. Only the paths with byte shuffles need taps. */
+void tfci_plan_places(struct plan *plan);
 void tfci_plan_taps(struct plan *plan);

@@ -58,11 +58,11 @@ static void decode_sum(const struct plan *lead, const struct tfci_branch *branch
     int16_t narrow[CELLS];
     int32_t total = 0;
     for (size_t cell = 0; cell < CELLS; cell++) {
-        narrow[cell] = (int16_t)cells[cell];
+        narrow[lead->places[cell]] = (int16_t)cells[cell];
         total += abs(cells[cell]);
     }
     if (total <= METRIC_LIMIT)
-        paths[lead->cpu]->search(lead, narrow, result);
+        paths[lead->cpu]->searches[lead->shape](lead, NULL, narrow, result);
     else
         *result = tfci_search_wide(lead, cells);
 }

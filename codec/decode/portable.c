@@ -43,20 +43,23 @@ INLINE vec vec_swap(vec x, unsigned distance)
     return distance == 2 ? SHUFFLE(x, x, 2, 3, 0, 1, 6, 7, 4, 5) : SHUFFLE(x, x, 4, 5, 6, 7, 0, 1, 2, 3);
 }
 
-INLINE pair_vec pair_max(pair_vec a, pair_vec b)
+INLINE vec vec_greatest(vec x)
 {
-    pair_vec result;
-    for (int i = 0; i < LANES / 2; i++)
-        result[i] = a[i] > b[i] ? a[i] : b[i];
-    return result;
+    UNROLLED
+    for (unsigned distance = 1; distance < LANES; distance *= 2)
+        x = vec_max(x, vec_swap(x, distance));
+    return x;
 }
 
-INLINE pair_vec pair_min(pair_vec a, pair_vec b)
+INLINE uint32_t equal_lanes(const vec x[HALF_VECTORS], vec value)
 {
-    pair_vec result;
-    for (int i = 0; i < LANES / 2; i++)
-        result[i] = a[i] < b[i] ? a[i] : b[i];
-    return result;
+    const vec low = {1, 2, 4, 8, 16, 32, 64, 128};
+    const vec high = (vec)((unsigned_vec)low << 8);
+    vec first = ((x[0] == value) & low) | ((x[1] == value) & high);
+    vec second = ((x[2] == value) & low) | ((x[3] == value) & high);
+    vec bits = vec_zip_low(first, second, 1) | vec_zip_high(first, second, 1);
+    bits |= vec_swap(bits, 4);
+    return ((pair_vec)(bits | vec_swap(bits, 2)))[0];
 }
 
 INLINE vec vec_low_bytes(vec x)
@@ -92,4 +95,33 @@ INLINE vec vec_zip_high(vec a, vec b, unsigned width)
     return width == 2 ? SHUFFLE(a, b, 4, 5, 12, 13, 6, 7, 14, 15) : SHUFFLE(a, b, 4, 5, 6, 7, 12, 13, 14, 15);
 }
 
-const struct path tfci_portable_path = {decode_one, decode_many, search};
+/* Without a byte shuffle there is nothing to prepare: each twin is given its signs on its own. */
+INLINE void hold_twins(const vec places[HALF_VECTORS], vec held[2 * HALF_VECTORS])
+{
+    UNROLLED
+    for (unsigned i = 0; i < HALF_VECTORS; i++)
+        held[i] = places[i];
+}
+
+/* [cell][Walsh index] */
+#define SIGNS_OF_A_CELL(cell)                                                                                          \
+    {                                                                                                                  \
+        TIMES_64(WALSH_SIGN, cell)                                                                                     \
+    }
+#define SIGNS_OF_TWINS(unused, number, a, b) [a] = SIGNS_OF_A_CELL(a), [b] = SIGNS_OF_A_CELL(b)
+TABLE(int16_t) walsh_signs[CELLS][CELLS] = {TWINS_64(SIGNS_OF_TWINS, 0)};
+
+INLINE vec signed_cell(const vec *held, unsigned order, unsigned place, unsigned first_walsh)
+{
+    const int16_t *signs = opaque(walsh_signs);
+    return vec_load(signs + cell_at(order, place) * CELLS + first_walsh) *
+           held[place / 32 * 2 * HALF_VECTORS + place % 32 / LANES][place % LANES];
+}
+
+INLINE vec sum_twins(const vec *held, unsigned order, unsigned number, unsigned first_walsh)
+{
+    return signed_cell(held, order, PLACE_OF_A(number), first_walsh) +
+           signed_cell(held, order, PLACE_OF_B(number), first_walsh);
+}
+
+const struct path tfci_portable_path = {decode_one, decode_many, searches};

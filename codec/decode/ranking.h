@@ -35,7 +35,7 @@ static inline struct tfci_result result_of_one(const struct plan *plan, struct r
     unsigned low_bits = plan->joining == JOIN_WHOLE ? plan->format.tfci2_bits : 0;
     return (struct tfci_result){
         .tfci = ranking.value >> low_bits,
-        .tfci2 = ranking.value & ((1U << low_bits) - 1),
+        .tfci2 = ranking.value - (ranking.value >> low_bits << low_bits),
         .metric = ranking.best,
         .margin = margin_of(ranking),
         .margin2 = low_bits ? margin_of(ranking) : 0,

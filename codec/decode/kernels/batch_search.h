@@ -7,16 +7,6 @@
 #include "codec/decode/kernels/rankings.h"
 #include "codec/decode/kernels/tables.h"
 
-/* Which basis masks flip a cell, one bit each. */
-INLINE unsigned masks_at(unsigned order, unsigned cell)
-{
-    unsigned bases = 0;
-    UNROLLED
-    for (unsigned base = 0; base < 9 - order; base++)
-        bases |= (mask_cells(order, 1U << base) >> cell & 1) << base;
-    return bases;
-}
-
 /* Four cells have only 16 patterns of signs, so their sums serve as the first two stages of every mask's transform. */
 INLINE void sum_quads(const vec *cells, unsigned order, bool whole_masks_only, vec *sums)
 {

@@ -34,7 +34,7 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the kernels take the 
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): it declares `i` */
 #define FOR_EACH_BIT(i, bits)                                                                                          \
-    for (uint64_t rest = (bits), i; rest && (i = (unsigned)__builtin_ctzll(rest), true); rest &= rest - 1)
+    for (uint64_t i##_left = (bits), i; i##_left && (i = __builtin_ctzll(i##_left), true); i##_left &= i##_left - 1)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 typedef int16_t vec __attribute__((vector_size(2 * LANES)));
@@ -43,25 +43,32 @@ typedef int32_t pair_vec __attribute__((vector_size(2 * LANES)));
 
 enum {
     FLOOR = INT16_MIN, /* below every metric */
+    CELL_VECTORS = CELLS / LANES,
+    HALF_VECTORS = CELL_VECTORS / 2,
 };
 
 INLINE vec vec_abs(vec x);
 INLINE vec vec_max(vec a, vec b);
 INLINE vec vec_min(vec a, vec b);
-INLINE vec vec_times_sign(vec x, vec signs);   /* each sign is 1 or -1 */
-INLINE vec vec_swap(vec x, unsigned distance); /* lane i gets lane i ^ distance */
-INLINE pair_vec pair_max(pair_vec a, pair_vec b);
-INLINE pair_vec pair_min(pair_vec a, pair_vec b);
-INLINE vec vec_low_bytes(vec x); /* with their signs */
+INLINE vec vec_times_sign(vec x, vec signs);                       /* each sign is 1 or -1 */
+INLINE vec vec_swap(vec x, unsigned distance);                     /* lane i gets lane i ^ distance */
+INLINE vec vec_greatest(vec x);                                    /* in every lane */
+INLINE uint32_t equal_lanes(const vec x[HALF_VECTORS], vec value); /* a bit for each of 32 lanes */
+INLINE vec vec_low_bytes(vec x);                                   /* with their signs */
 INLINE vec vec_load_blocks(const int8_t *first, size_t stride);
 INLINE void vec_store_blocks(void *first, size_t stride, vec x);
 /* In each block, alternates items of `width` lanes from the low halves of a and b; and from their high halves. */
 INLINE vec vec_zip_low(vec a, vec b, unsigned width);
 INLINE vec vec_zip_high(vec a, vec b, unsigned width);
+/* Twins add up to a + b, a - b or their negatives. hold_twins() prepares 32 places, so that sum_twins() need only pick.
+ */
+INLINE void hold_twins(const vec places[HALF_VECTORS], vec held[2 * HALF_VECTORS]);
+INLINE vec sum_twins(const vec *held, unsigned order, unsigned number,
+                     unsigned first_walsh); /* under each Walsh function */
 #if BYTE_SHUFFLES
-INLINE vec vec_pick(const int16_t four[4], vec bytes); /* each lane names the two bytes that it takes */
-/* Sums a row into its cells. */
-INLINE void gather_by_taps(const struct plan *plan, const int8_t *soft, vec cells[CELLS / LANES]);
+INLINE vec vec_tap(const int8_t chunk[CHUNK], const int8_t sources[2 * LANES]);
+/* Sums each symbol's repeats, and splits the sum into 4 * quarters[i] + rests[i], as taps move only bytes. */
+INLINE void sum_symbols(const int8_t soft[120], int8_t quarters[32], int8_t rests[32]);
 #endif
 
 /*

@@ -1,251 +1,191 @@
 /*
- * The search of one word under several masks at once. Each mask has two lanes, for the lowest bit of the Walsh index.
+ * The search of one word under several masks. Think of its metrics as a table, with a row for each mask and a column
+ * for each Walsh index.
  *
- * The transform stops two stages short. Each column of four sums then stands for eight candidates, of which the vectors
- * find only the best metric. Scalar code looks into the one column that wins.
+ * The sums of the twins (twins.h), under each Walsh function, turn into the rows by a transform over the masks. A row
+ * is a vector, so that moves nothing between lanes. The first pass keeps only each column's best metric. The second
+ * works out the one column that won again, now across the lanes.
  */
 #pragma once
 
-#include <stdlib.h>
-
 #include "codec/decode/kernels/one_mask.h"
 
-enum { MASKS_A_VECTOR = LANES / 2, MOST_COLUMNS = CELLS / 8 };
-
-#if BYTE_SHUFFLES
-
-/* Under any mask, the first stage makes a + b, a - b or their negatives of two cells. Work those out once, and pick. */
-struct first_stage {
-    vec sums[2 * CELL_VECTORS];
-};
-
-INLINE void prepare_first_stage(struct first_stage *stage, const vec *cells, unsigned order)
+/* Rows are made eight at a time, to fit the registers. Order 5: the two eights of masks, for the same columns. */
+INLINE void start_rows_32(const vec *held, unsigned first_walsh, vec eights[2][8])
 {
     UNROLLED
-    for (unsigned i = 0; i < (1U << order) / LANES; i++) {
-        vec sums = butterfly_lanes(cells[i], 0);
-        stage->sums[2 * i] = vec_zip_low(sums, -sums, 2);
-        stage->sums[2 * i + 1] = vec_zip_high(sums, -sums, 2);
+    for (unsigned i = 0; i < 8; i++) {
+        vec low = sum_twins(held, ORDER_32, i, first_walsh);
+        vec high = sum_twins(held, ORDER_32, 8 + i, first_walsh);
+        eights[0][i] = low + high;
+        eights[1][i] = low - high;
     }
-    opaque(stage);
-    end_step();
 }
 
-INLINE vec first_stage(const struct first_stage *stage, unsigned pair, const int16_t *table_entry)
+/* Order 6: the eight masks, for these columns and those 32 on. Twins in one half of the cells give both one sum. */
+INLINE void start_rows_64(const vec *held, unsigned first_walsh, vec eights[2][8])
 {
-    const vec *zipped = &stage->sums[pair / (LANES / 2) * 2 + pair / 2 % 2];
-    return vec_pick((const int16_t *)zipped + pair % (LANES / 2) / 4 * 8 + pair % 2 * 4, vec_load(table_entry));
-}
-
-#else
-
-struct first_stage {
-    const int16_t *cells;
-};
-
-INLINE void prepare_first_stage(struct first_stage *stage, const vec *cells, unsigned order)
-{
-    (void)order;
-    stage->cells = (const int16_t *)cells;
-}
-
-INLINE vec first_stage(const struct first_stage *stage, unsigned pair, const int16_t *table_entry)
-{
-    return butterfly_lanes(vec_times_sign(vec_load_pair(stage->cells + 2 * pair), vec_load(table_entry)), 0);
-}
-
-#endif
-
-/* Transforms each quarter of the cells, for as many masks from `first` on as a vector holds. */
-INLINE void transform_quarters(const struct first_stage *stage, unsigned order, unsigned first, vec *quarters)
-{
-    unsigned columns = (1U << order) / 8;
-    const int16_t *table = opaque(&first_stage_table[order - ORDER_32][2 * first]);
     UNROLLED
-    for (unsigned start = 0; start < 4 * columns; start += columns) {
-        vec x[MOST_COLUMNS];
+    for (unsigned i = 0; i < 8; i++) {
+        vec by_half[2] = {0};
+        vec straddling[2] = {0};
         UNROLLED
-        for (unsigned i = 0; i < columns; i++)
-            x[i] = first_stage(stage, start + i, table + 2 * (start + i) * mask_count(order));
-        store_transform(quarters + start, 1, x, columns);
+        for (unsigned number = i; number < 32; number += 8) {
+            unsigned a = cell_at(ORDER_64, PLACE_OF_A(number));
+            unsigned b = cell_at(ORDER_64, PLACE_OF_B(number));
+            if (!masks_at(ORDER_64, a)) /* never sent */
+                continue;
+            if (a / 32 == b / 32) {
+                by_half[a / 32] += sum_twins(held, ORDER_64, number, first_walsh);
+            } else {
+                straddling[0] += sum_twins(held, ORDER_64, number, first_walsh);
+                straddling[1] += sum_twins(held, ORDER_64, number, 32 + first_walsh);
+            }
+        }
+        eights[0][i] = by_half[0] + by_half[1] + straddling[0];
+        eights[1][i] = by_half[0] - by_half[1] + straddling[1];
     }
 }
 
-enum column_kind {
-    ALL_ALLOWED,
-    NONE_INVERTED,  /* every candidate but the inversions */
-    SAME_BOTH_WAYS, /* some, each with its inversion */
-    SOME_ALLOWED,
+/* The last stage gives a + b and a - b. With their inversions the greatest is |a| + |b|, so it need not run. */
+INLINE vec best_of_whole_rows(vec x[8])
+{
+    transform(x, 4);
+    transform(x + 4, 4);
+    UNROLLED
+    for (unsigned i = 0; i < 4; i++)
+        x[i] = vec_abs(x[i]) + vec_abs(x[4 + i]);
+    return max_of(x, 4);
+}
+
+struct extremes {
+    vec high, low;
 };
 
-/* The candidates' ceilings lie `step` apart. */
-INLINE vec best_in_column(vec x[4], enum column_kind kind, const int16_t *ceilings, unsigned step)
+INLINE struct extremes widened(struct extremes extremes, vec row)
 {
-    /* The last stage gives a + b and a - b. The greater is a + |b|, and with inversions |a| + |b|, so it need not run.
-     */
-    if (kind == ALL_ALLOWED)
-        return vec_max(vec_abs(x[0] + x[1]) + vec_abs(x[2] + x[3]), vec_abs(x[0] - x[1]) + vec_abs(x[2] - x[3]));
-    if (kind == NONE_INVERTED)
-        return x[0] + vec_max(x[1] + vec_abs(x[2] + x[3]), vec_abs(x[2] - x[3]) - x[1]);
+    return (struct extremes){vec_max(extremes.high, row), vec_min(extremes.low, row)};
+}
 
-    transform(x, 4);
+INLINE vec best_allowed(struct extremes extremes, unsigned order, const int16_t *ceilings)
+{
+    return vec_max(vec_min(extremes.high, vec_load(ceilings)),
+                   vec_min(-extremes.low, vec_load(ceilings + (1U << order))));
+}
+
+/* The rows of a subset allow the same columns, so its ceilings wait until those rows have come down to two. */
+INLINE vec best_of_rows(vec x[8], unsigned order, const struct field *field, unsigned first_mask, unsigned first_walsh)
+{
+    uint8_t first = field->subsets[0].masks >> first_mask;
+    uint8_t second = field->subsets[1].masks >> first_mask;
+    if (first == UINT8_MAX && field->subsets[0].whole)
+        return best_of_whole_rows(x);
+
+    transform(x, 8);
+    struct extremes none = {vec_splat(FLOOR), vec_splat(INT16_MAX)};
+    struct extremes of_first = none;
+    struct extremes of_second = none;
     UNROLLED
-    for (unsigned i = 0; i < 4; i++) {
-        vec ceiling = vec_load_pair(ceilings + i * step);
-        x[i] = kind == SAME_BOTH_WAYS
-                   ? vec_min(vec_abs(x[i]), ceiling)
-                   : vec_max(vec_min(x[i], ceiling), vec_min(-x[i], vec_load_pair(ceilings + (4 + i) * step)));
+    for (unsigned i = 0; i < 8; i++) {
+        if (__builtin_expect(first >> i & 1, 1))
+            of_first = widened(of_first, x[i]);
+        else if (second >> i & 1)
+            of_second = widened(of_second, x[i]);
     }
-    return vec_max(vec_max(x[0], x[1]), vec_max(x[2], x[3]));
+    vec best = order == ORDER_64 ? vec_max(of_first.high, -of_first.low)
+                                 : best_allowed(of_first, order, field->ceilings + first_walsh);
+    if (second)
+        best = vec_max(best,
+                       best_allowed(of_second, order, field->ceilings + (order == ORDER_32 ? CELLS : 0) + first_walsh));
+    return best;
 }
 
-/* Each lane's best column. */
-INLINE struct rankings rank_columns(const vec *quarters, unsigned columns, enum column_kind kind,
-                                    const int16_t *ceilings)
+/* The first pass. `field` is NULL if all is allowed. */
+INLINE void best_in_columns(const vec *places, unsigned order, const struct field *field, vec *best)
 {
-    const int32_t *numbers = opaque(counting);
-    /* Or what the kinds have in common is worked out before the choice of one, and spills. */
-    quarters = (const vec *)opaque(quarters + kind) - kind;
-    ceilings = (const int16_t *)opaque(ceilings + kind) - kind;
-    struct rankings rankings = no_rankings();
+    vec held[2 * CELL_VECTORS];
+    hold_twins(places, held);
+    if (order == ORDER_64)
+        hold_twins(places + HALF_VECTORS, held + CELL_VECTORS);
     UNROLLED
-    for (unsigned i = 0; i < columns; i++) {
-        vec x[4] = {quarters[i], quarters[columns + i], quarters[2 * columns + i], quarters[3 * columns + i]};
-        vec best = best_in_column(x, kind, ceilings + 2 * i, 2 * columns);
-        if (i)
-            consider(&rankings, best, vec_load_pair(numbers + i));
-        else
-            rankings = (struct rankings){best, vec_splat(FLOOR), vec_splat(0)};
+    for (unsigned i = 0; i < HALF_VECTORS; i++) {
+        vec eights[2][8];
+        if (order == ORDER_64) {
+            start_rows_64(held, i * LANES, eights);
+            best[i] = best_of_rows(eights[0], order, field, 0, i * LANES);
+            best[HALF_VECTORS + i] = best_of_rows(eights[1], order, field, 0, 32 + i * LANES);
+        } else if (field) {
+            start_rows_32(held, i * LANES, eights);
+            best[i] = best_of_rows(eights[0], order, field, 0, i * LANES);
+            if (field->masks >> 8)
+                best[i] = vec_max(best[i], best_of_rows(eights[1], order, field, 8, i * LANES));
+        } else {
+            start_rows_32(held, i * LANES, eights);
+            best[i] = best_of_whole_rows(eights[0]);
+            best[i] = vec_max(best[i], best_of_whole_rows(eights[1]));
+        }
     }
-    return rankings;
 }
 
-/* Sinks the lanes of all but the given masks. */
-INLINE struct rankings only_masks(struct rankings lanes, unsigned masks)
+/* The second pass: 16 masks as they are, and then inverted. Order 6 never allows masks 8 to 15. */
+INLINE void column_of(const vec *places, unsigned order, size_t walsh, const uint32_t *allowed,
+                      vec column[HALF_VECTORS])
 {
-    vec ceiling = INT16_MAX ^ ((vec_splat((int16_t)masks) & vec_load(pair_mask_bits)) == 0);
-    return (struct rankings){vec_min(lanes.best, ceiling), vec_min(lanes.second, ceiling), lanes.value};
-}
-
-INLINE struct rankings rank_subset_columns(const vec *quarters, const struct field *field, const struct subset *subset,
-                                           unsigned first)
-{
-    const int16_t *ceilings = ceilings_of(field, subset);
-    uint64_t allowed = subset->allowed[0];
-    struct rankings lanes;
-    if (subset->whole)
-        lanes = rank_columns(quarters, 4, ALL_ALLOWED, ceilings);
-    else if (allowed == UINT32_MAX)
-        lanes = rank_columns(quarters, 4, NONE_INVERTED, ceilings);
-    else if (allowed >> 32 == (uint32_t)allowed)
-        lanes = rank_columns(quarters, 4, SAME_BOTH_WAYS, ceilings);
-    else
-        lanes = rank_columns(quarters, 4, SOME_ALLOWED, ceilings);
-    return only_masks(lanes, subset->masks >> first);
-}
-
-/* The best two of a column's eight candidates, numbered as their values rise. The value counts only without a tie. */
-INLINE struct ranking rank_whole_column(const int x[4])
-{
-    struct ranking pairs[2];
+    enum { MASK_VECTORS = (16 + LANES - 1) / LANES };
+    const int16_t *signs = order == ORDER_32 ? place_signs_32[walsh] : place_signs_64[walsh];
+    vec sums[MASK_VECTORS] = {0};
     UNROLLED
-    for (int i = 0; i < 2; i++) {
-        int a = i ? x[0] - x[1] : x[0] + x[1];
-        int b = i ? x[2] - x[3] : x[2] + x[3];
-        pairs[i] = (struct ranking){abs(a) + abs(b), abs(abs(a) - abs(b)), (a < 0) * 4 + ((a ^ b) < 0) * 2 + i};
-    }
-    /* A branch here would be mispredicted half the time. */
-    unsigned first_loses = (unsigned)((pairs[0].best - pairs[1].best) >> 31);
-    struct ranking both = merge_rankings(pairs[0], pairs[1]);
-    both.value = pairs[0].value ^ ((pairs[0].value ^ pairs[1].value) & first_loses);
-    return both;
-}
-
-/* The same by keys, metric * 8 + 7 - number. The candidates' ceilings lie `step` apart. */
-INLINE struct ranking rank_partial_column(const int x[4], const int16_t *ceilings, unsigned step)
-{
-    int metrics[4] = {x[0] + x[1] + (x[2] + x[3]), x[0] - x[1] + (x[2] - x[3]), x[0] + x[1] - (x[2] + x[3]),
-                      x[0] - x[1] - (x[2] - x[3])};
-    int best = INT32_MIN;
-    int second = INT32_MIN;
+    for (unsigned i = 0; i < (1U << order) / LANES; i++)
+        sums[i % MASK_VECTORS] += vec_times_sign(places[i], vec_load(signs + i * LANES));
+    if (LANES == 32)
+        sums[0] = vec_times_sign(sums[0] + vec_swap(sums[0], 16), vec_load(butterfly_signs[4]));
+    transform_lanes(sums, 16, column);
     UNROLLED
-    for (int i = 0; i < 8; i++) {
-        int key = 8 * ((i < 4 ? metrics[i] : -metrics[i - 4]) + ceilings[i * step] - INT16_MAX) + 7 - i;
-        int loser = key < best ? key : best;
-        second = loser > second ? loser : second;
-        best = key > best ? key : best;
-    }
-    return (struct ranking){best >> 3, second >> 3, ~best & 7};
-}
-
-/* On a tie, the lowest value lies in the lowest mask that has the metric, but not always in its lowest column. */
-NOT_INLINE unsigned lowest_of_tie(const vec *cells, const struct field *field, unsigned mask)
-{
-    return rank_mask(cells, field, mask).value;
-}
-
-/* Which subsets a search covers. Order 6 needs only WHOLE_MASKS. */
-enum coverage { ALL_MASKS, WHOLE_MASKS, FIRST_SUBSET, BOTH_SUBSETS };
-
-INLINE struct rankings rank_lanes(const vec *quarters, unsigned columns, const struct field *field,
-                                  enum coverage coverage, unsigned first)
-{
-    if (coverage == ALL_MASKS || coverage == WHOLE_MASKS) {
-        struct rankings lanes = rank_columns(quarters, columns, ALL_ALLOWED, field->ceilings);
-        return coverage == ALL_MASKS ? lanes : only_masks(lanes, field->subsets[0].masks >> first);
-    }
-    if (coverage == FIRST_SUBSET)
-        return rank_subset_columns(quarters, field, &field->subsets[0], first);
-    /* Only a logical split with a long field 2 comes here, and then the first subset is whole. */
-    struct rankings whole = rank_columns(quarters, columns, ALL_ALLOWED, field->ceilings);
-    struct rankings rest = rank_subset_columns(quarters, field, &field->subsets[1], first);
-    whole = only_masks(whole, field->subsets[0].masks >> first);
-    return (struct rankings){vec_max(whole.best, rest.best), vec_max(whole.second, rest.second),
-                             vec_select(whole.best > rest.best, whole.value, rest.value)};
-}
-
-INLINE struct ranking rank_masks(const vec *cells, unsigned order, const struct field *field, enum coverage coverage)
-{
-    unsigned columns = (1U << order) / 8;
-    unsigned masks = coverage == ALL_MASKS ? UINT16_MAX : field->masks;
-    struct first_stage stage;
-    prepare_first_stage(&stage, cells, order);
-    vec sums[LANES > 16 ? 32 : VALUES / 2 / LANES];
+    for (unsigned i = MASK_VECTORS; i < HALF_VECTORS; i++)
+        column[i] = -column[i - MASK_VECTORS];
     UNROLLED
-    for (unsigned first = 0; first < mask_count(order); first += MASKS_A_VECTOR) {
-        if (!first || masks >> first)
-            transform_quarters(&stage, order, first, sums + first / MASKS_A_VECTOR * 4 * columns);
+    for (unsigned i = 0; i < HALF_VECTORS; i++) {
+        if (allowed)
+            column[i] = vec_select((vec_load_pair(allowed + walsh) & vec_load(column_bits + i * LANES)) == 0,
+                                   vec_splat(FLOOR), column[i]);
     }
-    struct rankings lanes = no_rankings();
-    UNROLLED
-    for (unsigned first = 0; first < mask_count(order); first += MASKS_A_VECTOR) {
-        if (first && !(masks >> first))
-            break;
-        struct rankings found =
-            rank_lanes(sums + first / MASKS_A_VECTOR * 4 * columns, columns, field, coverage, first);
-        found.value += vec_load(lane_numbers + 2 * first) * MOST_COLUMNS;
-        lanes = first ? followed_by(lanes, found) : found;
+}
+
+INLINE unsigned value_in_column(unsigned order, unsigned walsh, unsigned lane)
+{
+    return (lane % 16 * 2 + lane / 16) << order | walsh;
+}
+
+/* Ranks the plan's lead field, which must have several masks. */
+INLINE struct ranking rank_masks(const vec *places, unsigned order, const struct plan *plan, bool all_allowed)
+{
+    unsigned vectors = (1U << order) / LANES;
+    const struct field *field = &plan->fields[plan->lead];
+    vec best[CELL_VECTORS];
+    best_in_columns(places, order, all_allowed ? NULL : field, best);
+    vec peak = vec_greatest(max_of(best, vectors));
+    uint64_t columns = take_peak(best, 1U << order, peak);
+
+    const uint32_t *allowed = all_allowed ? NULL : plan->columns;
+    vec column[HALF_VECTORS];
+    column_of(places, order, __builtin_ctzll(columns), allowed, column);
+    uint32_t lanes = take_peak(column, 32, peak);
+    struct ranking ranking = {
+        .best = peak[0],
+        .second = vec_greatest(vec_max(max_of(best, vectors), max_of(column, HALF_VECTORS)))[0],
+        .value = value_in_column(order, __builtin_ctzll(columns), __builtin_ctz(lanes)),
+    };
+    if (__builtin_expect(columns & (columns - 1) || lanes & (lanes - 1), 0)) {
+        ranking.second = ranking.best;
+        FOR_EACH_BIT (walsh, columns) {
+            column_of(places, order, walsh, allowed, column);
+            FOR_EACH_BIT (lane, equal_lanes(column, peak)) {
+                unsigned value = value_in_column(order, walsh, lane);
+                ranking.value = value < ranking.value ? value : ranking.value;
+            }
+        }
     }
-
-    struct ranking found = best_lane(lanes);
-    unsigned lane = found.value / MOST_COLUMNS;
-    unsigned column = found.value % MOST_COLUMNS;
-    unsigned mask = lane / 2;
-    if (__builtin_expect(found.best == found.second, 0)) /* most ties show here, and the sooner the cheaper */
-        return (struct ranking){found.best, found.best, lowest_of_tie(cells, field, mask)};
-
-    const int16_t *winner = (const int16_t *)&sums[lane / LANES * 4 * columns + column] + lane % LANES;
-    size_t stride = columns * LANES;
-    int x[4] = {winner[0], winner[stride], winner[2 * stride], winner[3 * stride]};
-    unsigned index = 2 * column + lane % 2;
-    const int16_t *ceilings =
-        field->ceilings + (coverage == BOTH_SUBSETS ? CELLS * (field->subsets[1].masks >> mask & 1) : 0);
-    struct ranking within =
-        coverage < FIRST_SUBSET ? rank_whole_column(x) : rank_partial_column(x, ceilings + index, 2 * columns);
-
-    found.second = found.second > within.second ? found.second : within.second;
-    found.value = mask << (order + 1) | (index + within.value * 2 * columns);
-    if (__builtin_expect(found.best == found.second, 0))
-        found.value = lowest_of_tie(cells, field, mask);
-    return found;
+    if (!all_allowed)
+        ranking.value = field_value(field, ranking.value);
+    return ranking;
 }

@@ -1,10 +1,8 @@
-/* The search of one word under one mask, with the Walsh indices across the lanes. */
+/* The search of one word in a field that has only mask 0, with the Walsh indices across the lanes. */
 #pragma once
 
-#include "codec/decode/kernels/rankings.h"
+#include "codec/decode/kernels/peak.h"
 #include "codec/decode/kernels/tables.h"
-
-enum { CELL_VECTORS = CELLS / LANES };
 
 /* One stage of the transform, between lanes that lie 1 << step apart. */
 INLINE vec butterfly_lanes(vec x, unsigned step)
@@ -12,80 +10,57 @@ INLINE vec butterfly_lanes(vec x, unsigned step)
     return vec_times_sign(x, vec_load(butterfly_signs[step])) + vec_swap(x, 1U << step);
 }
 
-/* The metric of each Walsh index under one mask. */
-INLINE void spectrum_of(const vec *cells, unsigned order, unsigned mask, vec spectrum[CELL_VECTORS])
+/* The fast Hadamard transform of each `size` neighbouring lanes. */
+INLINE void transform_lanes(const vec *x, unsigned size, vec *spectrum)
 {
-    unsigned vectors = (1U << order) / LANES;
+    unsigned vectors = (size + LANES - 1) / LANES;
     UNROLLED
     for (unsigned i = 0; i < vectors; i++) {
-        spectrum[i] = vec_times_sign(cells[i], vec_load(&mask_signs[order - ORDER_32][(mask << order) + i * LANES]));
+        spectrum[i] = x[i];
         UNROLLED
-        for (unsigned step = 0; step < (unsigned)__builtin_ctz(LANES); step++)
+        for (unsigned step = 0; step < (unsigned)__builtin_ctz(size / vectors); step++)
             spectrum[i] = butterfly_lanes(spectrum[i], step);
     }
     transform(spectrum, vectors);
 }
 
-/* The best two of `vectors` vectors of metrics, whose values are their places. */
-INLINE struct ranking rank_metrics(const vec *metrics, unsigned vectors)
-{
-    const int16_t *places = opaque(lane_numbers);
-    struct rankings lanes = {metrics[0], vec_splat(FLOOR), vec_load(places)};
-    UNROLLED
-    for (unsigned i = 1; i < vectors; i++)
-        consider(&lanes, metrics[i], vec_load(places + i * LANES));
-    struct ranking ranking = best_lane(lanes);
-    ranking.second = ranking.second == FLOOR ? NO_METRIC : ranking.second;
-    return ranking;
-}
-
-INLINE struct ranking rank_mask_of_order(const vec *cells, unsigned order, const struct field *field, unsigned mask)
+INLINE struct ranking rank_one_mask(const vec *cells, unsigned order, const struct field *field)
 {
     unsigned vectors = (1U << order) / LANES;
     vec metrics[2 * CELL_VECTORS];
-    spectrum_of(cells, order, mask, metrics);
+    transform_lanes(cells, 1U << order, metrics);
     UNROLLED
     for (unsigned i = 0; i < vectors; i++)
         metrics[vectors + i] = -metrics[i];
-
-    const struct subset *subset = subset_for(field, mask);
-    if (!subset->whole) {
+    if (order == ORDER_32 || !field->subsets[0].whole) {
         UNROLLED
         for (unsigned i = 0; i < 2 * vectors; i++)
-            metrics[i] = vec_min(metrics[i], vec_load(ceilings_of(field, subset) + i * LANES));
+            metrics[i] = vec_min(metrics[i], vec_load(field->ceilings + i * LANES));
     }
-    struct ranking ranking = rank_metrics(metrics, 2 * vectors);
-    ranking.value |= mask << (order + 1);
-    return ranking;
-}
-
-INLINE struct ranking rank_mask(const vec *cells, const struct field *field, unsigned mask)
-{
-    return field->order == ORDER_32 ? rank_mask_of_order(cells, ORDER_32, field, mask)
-                                    : rank_mask_of_order(cells, ORDER_64, field, mask);
+    return rank_metrics(metrics, 2U << order);
 }
 
 INLINE struct ranking rank_word_range(const vec *spectrum, struct word_range words)
 {
     if (words.end - words.start == 1)
         return (struct ranking){((const int16_t *)spectrum)[words.start], NO_METRIC, words.start};
-    vec metrics[32 / LANES];
+    vec metrics[HALF_VECTORS];
     UNROLLED
-    for (unsigned i = 0; i < 32 / LANES; i++) {
+    for (unsigned i = 0; i < HALF_VECTORS; i++) {
         vec word = vec_load(lane_numbers + i * LANES);
         metrics[i] = vec_select((word >= vec_number(words.start)) & (word < vec_number(words.end)), spectrum[i],
                                 vec_splat(FLOOR));
     }
-    return rank_metrics(metrics, 32 / LANES);
+    return rank_metrics(metrics, 32);
 }
 
 /* The 1999 code's pairs of words. */
 INLINE struct ranking rank_pairs(const struct plan *plan, const vec *cells)
 {
-    vec firsts[CELL_VECTORS];
-    vec seconds[CELL_VECTORS];
-    spectrum_of(cells, ORDER_32, 0, firsts);
-    spectrum_of(cells + CELL_VECTORS / 2, ORDER_32, 0, seconds);
+    vec firsts[HALF_VECTORS];
+    vec seconds[HALF_VECTORS];
+    transform_lanes(cells, 32, firsts);
+    transform_lanes(cells + HALF_VECTORS, 32, seconds);
 
     struct ranking ranking = empty_ranking;
     for (const struct pair_rectangle *part = plan->rectangles; part->firsts.end; part++) {

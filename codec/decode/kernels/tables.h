@@ -2,49 +2,52 @@
 #pragma once
 
 #include "codec/decode/kernels/lanes.h"
+#include "codec/twins.h"
 
 #define TIMES_4(EACH, word, i) EACH(word, (i)), EACH(word, (i) + 1), EACH(word, (i) + 2), EACH(word, (i) + 3)
 #define TIMES_8(EACH, word, i) TIMES_4(EACH, word, i), TIMES_4(EACH, word, (i) + 4)
 #define TIMES_16(EACH, word, i) TIMES_8(EACH, word, i), TIMES_8(EACH, word, (i) + 8)
 #define TIMES_32(EACH, word, i) TIMES_16(EACH, word, i), TIMES_16(EACH, word, (i) + 16)
+#define TIMES_64(EACH, word) TIMES_32(EACH, word, 0), TIMES_32(EACH, word, 32)
 #define TIMES_128(EACH, word)                                                                                          \
     TIMES_32(EACH, word, 0), TIMES_32(EACH, word, 32), TIMES_32(EACH, word, 64), TIMES_32(EACH, word, 96)
 #define TABLE(type) static const _Alignas(64) type
 
-#define SIGN(word, cell) ((word) >> (cell)&1 ? -1 : 1)
+/* Which basis masks flip a cell, one bit each. */
+INLINE unsigned masks_at(unsigned order, unsigned cell)
+{
+    unsigned bases = 0;
+    UNROLLED
+    for (unsigned base = 0; base < 9 - order; base++)
+        bases |= (mask_cells(order, 1U << base) >> cell & 1) << base;
+    return bases;
+}
 
-/* [mask][cell] */
-#define SIGNS_32(word, unused) TIMES_32(SIGN, word, 0)
-#define SIGNS_64(word, unused) TIMES_32(SIGN, word, 0), TIMES_32(SIGN, word, 32)
-TABLE(int16_t) mask_signs[][VALUES / 2] = {{MASKS_32(SIGNS_32, 0)}, {MASKS_64(SIGNS_64, 0)}};
-
-/*
- * [pair of cells][mask][lane of the mask], with padding, as 8 masks do not fill the widest vector. An entry is the two
- * bytes to pick from {a + b, a - b, -a - b, b - a}; or, without byte shuffles, the sign of a cell.
- */
-#if BYTE_SHUFFLES
-#define PICK(bits, lane) (0x0100 + 0x0202 * (2 * ((bits)&1) + (((bits) ^ (bits) >> 1 ^ (lane)) & 1)))
-#define PAIR(word, pair) PICK((word) >> 2 * (pair), 0), PICK((word) >> 2 * (pair), 1)
-#else
-#define PAIR(word, pair) SIGN(word, 2 * (pair)), SIGN(word, 2 * (pair) + 1)
-#endif
-#define PAIRS_32(unused, pair) MASKS_32(PAIR, pair)
-#define PAIRS_64(unused, pair) MASKS_64(PAIR, pair)
-TABLE(int16_t)
-first_stage_table[][VALUES / 2 + 16] = {{TIMES_16(PAIRS_32, 0, 0)}, {TIMES_32(PAIRS_64, 0, 0), PAIRS_64(0, 0)}};
+/* [Walsh index][place] */
+#define FLIPS(walsh, cell) __builtin_parity((walsh) & (cell))
+#define WALSH_SIGN(walsh, cell) (1 - 2 * FLIPS(walsh, cell))
+#define TWIN_SIGNS(walsh, number, a, b)                                                                                \
+    [PLACE_OF_A(number)] = WALSH_SIGN(walsh, a), [PLACE_OF_B(number)] = WALSH_SIGN(walsh, b)
+#define PLACE_SIGNS(TWINS, walsh)                                                                                      \
+    {                                                                                                                  \
+        TWINS(TWIN_SIGNS, walsh)                                                                                       \
+    }
+TABLE(int16_t) place_signs_32[][32] = {TIMES_32(PLACE_SIGNS, TWINS_32, 0)};
+TABLE(int16_t) place_signs_64[][64] = {TIMES_64(PLACE_SIGNS, TWINS_64)};
 
 /* [step][lane]: the signs of the Walsh function 1 << step. */
+#define STEP_SIGNS(step)                                                                                               \
+    {                                                                                                                  \
+        TIMES_32(WALSH_SIGN, 1 << (step), 0)                                                                           \
+    }
 TABLE(int16_t)
-butterfly_signs[][32] = {
-    {SIGNS_32(0xaaaaaaaa, 0)}, {SIGNS_32(0xcccccccc, 0)}, {SIGNS_32(0xf0f0f0f0, 0)},
-    {SIGNS_32(0xff00ff00, 0)}, {SIGNS_32(0xffff0000, 0)},
-};
+butterfly_signs[][32] = {STEP_SIGNS(0), STEP_SIGNS(1), STEP_SIGNS(2), STEP_SIGNS(3), STEP_SIGNS(4)};
 
-/* [lane]: its number, and the bit of the mask that it works on. */
+/* [lane]: its number, and its bit in the half of a plan's column that it loads. */
 #define NUMBER(factor, i) ((factor) * (i))
-#define MASK_BIT(unused, lane) (int16_t)(1U << (lane) / 2)
-TABLE(int16_t) lane_numbers[] = {TIMES_128(NUMBER, 1)};
-TABLE(int16_t) pair_mask_bits[] = {TIMES_32(MASK_BIT, 0, 0)};
+#define COLUMN_BIT(unused, lane) (int16_t)(1U << (lane) / 2)
+TABLE(int16_t) lane_numbers[] = {TIMES_32(NUMBER, 1, 0)};
+TABLE(int16_t) column_bits[] = {TIMES_32(COLUMN_BIT, 0, 0)};
 
 /* Each number twice. A load spreads it over a vector more cheaply than a move from a register would. */
 TABLE(int32_t) counting[] = {TIMES_128(NUMBER, 0x10001)};

@@ -38,14 +38,15 @@ INLINE vec vec_swap(vec x, unsigned distance)
     }
 }
 
-INLINE pair_vec pair_max(pair_vec a, pair_vec b)
+INLINE vec vec_greatest(vec x)
 {
-    return (pair_vec)_mm256_max_epi32((__m256i)a, (__m256i)b);
+    return (vec)_mm256_broadcastw_epi16(greatest_first((__m256i)x));
 }
 
-INLINE pair_vec pair_min(pair_vec a, pair_vec b)
+INLINE uint32_t equal_lanes(const vec x[HALF_VECTORS], vec value)
 {
-    return (pair_vec)_mm256_min_epi32((__m256i)a, (__m256i)b);
+    __m256i bytes = _mm256_packs_epi16((__m256i)(x[0] == value), (__m256i)(x[1] == value));
+    return _mm256_movemask_epi8(_mm256_permute4x64_epi64(bytes, 0xd8));
 }
 
 INLINE vec vec_low_bytes(vec x)
@@ -79,17 +80,36 @@ INLINE vec vec_zip_high(vec a, vec b, unsigned width)
                             : _mm256_unpackhi_epi64((__m256i)a, (__m256i)b));
 }
 
-INLINE vec vec_pick(const int16_t four[4], vec bytes)
+INLINE vec vec_tap(const int8_t chunk[CHUNK], const int8_t sources[2 * LANES])
 {
-    int64_t all;
-    memcpy(&all, four, sizeof all);
-    return (vec)_mm256_shuffle_epi8(_mm256_set1_epi64x(all), (__m256i)bytes);
+    return (vec)_mm256_shuffle_epi8(_mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)chunk)),
+                                    _mm256_loadu_si256((const __m256i *)sources));
 }
 
-INLINE void add_bytes(vec sums[32 / LANES], __m256i bytes)
+/* Each 64 bits hold a + b, a - b and their negatives. They go to memory, since a load spreads them for nothing. */
+INLINE void hold_twins(const vec places[HALF_VECTORS], vec held[2 * HALF_VECTORS])
 {
-    sums[0] += (vec)_mm256_cvtepi8_epi16(_mm256_castsi256_si128(bytes));
-    sums[1] += (vec)_mm256_cvtepi8_epi16(_mm256_extracti128_si256(bytes, 1));
+    vec sums = places[0] + places[1];
+    vec differences = places[0] - places[1];
+    UNROLLED
+    for (unsigned i = 0; i < 4; i += 2) {
+        vec both = i ? vec_zip_high(sums, differences, 1) : vec_zip_low(sums, differences, 1);
+        held[i] = vec_zip_low(both, -both, 2);
+        held[i + 1] = vec_zip_high(both, -both, 2);
+    }
+    opaque(held);
+    end_step();
 }
 
-const struct path tfci_avx2_path = {decode_one, decode_many, search};
+#define PICK(number, negative, difference) (0x0100 + 0x0202 * (2 * (negative) + (difference)))
+#include "codec/decode/x86/picks.h"
+
+INLINE vec sum_twins(const vec *held, unsigned order, unsigned number, unsigned first_walsh)
+{
+    const vec *zipped = &held[number / 16 * 4 + number % 8 / 2];
+    int64_t four;
+    memcpy(&four, (const int16_t *)zipped + number % 16 / 8 * 8 + number % 2 * 4, sizeof four);
+    return (vec)_mm256_shuffle_epi8(_mm256_set1_epi64x(four), (__m256i)picks_for(order, number, first_walsh));
+}
+
+const struct path tfci_avx2_path = {decode_one, decode_many, searches};

@@ -39,14 +39,15 @@ INLINE vec vec_swap(vec x, unsigned distance)
     }
 }
 
-INLINE pair_vec pair_max(pair_vec a, pair_vec b)
+INLINE vec vec_greatest(vec x)
 {
-    return (pair_vec)_mm512_max_epi32((__m512i)a, (__m512i)b);
+    __m256i half = _mm256_max_epi16(_mm512_castsi512_si256((__m512i)x), _mm512_extracti64x4_epi64((__m512i)x, 1));
+    return (vec)_mm512_broadcastw_epi16(greatest_first(half));
 }
 
-INLINE pair_vec pair_min(pair_vec a, pair_vec b)
+INLINE uint32_t equal_lanes(const vec x[HALF_VECTORS], vec value)
 {
-    return (pair_vec)_mm512_min_epi32((__m512i)a, (__m512i)b);
+    return _mm512_cmpeq_epi16_mask((__m512i)x[0], (__m512i)value);
 }
 
 INLINE vec vec_low_bytes(vec x)
@@ -82,16 +83,27 @@ INLINE vec vec_zip_high(vec a, vec b, unsigned width)
                             : _mm512_unpackhi_epi64((__m512i)a, (__m512i)b));
 }
 
-INLINE vec vec_pick(const int16_t four[4], vec bytes)
+INLINE vec vec_tap(const int8_t chunk[CHUNK], const int8_t sources[2 * LANES])
 {
-    int64_t all;
-    memcpy(&all, four, sizeof all);
-    return (vec)_mm512_shuffle_epi8(_mm512_set1_epi64(all), (__m512i)bytes);
+    return (vec)_mm512_shuffle_epi8(_mm512_broadcast_i32x4(_mm_loadu_si128((const __m128i *)chunk)),
+                                    _mm512_loadu_si512(sources));
 }
 
-INLINE void add_bytes(vec sums[32 / LANES], __m256i bytes)
+/* The lower half of each vector holds eight sums, each with its negative, and the upper half their differences. */
+INLINE void hold_twins(const vec places[HALF_VECTORS], vec held[2 * HALF_VECTORS])
 {
-    sums[0] += (vec)_mm512_cvtepi8_epi16(bytes);
+    vec both = butterfly_lanes(places[0], 4);
+    held[0] = vec_zip_low(both, -both, 1);
+    held[1] = vec_zip_high(both, -both, 1);
 }
 
-const struct path tfci_avx512_path = {decode_one, decode_many, search};
+#define PICK(number, negative, difference) (16 * (difference) + (number) % 16 / 8 * 8 + (number) % 4 * 2 + (negative))
+#include "codec/decode/x86/picks.h"
+
+INLINE vec sum_twins(const vec *held, unsigned order, unsigned number, unsigned first_walsh)
+{
+    return (vec)_mm512_permutexvar_epi16((__m512i)picks_for(order, number, first_walsh),
+                                         (__m512i)held[number / 16 * 2 + number % 8 / 4]);
+}
+
+const struct path tfci_avx512_path = {decode_one, decode_many, searches};
