@@ -6,16 +6,18 @@
 
 static enum shape shape_of(const struct plan *plan)
 {
-    const struct field *lead = &plan->fields[plan->lead];
+    const struct field *first = &plan->fields[0];
     if (plan->joining == JOIN_PAIRED)
         return SHAPE_PAIRED;
+    if (plan->fields[1].masks > 1)
+        return SHAPE_FEW_AND_MASKS;
     if (plan->field_count == 2)
-        return lead->masks > 1 ? SHAPE_MASKS_AND_ONE : SHAPE_ONE_AND_ONE;
-    if (lead->order == ORDER_64)
-        return lead->masks > 1 ? SHAPE_MASKS_64 : SHAPE_ONE_64;
-    if (lead->subsets[0].masks == UINT16_MAX && lead->subsets[0].whole)
+        return first->masks > 1 ? SHAPE_MASKS_AND_FEW : SHAPE_ONE_AND_ONE;
+    if (first->order == ORDER_64)
+        return first->masks > 1 ? SHAPE_MASKS_64 : SHAPE_ONE_64;
+    if (first->subsets[0].masks == UINT16_MAX && first->subsets[0].whole)
         return SHAPE_ALL_32;
-    return lead->masks > 1 ? SHAPE_MASKS_32 : SHAPE_ONE_32;
+    return first->masks > 1 ? SHAPE_MASKS_32 : SHAPE_ONE_32;
 }
 
 static void plan_columns(uint32_t *columns, const struct field *field)
@@ -30,57 +32,69 @@ static void plan_columns(uint32_t *columns, const struct field *field)
 
 void tfci_plan_places(struct plan *plan)
 {
-    plan->lead = plan->fields[1].masks > 1;
     plan->shape = shape_of(plan);
-    unsigned start = plan->lead * CELLS / 2;
-    for (unsigned cell = 0; cell < CELLS; cell++)
-        plan->places[cell] = cell ^ start;
-    plan->places[NO_CELL] = NO_CELL;
+    for (unsigned cell = 0; cell <= NO_CELL; cell++)
+        plan->places[cell] = cell;
 
-    const struct field *lead = &plan->fields[plan->lead];
-    if (lead->masks > 1) {
-        for (unsigned place = 0; place < 1U << lead->order; place++)
-            plan->places[start + cell_at(lead->order, place)] = place;
-        if (plan->shape != SHAPE_ALL_32)
-            plan_columns(plan->columns, lead);
-    }
+    unsigned start = plan->shape == SHAPE_FEW_AND_MASKS ? CELLS / 2 : 0;
+    const struct field *field = &plan->fields[start > 0];
+    if (field->masks <= 1)
+        return;
+    for (unsigned place = 0; place < 1U << field->order; place++)
+        plan->places[start + cell_at(field->order, place)] = start + place;
+    if (plan->shape != SHAPE_ALL_32)
+        plan_columns(plan->columns, field);
+
+    /* The other field's few Walsh functions do not tell cells apart by their higher bits. */
+    unsigned other = CELLS / 2 - start;
+    for (unsigned cell = 0; plan->field_count == 2 && cell < CELLS / 2; cell++)
+        plan->places[other + cell] = other + cell % FEW;
 }
 
-/* Adds taps for the values from `start`: one, and more where a cell comes again. A value is `repeats` positions. */
+/* The byte of a tap that is free to feed a place, if there is one. */
+static int8_t *free_source(struct tap *tap, unsigned place, bool both_halves)
+{
+    int8_t *source = &tap->sources[place % 32 * 2 + place / 32];
+    if (*source >= 0 && !both_halves)
+        source++;
+    return *source < 0 ? source : NULL;
+}
+
+/* Adds taps for the values from `start`: one, and more where a place comes again. A value is `repeats` positions. */
 static struct tap *add_chunk(const struct plan *plan, struct tap *first, size_t start, size_t repeats)
 {
     /* The last chunk overlaps the one before it, so that no load passes the row's end. */
     size_t length = plan->length / repeats;
-    size_t offset = start + CHUNK <= length ? start : length - CHUNK;
+    size_t stop = start + CHUNK < length ? start + CHUNK : length;
+    size_t offset = stop > CHUNK ? stop - CHUNK : 0;
     struct tap *end = first;
-    for (size_t value = start; value < offset + CHUNK; value++) {
+    for (size_t value = start; value < stop; value++) {
         unsigned place = plan->places[plan->cells[value * repeats]];
-        if (place == NO_CELL)
-            continue;
-        unsigned byte = place % 32 * 2 + (place < 32);
-        struct tap *tap = first;
-        while (tap < end && tap->sources[byte] >= 0)
-            tap++;
-        if (tap == plan->taps + TAP_LIMIT)
-            return NULL;
-        if (tap == end) {
-            memset(tap->sources, -1, sizeof tap->sources);
-            tap->offset = offset;
-            end++;
+        int8_t *source = NULL;
+        for (struct tap *tap = first; place != NO_CELL && !source; tap++) {
+            if (tap == plan->taps + TAP_LIMIT)
+                return NULL;
+            if (tap == end) {
+                memset(tap->sources, -1, sizeof tap->sources);
+                tap->offset = offset;
+                end++;
+            }
+            source = free_source(tap, place, uses_both_halves(plan->shape));
         }
-        tap->sources[byte] = (int8_t)(value - offset);
+        if (source)
+            *source = (int8_t)(value - offset);
     }
     return end;
 }
 
 void tfci_plan_taps(struct plan *plan)
 {
-    if (plan->length < CHUNK)
-        return;
     size_t repeats = repeats_symbols(plan) ? SYMBOL_REPEATS : 1;
     struct tap *end = plan->taps;
     for (size_t start = 0; end && start < plan->length / repeats; start += CHUNK)
         end = add_chunk(plan, end, start, repeats);
-    plan->tap_count = end ? end - plan->taps : 0;
-    plan->taps_read_row = end && repeats == 1;
+    if (!end)
+        return;
+    plan->tap_count = end - plan->taps;
+    plan->gathering = repeats > 1 ? GATHER_SYMBOLS : (plan->length < CHUNK ? GATHER_PADDED : GATHER_BY_TAPS);
 }

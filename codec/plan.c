@@ -90,14 +90,11 @@ static void plan_pairs(struct pair_rectangle *rectangles, int count)
     struct pair last = pair_of(count - 1);
     int side = (int)(last.first > last.second ? last.first : last.second);
     int shell = count - side * side;
-    if (shell == 2 * side + 1) {
-        *rectangles = (struct pair_rectangle){{0, side + 1}, {0, side + 1}};
-        return;
-    }
-    *rectangles++ = (struct pair_rectangle){{0, side}, {0, side}};
-    *rectangles++ = (struct pair_rectangle){{side, side + 1}, {0, shell < side ? shell : side}};
-    if (shell > side)
-        *rectangles = (struct pair_rectangle){{last.first, side + 1}, {side, side + 1}};
+    if (shell == 2 * side + 1)
+        rectangles[0] = (struct pair_rectangle){side + 1, side + 1};
+    else
+        rectangles[0] = (struct pair_rectangle){last.first, side};
+    rectangles[1] = (struct pair_rectangle){side + 1, last.second + 1};
 }
 
 static void plan_fields(struct plan *plan, const struct code_word *word)

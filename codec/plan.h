@@ -30,46 +30,59 @@ struct field {
     int16_t ceilings[2 * CELLS]; /* see ceilings_of() */
 };
 
-struct word_range {
-    uint8_t start, end;
-};
-
-/* 1999: any of some first words with any of some second words. */
+/* 1999: any first word from where the rectangle before ends, with any of the lowest second words. */
 struct pair_rectangle {
-    struct word_range firsts, seconds;
+    uint8_t first_end, second_end;
 };
 
 enum {
     CHUNK = 16, /* the soft values that one load takes from a row */
     TAP_LIMIT = 10,
     SYMBOL_REPEATS = 4,
+    FEW = 8, /* the most values of a field beside one with several masks */
 };
 
-/* A byte shuffle from one chunk of a row. Lane i has place i in its high byte, and place 32 + i in its low one. */
+/*
+ * A byte shuffle from one chunk of a row. The two bytes of lane i go to places i and 32 + i; or both to place i, if the
+ * shape uses only the first half.
+ */
 struct tap {
     int8_t sources[CELLS]; /* a byte of the chunk, or -1 */
     uint8_t offset;
 };
 
-/* The searches of one word, by each field's masks and order. ALL_32 is (32,10) with every value allowed. */
-enum shape {
-    SHAPE_ALL_32,
-    SHAPE_MASKS_32,
-    SHAPE_MASKS_64,
-    SHAPE_ONE_32,
-    SHAPE_ONE_64,
-    SHAPE_MASKS_AND_ONE,
-    SHAPE_ONE_AND_ONE,
-    SHAPE_PAIRED,
-    SHAPES,
+enum gathering {
+    GATHER_ONE_BY_ONE,
+    GATHER_BY_TAPS,
+    GATHER_PADDED,  /* by taps, from a copy of a row that is shorter than a chunk */
+    GATHER_SYMBOLS, /* by taps, from the sums of the symbols' repeats */
 };
+
+/* The searches of one word, by what each field has: all of (32,10), several masks, one mask, or few values. */
+#define EACH_SHAPE(EACH)                                                                                               \
+    EACH(SHAPE_ALL_32)                                                                                                 \
+    EACH(SHAPE_MASKS_32)                                                                                               \
+    EACH(SHAPE_ONE_32)                                                                                                 \
+    EACH(SHAPE_MASKS_64)                                                                                               \
+    EACH(SHAPE_ONE_64)                                                                                                 \
+    EACH(SHAPE_ONE_AND_ONE)                                                                                            \
+    EACH(SHAPE_MASKS_AND_FEW)                                                                                          \
+    EACH(SHAPE_FEW_AND_MASKS)                                                                                          \
+    EACH(SHAPE_PAIRED)
+#define LIST_SHAPE(shape) shape,
+enum shape { EACH_SHAPE(LIST_SHAPE) };
+
+static inline bool uses_both_halves(enum shape shape)
+{
+    return shape > SHAPE_ONE_32;
+}
 
 struct __attribute__((may_alias)) plan {
     struct tfci_format format;
     enum tfci_cpu cpu;
     enum joining joining;
     struct field fields[2];
-    struct pair_rectangle rectangles[4]; /* JOIN_PAIRED: the allowed pairs, up to an empty one */
+    struct pair_rectangle rectangles[2]; /* JOIN_PAIRED: the allowed pairs; the second may be empty */
     uint8_t field_count;                 /* those that are sent */
     uint8_t length;
     uint8_t cells[TFCI_MAX_LENGTH]; /* by position, and NO_CELL past the end */
@@ -77,13 +90,12 @@ struct __attribute__((may_alias)) plan {
     bool repeats;                   /* some cell is sent more than once */
 
     /* The rest is for the search of one word, which holds the cells in an order of its own. */
-    uint8_t shape;
-    uint8_t lead;                /* the field in the first places: the one with several masks, if there is one */
+    uint8_t shape, gathering;
     uint8_t places[NO_CELL + 1]; /* by cell */
-    bool taps_read_row;          /* there are taps, and they read the row itself rather than its symbols' sums */
     uint8_t tap_count;
     struct tap taps[TAP_LIMIT];
-    uint32_t columns[CELLS]; /* by Walsh index, what the lead allows: bit mask / 2 + 8 * inverted + 16 * (mask % 2) */
+    /* By Walsh index, what the field with several masks allows: bit mask / 2 + 8 * inverted + 16 * (mask % 2). */
+    uint32_t columns[CELLS];
 };
 
 _Static_assert(sizeof(struct plan) <= sizeof(struct tfci_coder), "a plan must fit in a coder");
@@ -108,9 +120,14 @@ static inline unsigned field_value(const struct field *field, unsigned engine)
     return field->never_inverts ? engine - (engine >> 6 << 5) : engine;
 }
 
+static inline bool has_several_bits(uint64_t bits)
+{
+    return bits & (bits - 1);
+}
+
 static inline bool has_several_masks(const struct subset *subset)
 {
-    return subset->masks & (subset->masks - 1);
+    return has_several_bits(subset->masks);
 }
 
 /* For a mask that has one. */

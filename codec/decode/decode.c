@@ -55,10 +55,10 @@ static void decode_sum(const struct plan *lead, const struct tfci_branch *branch
             cells[plan->cells[position]] += soft[position];
     }
 
-    int16_t narrow[CELLS];
+    int16_t narrow[CELLS] = {0};
     int32_t total = 0;
     for (size_t cell = 0; cell < CELLS; cell++) {
-        narrow[lead->places[cell]] = (int16_t)cells[cell];
+        narrow[lead->places[cell]] += cells[cell];
         total += abs(cells[cell]);
     }
     if (total <= METRIC_LIMIT)

@@ -51,6 +51,17 @@ INLINE vec vec_greatest(vec x)
     return x;
 }
 
+INLINE int greatest_lane(vec x)
+{
+    return first_lane(vec_greatest(x));
+}
+
+INLINE struct ranking rank_eight(vec x)
+{
+    vec metrics[HALF_VECTORS] = {x, vec_floor(), vec_floor(), vec_floor()};
+    return rank_metrics(metrics, 32);
+}
+
 INLINE uint32_t equal_lanes(const vec x[HALF_VECTORS], vec value)
 {
     const vec low = {1, 2, 4, 8, 16, 32, 64, 128};

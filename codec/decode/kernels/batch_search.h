@@ -268,21 +268,21 @@ INLINE void rank_field_in_lanes(const vec *cells, const struct field *field, str
     }
 }
 
-INLINE struct rankings rank_rectangle(const vec *firsts, const vec *seconds, struct pair_rectangle part)
+INLINE struct rankings rank_rectangle(const vec *firsts, const vec *seconds, unsigned start, struct pair_rectangle part)
 {
     struct rankings a = no_rankings();
     struct rankings b = no_rankings();
-    for (unsigned word = part.firsts.start; word < part.firsts.end; word++)
+    for (unsigned word = start; word < part.first_end; word++)
         consider(&a, firsts[word], vec_number(word));
-    for (unsigned word = part.seconds.start; word < part.seconds.end; word++)
+    for (unsigned word = 0; word < part.second_end; word++)
         consider(&b, seconds[word], vec_number(word));
 
     /* The lowest value lies in the innermost shell, which ends by counting the first word down. */
     vec first = a.value;
-    for (unsigned word = part.firsts.start; word < part.firsts.end; word++)
+    for (unsigned word = start; word < part.first_end; word++)
         first = vec_max(first, (firsts[word] == a.best) & (vec_number(word) <= b.value) & vec_number(word));
-    vec other_a = part.firsts.end - part.firsts.start > 1 ? a.second + b.best : a.second;
-    vec other_b = part.seconds.end - part.seconds.start > 1 ? a.best + b.second : b.second;
+    vec other_a = part.first_end - start > 1 ? a.second + b.best : a.second;
+    vec other_b = part.second_end > 1 ? a.best + b.second : b.second;
     return (struct rankings){
         .best = a.best + b.best,
         .second = vec_max(other_a, other_b),
@@ -298,8 +298,9 @@ NOT_INLINE struct rankings rank_all_pairs(const struct plan *plan, const vec *ce
         unmask_runs(cells + first, ORDER_32, vec_splat(0), spectra + first);
         finish_runs(spectra + first, ORDER_32);
     }
-    struct rankings all = no_rankings();
-    for (const struct pair_rectangle *part = plan->rectangles; part->firsts.end; part++)
-        all = merged(all, rank_rectangle(spectra, spectra + CELLS / 2, *part));
+    const struct pair_rectangle *parts = plan->rectangles;
+    struct rankings all = rank_rectangle(spectra, spectra + CELLS / 2, 0, parts[0]);
+    if (parts[1].first_end > parts[0].first_end)
+        all = merged(all, rank_rectangle(spectra, spectra + CELLS / 2, parts[0].first_end, parts[1]));
     return all;
 }

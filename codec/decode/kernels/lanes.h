@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "codec/decode/path.h"
+#include "codec/decode/ranking.h"
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the kernels take the first byte of a lane as its low one");
 
@@ -50,8 +51,10 @@ enum {
 INLINE vec vec_abs(vec x);
 INLINE vec vec_max(vec a, vec b);
 INLINE vec vec_min(vec a, vec b);
-INLINE vec vec_times_sign(vec x, vec signs);                       /* each sign is 1 or -1 */
-INLINE vec vec_swap(vec x, unsigned distance);                     /* lane i gets lane i ^ distance */
+INLINE vec vec_times_sign(vec x, vec signs);   /* each sign is 1 or -1 */
+INLINE vec vec_swap(vec x, unsigned distance); /* lane i gets lane i ^ distance */
+INLINE int greatest_lane(vec x);
+INLINE struct ranking rank_eight(vec x);                           /* the first lanes */
 INLINE vec vec_greatest(vec x);                                    /* in every lane */
 INLINE uint32_t equal_lanes(const vec x[HALF_VECTORS], vec value); /* a bit for each of 32 lanes */
 INLINE vec vec_low_bytes(vec x);                                   /* with their signs */
@@ -66,6 +69,7 @@ INLINE void hold_twins(const vec places[HALF_VECTORS], vec held[2 * HALF_VECTORS
 INLINE vec sum_twins(const vec *held, unsigned order, unsigned number,
                      unsigned first_walsh); /* under each Walsh function */
 #if BYTE_SHUFFLES
+INLINE vec vec_both_bytes(vec x); /* their sum */
 INLINE vec vec_tap(const int8_t chunk[CHUNK], const int8_t sources[2 * LANES]);
 /* Sums each symbol's repeats, and splits the sum into 4 * quarters[i] + rests[i], as taps move only bytes. */
 INLINE void sum_symbols(const int8_t soft[120], int8_t quarters[32], int8_t rests[32]);
@@ -87,6 +91,13 @@ INLINE const void *opaque(const void *pointer)
     return pointer;
 }
 
+/* The same, but the compiler may move it, or share it between uses. */
+INLINE const void *hidden(const void *pointer)
+{
+    __asm__("" : "+r"(pointer));
+    return pointer;
+}
+
 INLINE size_t opaque_number(size_t number)
 {
     __asm__("" : "+r"(number));
@@ -96,6 +107,12 @@ INLINE size_t opaque_number(size_t number)
 INLINE vec vec_splat(int x)
 {
     return (vec){0} + (int16_t)x;
+}
+
+/* Of a vector whose lanes are all the same. 32 bits leave a vector more cheaply than 16. */
+INLINE int first_lane(vec x)
+{
+    return ((pair_vec)x)[0] >> 16;
 }
 
 /* Two neighbouring values, again and again. */

@@ -82,7 +82,7 @@ INLINE vec best_of_rows(vec x[8], unsigned order, const struct field *field, uns
         return best_of_whole_rows(x);
 
     transform(x, 8);
-    struct extremes none = {vec_splat(FLOOR), vec_splat(INT16_MAX)};
+    struct extremes none = {vec_floor(), vec_ceiling()};
     struct extremes of_first = none;
     struct extremes of_second = none;
     UNROLLED
@@ -147,7 +147,7 @@ INLINE void column_of(const vec *places, unsigned order, size_t walsh, const uin
     for (unsigned i = 0; i < HALF_VECTORS; i++) {
         if (allowed)
             column[i] = vec_select((vec_load_pair(allowed + walsh) & vec_load(column_bits + i * LANES)) == 0,
-                                   vec_splat(FLOOR), column[i]);
+                                   vec_floor(), column[i]);
     }
 }
 
@@ -156,36 +156,31 @@ INLINE unsigned value_in_column(unsigned order, unsigned walsh, unsigned lane)
     return (lane % 16 * 2 + lane / 16) << order | walsh;
 }
 
-/* Ranks the plan's lead field, which must have several masks. */
-INLINE struct ranking rank_masks(const vec *places, unsigned order, const struct plan *plan, bool all_allowed)
+/* `field` and `allowed`, the plan's columns, are NULL if all is allowed. */
+INLINE struct ranking rank_masks(const vec *places, unsigned order, const struct field *field, const uint32_t *allowed)
 {
     unsigned vectors = (1U << order) / LANES;
-    const struct field *field = &plan->fields[plan->lead];
     vec best[CELL_VECTORS];
-    best_in_columns(places, order, all_allowed ? NULL : field, best);
+    best_in_columns(places, order, field, best);
     vec peak = vec_greatest(max_of(best, vectors));
     uint64_t columns = take_peak(best, 1U << order, peak);
 
-    const uint32_t *allowed = all_allowed ? NULL : plan->columns;
     vec column[HALF_VECTORS];
     column_of(places, order, __builtin_ctzll(columns), allowed, column);
-    uint32_t lanes = take_peak(column, 32, peak);
+    uint32_t rows = take_peak(column, 32, peak);
     struct ranking ranking = {
-        .best = peak[0],
-        .second = vec_greatest(vec_max(max_of(best, vectors), max_of(column, HALF_VECTORS)))[0],
-        .value = value_in_column(order, __builtin_ctzll(columns), __builtin_ctz(lanes)),
+        .best = first_lane(peak),
+        .second = greatest_lane(vec_max(max_of(best, vectors), max_of(column, HALF_VECTORS))),
+        .value = value_in_column(order, __builtin_ctzll(columns), __builtin_ctz(rows)),
     };
-    if (__builtin_expect(columns & (columns - 1) || lanes & (lanes - 1), 0)) {
-        ranking.second = ranking.best;
+    if (__builtin_expect(has_several_bits(columns) || has_several_bits(rows), 0)) {
         FOR_EACH_BIT (walsh, columns) {
             column_of(places, order, walsh, allowed, column);
-            FOR_EACH_BIT (lane, equal_lanes(column, peak)) {
-                unsigned value = value_in_column(order, walsh, lane);
-                ranking.value = value < ranking.value ? value : ranking.value;
-            }
+            FOR_EACH_BIT (lane, equal_lanes(column, peak))
+                ranking = tied_with(ranking, value_in_column(order, walsh, lane));
         }
     }
-    if (!all_allowed)
+    if (field)
         ranking.value = field_value(field, ranking.value);
     return ranking;
 }

@@ -1,115 +1,56 @@
-/* Decodes one word. Each shape has a function to itself, which keeps the word in registers from its row to its result.
- */
+/* Decodes one word. Each shape has a function to itself, which keeps the word in registers from row to result. */
 #pragma once
 
+#include "codec/decode/kernels/gather.h"
 #include "codec/decode/kernels/many_masks.h"
+#include "codec/decode/kernels/paired.h"
 
-#if BYTE_SHUFFLES
-INLINE void gather_by_taps(const struct plan *plan, const int8_t *soft, bool both_halves, vec places[CELL_VECTORS])
+INLINE struct tfci_result result_of_shape(enum shape shape, const struct plan *plan, const vec *places)
 {
-    UNROLLED
-    for (unsigned i = 0; i < CELL_VECTORS; i++)
-        places[i] = vec_splat(0);
-    const struct tap *tap = plan->taps;
-    for (unsigned left = plan->tap_count; left; left--, tap++) {
-        UNROLLED
-        for (unsigned i = 0; i < HALF_VECTORS; i++) {
-            vec bytes = vec_tap(soft + tap->offset, tap->sources + i * sizeof(vec));
-            places[i] += bytes >> 8;
-            if (both_halves)
-                places[HALF_VECTORS + i] += vec_low_bytes(bytes);
-        }
+    const struct field *first = &plan->fields[0];
+    const struct field *second = &plan->fields[1];
+    const vec *second_places = places + HALF_VECTORS;
+    switch (shape) {
+    case SHAPE_ALL_32:
+        return result_of_one(plan, rank_masks(places, ORDER_32, NULL, NULL));
+    case SHAPE_MASKS_32:
+        return result_of_one(plan, rank_masks(places, ORDER_32, first, plan->columns));
+    case SHAPE_ONE_32:
+        return result_of_one(plan, rank_one_mask(places, ORDER_32, first));
+    case SHAPE_MASKS_64:
+        return result_of_one(plan, rank_masks(places, ORDER_64, first, plan->columns));
+    case SHAPE_ONE_64:
+        return result_of_one(plan, rank_one_mask(places, ORDER_64, first));
+    case SHAPE_ONE_AND_ONE:
+        return result_of_two(rank_one_mask(places, ORDER_32, first), rank_one_mask(second_places, ORDER_32, second));
+    case SHAPE_MASKS_AND_FEW:
+        return result_of_two(rank_masks(places, ORDER_32, first, plan->columns), rank_few(second_places, second));
+    case SHAPE_FEW_AND_MASKS:
+        return result_of_two(rank_few(places, first), rank_masks(second_places, ORDER_32, second, plan->columns));
+    default:
+        return result_of_one(plan, rank_pairs(plan, places));
     }
 }
-#endif
 
-INLINE void search_shape(enum shape shape, const struct plan *plan, const int8_t *soft, const int16_t *sums,
-                         struct tfci_result *result)
+INLINE void search(enum shape shape, const struct plan *plan, const int8_t *soft, const int16_t *sums,
+                   struct tfci_result *result)
 {
     vec places[CELL_VECTORS];
-#if BYTE_SHUFFLES
-    if (__builtin_expect(!sums, 1))
-        gather_by_taps(plan, soft, shape != SHAPE_ALL_32 && shape != SHAPE_MASKS_32 && shape != SHAPE_ONE_32, places);
-    else
-#endif
-    {
-        (void)soft;
-        UNROLLED
-        for (unsigned i = 0; i < CELL_VECTORS; i++)
-            places[i] = vec_load(sums + i * LANES);
-    }
-
-    unsigned order = shape == SHAPE_MASKS_64 || shape == SHAPE_ONE_64 ? ORDER_64 : ORDER_32;
-    struct ranking lead;
-    if (shape == SHAPE_PAIRED)
-        lead = rank_pairs(plan, places);
-    else if (shape == SHAPE_ONE_32 || shape == SHAPE_ONE_64 || shape == SHAPE_ONE_AND_ONE)
-        lead = rank_one_mask(places, order, plan->fields);
-    else
-        lead = rank_masks(places, order, plan, shape == SHAPE_ALL_32);
-
-    if (shape == SHAPE_MASKS_AND_ONE || shape == SHAPE_ONE_AND_ONE) {
-        struct ranking other = rank_one_mask(places + HALF_VECTORS, ORDER_32, &plan->fields[!plan->lead]);
-        *result = plan->lead ? result_of_two(other, lead) : result_of_two(lead, other);
-    } else {
-        *result = result_of_one(plan, lead);
-    }
+    gather(plan, shape, soft, sums, places);
+    *result = result_of_shape(shape, plan, places);
 }
 
-#define SEARCH(name, shape)                                                                                            \
-    static void name(const struct plan *plan, const int8_t *soft, const int16_t *sums, struct tfci_result *result)     \
+#define DEFINE_SEARCH(shape)                                                                                           \
+    static void search_##shape(const struct plan *plan, const int8_t *soft, const int16_t *sums,                       \
+                               struct tfci_result *result)                                                             \
     {                                                                                                                  \
-        search_shape(shape, plan, soft, sums, result);                                                                 \
+        search(shape, plan, soft, sums, result);                                                                       \
     }
-SEARCH(search_all_32, SHAPE_ALL_32)
-SEARCH(search_masks_32, SHAPE_MASKS_32)
-SEARCH(search_masks_64, SHAPE_MASKS_64)
-SEARCH(search_one_32, SHAPE_ONE_32)
-SEARCH(search_one_64, SHAPE_ONE_64)
-SEARCH(search_masks_and_one, SHAPE_MASKS_AND_ONE)
-SEARCH(search_one_and_one, SHAPE_ONE_AND_ONE)
-SEARCH(search_paired, SHAPE_PAIRED)
+#define NAME_SEARCH(shape) search_##shape,
+EACH_SHAPE(DEFINE_SEARCH)
+static word_search *const searches[] = {EACH_SHAPE(NAME_SEARCH)};
 
-static word_search *const searches[SHAPES] = {
-    [SHAPE_ALL_32] = search_all_32,           [SHAPE_MASKS_32] = search_masks_32,
-    [SHAPE_MASKS_64] = search_masks_64,       [SHAPE_ONE_32] = search_one_32,
-    [SHAPE_ONE_64] = search_one_64,           [SHAPE_MASKS_AND_ONE] = search_masks_and_one,
-    [SHAPE_ONE_AND_ONE] = search_one_and_one, [SHAPE_PAIRED] = search_paired,
-};
-
-/* `places` has room for NO_CELL too. */
-INLINE void sum_row(const struct plan *plan, const int8_t *soft, vec *places)
-{
-#if BYTE_SHUFFLES
-    if (plan->tap_count) {
-        _Alignas(32) int8_t quarters[32];
-        _Alignas(32) int8_t rests[32];
-        vec remainders[CELL_VECTORS];
-        sum_symbols(soft, quarters, rests);
-        gather_by_taps(plan, quarters, true, places);
-        gather_by_taps(plan, rests, true, remainders);
-        UNROLLED
-        for (unsigned i = 0; i < CELL_VECTORS; i++)
-            places[i] = places[i] * SYMBOL_REPEATS + remainders[i];
-        return;
-    }
-#endif
-    UNROLLED
-    for (unsigned i = 0; i <= CELL_VECTORS; i++) {
-        places[i] = vec_splat(0);
-        end_step(); /* or it becomes a string instruction, which is slow to start */
-    }
-    int16_t *sums = (int16_t *)places;
-    if (repeats_symbols(plan)) {
-        for (size_t i = 0; i < plan->length; i += SYMBOL_REPEATS)
-            sums[plan->places[plan->cells[i]]] = (int16_t)(soft[i] + soft[i + 1] + soft[i + 2] + soft[i + 3]);
-    } else {
-        for (size_t i = 0; i < plan->length; i++)
-            sums[plan->places[plan->cells[i]]] += soft[i];
-    }
-}
-
-NOT_INLINE void decode_by_sums(const struct plan *plan, const int8_t *soft, struct tfci_result *result)
+NOT_INLINE void decode_from_sums(const struct plan *plan, const int8_t *soft, struct tfci_result *result)
 {
     vec places[CELL_VECTORS + 1];
     sum_row(plan, soft, places);
@@ -118,8 +59,8 @@ NOT_INLINE void decode_by_sums(const struct plan *plan, const int8_t *soft, stru
 
 static void decode_one(const struct plan *plan, const int8_t *soft, struct tfci_result *result)
 {
-    if (BYTE_SHUFFLES && plan->taps_read_row)
+    if (BYTE_SHUFFLES && plan->gathering == GATHER_BY_TAPS)
         searches[plan->shape](plan, soft, NULL, result);
     else
-        decode_by_sums(plan, soft, result);
+        decode_from_sums(plan, soft, result);
 }

@@ -1,20 +1,34 @@
 /* Finds the greatest of one word's metrics, which lie across the lanes of a few vectors. */
 #pragma once
 
-#include "codec/decode/kernels/lanes.h"
-#include "codec/decode/ranking.h"
+#include "codec/decode/kernels/tables.h"
 
-/* `vectors` is a power of two. */
+/* Of at most 16 vectors, by a tree: a chain would take longer. */
 INLINE vec max_of(const vec *x, unsigned vectors)
 {
-    vec best[2 * CELL_VECTORS > 8 ? 2 * CELL_VECTORS : 8];
+    vec tree[2 * 16];
     UNROLLED
     for (unsigned i = 0; i < vectors; i++)
-        best[i] = x[i];
+        tree[vectors + i] = x[i];
     UNROLLED
-    for (unsigned i = vectors - 1; i > 0; i--) /* as a tree, which is not as long as a chain */
-        best[i - (1U << (31 - __builtin_clz(i)))] = vec_max(best[i - (1U << (31 - __builtin_clz(i)))], best[i]);
-    return best[0];
+    for (unsigned i = vectors - 1; i > 0; i--)
+        tree[i] = vec_max(tree[2 * i], tree[2 * i + 1]);
+    return tree[1];
+}
+
+INLINE int32_t metric_or_none(int lane)
+{
+    return lane == FLOOR ? NO_METRIC : lane;
+}
+
+INLINE int32_t runner_up(vec rest)
+{
+    return metric_or_none(greatest_lane(rest));
+}
+
+INLINE struct ranking tied_with(struct ranking ranking, unsigned value)
+{
+    return (struct ranking){ranking.best, ranking.best, value < ranking.value ? value : ranking.value};
 }
 
 /* Which of 32 or 64 metrics equal the peak. Those sink to FLOOR, so that the runners-up remain. */
@@ -25,7 +39,7 @@ INLINE uint64_t take_peak(vec *metrics, unsigned count, vec peak)
         lanes |= (uint64_t)equal_lanes(metrics + HALF_VECTORS, peak) << 32;
     UNROLLED
     for (unsigned i = 0; i < count / LANES; i++)
-        metrics[i] = vec_select(metrics[i] == peak, vec_splat(FLOOR), metrics[i]);
+        metrics[i] = vec_select(metrics[i] == peak, vec_floor(), metrics[i]);
     return lanes;
 }
 
@@ -38,8 +52,7 @@ INLINE struct ranking rank_metrics(vec *metrics, unsigned count)
     /* A branch on the half would be mispredicted half the time. */
     unsigned in_high = count > 64 && !low;
     uint64_t winners = low | (high & -(uint64_t)in_high);
-    bool tie = (winners & (winners - 1)) | (high & (in_high - 1ULL));
-    int second = vec_greatest(max_of(metrics, count / LANES))[0];
-    second = tie ? peak[0] : second;
-    return (struct ranking){peak[0], second == FLOOR ? NO_METRIC : second, 64 * in_high + __builtin_ctzll(winners)};
+    bool tie = has_several_bits(winners) || (high & (in_high - 1ULL));
+    return (struct ranking){first_lane(peak), tie ? first_lane(peak) : runner_up(max_of(metrics, count / LANES)),
+                            64 * in_high + __builtin_ctzll(winners)};
 }

@@ -57,6 +57,24 @@ INLINE vec vec_number(size_t number)
     return vec_load_pair(&counting[number]);
 }
 
+/* These too are loaded, or the compiler would move them in from a register each time. */
+TABLE(int32_t) constants[] = {(int32_t)0x80008000, 0x7fff7fff, 0x01010101, 0x00010001};
+
+INLINE vec vec_constant(unsigned i)
+{
+    return vec_load_pair((const int32_t *)hidden(constants) + i);
+}
+
+INLINE vec vec_floor(void)
+{
+    return vec_constant(0);
+}
+
+INLINE vec vec_ceiling(void)
+{
+    return vec_constant(1);
+}
+
 /* [mask][quad]: where, in bytes, the quad's sum under the mask's signs lies. Its four cells lie a quarter apart. */
 #define QUAD_SIGNS(bits, quarter)                                                                                      \
     (((bits)&1) | ((bits) >> ((quarter)-1) & 2) | ((bits) >> (2 * (quarter)-2) & 4) | ((bits) >> (3 * (quarter)-3) & 8))

@@ -38,9 +38,19 @@ INLINE vec vec_swap(vec x, unsigned distance)
     }
 }
 
+INLINE __m128i first_block(vec x)
+{
+    return _mm256_castsi256_si128((__m256i)x);
+}
+
+INLINE __m128i greatest_of_blocks(vec x)
+{
+    return _mm_max_epi16(first_block(x), _mm256_extracti128_si256((__m256i)x, 1));
+}
+
 INLINE vec vec_greatest(vec x)
 {
-    return (vec)_mm256_broadcastw_epi16(greatest_first((__m256i)x));
+    return (vec)_mm256_broadcastw_epi16(greatest_first(x));
 }
 
 INLINE uint32_t equal_lanes(const vec x[HALF_VECTORS], vec value)
@@ -51,7 +61,12 @@ INLINE uint32_t equal_lanes(const vec x[HALF_VECTORS], vec value)
 
 INLINE vec vec_low_bytes(vec x)
 {
-    return (vec)_mm256_maddubs_epi16(_mm256_set1_epi16(1), (__m256i)x);
+    return (vec)_mm256_maddubs_epi16((__m256i)vec_constant(3), (__m256i)x);
+}
+
+INLINE vec vec_both_bytes(vec x)
+{
+    return (vec)_mm256_maddubs_epi16((__m256i)vec_constant(2), (__m256i)x);
 }
 
 INLINE vec vec_load_blocks(const int8_t *first, size_t stride)

@@ -39,10 +39,20 @@ INLINE vec vec_swap(vec x, unsigned distance)
     }
 }
 
-INLINE vec vec_greatest(vec x)
+INLINE __m128i first_block(vec x)
+{
+    return _mm512_castsi512_si128((__m512i)x);
+}
+
+INLINE __m128i greatest_of_blocks(vec x)
 {
     __m256i half = _mm256_max_epi16(_mm512_castsi512_si256((__m512i)x), _mm512_extracti64x4_epi64((__m512i)x, 1));
-    return (vec)_mm512_broadcastw_epi16(greatest_first(half));
+    return _mm_max_epi16(_mm256_castsi256_si128(half), _mm256_extracti128_si256(half, 1));
+}
+
+INLINE vec vec_greatest(vec x)
+{
+    return (vec)_mm512_broadcastw_epi16(greatest_first(x));
 }
 
 INLINE uint32_t equal_lanes(const vec x[HALF_VECTORS], vec value)
@@ -52,7 +62,12 @@ INLINE uint32_t equal_lanes(const vec x[HALF_VECTORS], vec value)
 
 INLINE vec vec_low_bytes(vec x)
 {
-    return (vec)_mm512_maddubs_epi16(_mm512_set1_epi16(1), (__m512i)x);
+    return (vec)_mm512_maddubs_epi16((__m512i)vec_constant(3), (__m512i)x);
+}
+
+INLINE vec vec_both_bytes(vec x)
+{
+    return (vec)_mm512_maddubs_epi16((__m512i)vec_constant(2), (__m512i)x);
 }
 
 INLINE vec vec_load_blocks(const int8_t *first, size_t stride)

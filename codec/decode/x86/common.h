@@ -5,7 +5,7 @@
 #include <immintrin.h>
 #endif
 
-#include "codec/decode/kernels/lanes.h"
+#include "codec/decode/kernels/peak.h"
 
 INLINE __m256i load_two_blocks(const int8_t *first, size_t stride)
 {
@@ -17,12 +17,37 @@ INLINE void store_two_blocks(char *first, size_t stride, __m256i x)
     _mm256_storeu2_m128i((__m128i *)(first + stride), (__m128i *)first, x);
 }
 
-/* The one instruction that searches a vector finds an unsigned minimum, so the order is turned over around it. */
-INLINE __m128i greatest_first(__m256i x)
+INLINE __m128i first_block(vec x);
+INLINE __m128i greatest_of_blocks(vec x); /* lane by lane */
+
+/* The one instruction that searches a block finds an unsigned minimum. This turns the order over for it, and back. */
+INLINE __m128i turned(__m128i x)
 {
-    __m128i turn = _mm_set1_epi16(INT16_MAX);
-    __m128i half = _mm_max_epi16(_mm256_castsi256_si128(x), _mm256_extracti128_si256(x, 1));
-    return _mm_xor_si128(_mm_minpos_epu16(_mm_xor_si128(half, turn)), turn);
+    return _mm_xor_si128(x, first_block(vec_ceiling()));
+}
+
+INLINE int turned_back(int lane)
+{
+    return INT16_MAX - (uint16_t)lane;
+}
+
+INLINE __m128i greatest_first(vec x)
+{
+    return turned(_mm_minpos_epu16(turned(greatest_of_blocks(x))));
+}
+
+INLINE int greatest_lane(vec x)
+{
+    return turned_back(_mm_cvtsi128_si32(_mm_minpos_epu16(turned(greatest_of_blocks(x)))));
+}
+
+INLINE struct ranking rank_eight(vec x)
+{
+    __m128i metrics = turned(first_block(x));
+    uint32_t best = _mm_cvtsi128_si32(_mm_minpos_epu16(metrics));
+    __m128i winner = _mm_cmpeq_epi16(first_block(vec_load(lane_numbers)), first_block(vec_number(best >> 16)));
+    int second = _mm_cvtsi128_si32(_mm_minpos_epu16(_mm_or_si128(metrics, winner)));
+    return (struct ranking){turned_back((int)best), metric_or_none(turned_back(second)), best >> 16};
 }
 
 INLINE __m256i sum_fours(__m256i bytes)

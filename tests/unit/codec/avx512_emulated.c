@@ -5,6 +5,10 @@
 #define SIMDE_NO_NATIVE
 #include <simde/x86/avx512.h>
 
+#ifndef _mm512_cmpeq_epi16_mask /* older SIMDe */
+#define _mm512_cmpeq_epi16_mask(a, b) _mm512_movepi16_mask((__m512i)((vec)(a) == (vec)(b)))
+#endif
+
 #define PLAIN_LOOPS
 #define tfci_avx512_path emulated_path
 #include "codec/decode/x86/avx512.c" // NOLINT(bugprone-suspicious-include)

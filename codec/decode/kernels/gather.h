@@ -1,0 +1,107 @@
+/* Sums the soft values of one row into their places. */
+#pragma once
+
+#include "codec/decode/kernels/tables.h"
+
+INLINE void gather_one_by_one(const struct plan *plan, const int8_t *soft, vec *places)
+{
+    UNROLLED
+    for (unsigned i = 0; i <= CELL_VECTORS; i++) {
+        places[i] = vec_splat(0);
+        end_step(); /* or it becomes a string instruction, which is slow to start */
+    }
+    int16_t *sums = (int16_t *)places;
+    if (repeats_symbols(plan)) {
+        for (size_t i = 0; i < plan->length; i += SYMBOL_REPEATS)
+            sums[plan->places[plan->cells[i]]] = (int16_t)(soft[i] + soft[i + 1] + soft[i + 2] + soft[i + 3]);
+    } else {
+        for (size_t i = 0; i < plan->length; i++)
+            sums[plan->places[plan->cells[i]]] += soft[i];
+    }
+}
+
+#if BYTE_SHUFFLES
+
+INLINE void gather_by_taps(const struct plan *plan, const int8_t *soft, bool both_halves, vec places[CELL_VECTORS])
+{
+    UNROLLED
+    for (unsigned i = 0; i < CELL_VECTORS; i++)
+        places[i] = vec_splat(0);
+    const struct tap *tap = plan->taps;
+    size_t left = plan->tap_count;
+    do {
+        UNROLLED
+        for (unsigned i = 0; i < HALF_VECTORS; i++) {
+            vec bytes = vec_tap(soft + tap->offset, tap->sources + i * sizeof(vec));
+            places[i] += both_halves ? vec_low_bytes(bytes) : vec_both_bytes(bytes);
+            if (both_halves)
+                places[HALF_VECTORS + i] += bytes >> 8;
+        }
+        tap++;
+        left = opaque_number(left - 1);
+    } while (left);
+}
+
+INLINE void gather_symbols(const struct plan *plan, const int8_t *soft, vec places[CELL_VECTORS])
+{
+    _Alignas(32) int8_t quarters[32];
+    _Alignas(32) int8_t rests[32];
+    vec remainders[CELL_VECTORS];
+    sum_symbols(soft, quarters, rests);
+    gather_by_taps(plan, quarters, true, places);
+    gather_by_taps(plan, rests, true, remainders);
+    UNROLLED
+    for (unsigned i = 0; i < CELL_VECTORS; i++)
+        places[i] = places[i] * SYMBOL_REPEATS + remainders[i];
+}
+
+/* A row shorter than a chunk, as a chunk. It is put together in a register: a load cannot take from several stores. */
+typedef int16_t chunk_vec __attribute__((vector_size(CHUNK)));
+INLINE chunk_vec padded_row(const int8_t *soft, size_t length)
+{
+    chunk_vec row = {0};
+    UNROLLED
+    for (unsigned i = 0; i < CHUNK / 2; i++) {
+        int16_t two;
+        if (2 * i >= length) /* which is always even */
+            break;
+        memcpy(&two, soft + 2 * i, sizeof two);
+        row[i] = two;
+    }
+    return row;
+}
+
+#endif
+
+/* For rows that taps cannot read as they are. `places` has room for NO_CELL too. */
+INLINE void sum_row(const struct plan *plan, const int8_t *soft, vec *places)
+{
+#if BYTE_SHUFFLES
+    if (plan->gathering == GATHER_SYMBOLS) {
+        gather_symbols(plan, soft, places);
+        return;
+    }
+    if (plan->gathering == GATHER_PADDED) {
+        chunk_vec row = padded_row(soft, plan->length);
+        gather_by_taps(plan, (const int8_t *)&row, false, places); /* no code this short has a second half */
+        return;
+    }
+#endif
+    gather_one_by_one(plan, soft, places);
+}
+
+/* Takes what a word_search is given. */
+INLINE void gather(const struct plan *plan, enum shape shape, const int8_t *soft, const int16_t *sums, vec *places)
+{
+#if BYTE_SHUFFLES
+    if (__builtin_expect(!sums, 1)) {
+        gather_by_taps(plan, soft, uses_both_halves(shape), places);
+        return;
+    }
+#else
+    (void)plan, (void)shape, (void)soft;
+#endif
+    UNROLLED
+    for (unsigned i = 0; i < CELL_VECTORS; i++)
+        places[i] = vec_load(sums + i * LANES);
+}
