@@ -46,5 +46,7 @@ static inline struct pair pair_of(unsigned value)
 
 static inline unsigned pair_value(unsigned first, unsigned second)
 {
-    return first > second ? first * first + second : second * second + 2 * second - first;
+    /* Without a branch, which noisy words would have mispredicted half the time. */
+    unsigned shell = first > second ? first : second;
+    return shell * shell + shell + second - first;
 }

@@ -23,8 +23,7 @@ enum tfci_status tfci_decode(const struct tfci_coder *coder, const int8_t *soft,
     const struct plan *plan = plan_of(coder);
     if (length != plan->length)
         return TFCI_BAD_LENGTH;
-    paths[plan->cpu]->decode_one(plan, soft, result);
-    return TFCI_OK;
+    return decode_one(paths[plan->cpu], plan, soft, result);
 }
 
 enum tfci_status tfci_decode_batch(const struct tfci_coder *coder, const int8_t *soft, size_t length,

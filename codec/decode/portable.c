@@ -135,4 +135,4 @@ INLINE vec sum_twins(const vec *held, unsigned order, unsigned number, unsigned 
            signed_cell(held, order, PLACE_OF_B(number), first_walsh);
 }
 
-const struct path tfci_portable_path = {decode_one, decode_many, searches};
+const struct path tfci_portable_path = {searches, sum_and_search, decode_many};

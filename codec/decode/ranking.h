@@ -32,14 +32,13 @@ static inline int32_t margin_of(struct ranking ranking)
 /* For a word with one ranking: no split, a logical one, or a hard one without its field 2. */
 static inline struct tfci_result result_of_one(const struct plan *plan, struct ranking ranking)
 {
-    unsigned low_bits = plan->joining == JOIN_WHOLE ? plan->format.tfci2_bits : 0;
-    return (struct tfci_result){
-        .tfci = ranking.value >> low_bits,
-        .tfci2 = ranking.value - (ranking.value >> low_bits << low_bits),
-        .metric = ranking.best,
-        .margin = margin_of(ranking),
-        .margin2 = low_bits ? margin_of(ranking) : 0,
-    };
+    struct tfci_result result = {.tfci = ranking.value, .metric = ranking.best, .margin = margin_of(ranking)};
+    if (__builtin_expect(plan->format.code == TFCI_LOGICAL_SPLIT, 0)) {
+        result.tfci = ranking.value >> plan->format.tfci2_bits;
+        result.tfci2 = ranking.value - (result.tfci << plan->format.tfci2_bits);
+        result.margin2 = result.margin;
+    }
+    return result;
 }
 
 static inline struct tfci_result result_of_two(struct ranking first, struct ranking second)

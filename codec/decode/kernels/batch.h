@@ -127,5 +127,5 @@ static void decode_many(const struct plan *plan, const int8_t *soft, struct tfci
         done += count;
     }
     for (; done < words; done++)
-        decode_one(plan, soft + done * length, &results[done]);
+        decode_one(&(struct path){searches, sum_and_search, NULL}, plan, soft + done * length, &results[done]);
 }

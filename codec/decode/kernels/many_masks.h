@@ -11,19 +11,19 @@
 #include "codec/decode/kernels/one_mask.h"
 
 /* Rows are made eight at a time, to fit the registers. Order 5: the two eights of masks, for the same columns. */
-INLINE void start_rows_32(const vec *held, unsigned first_walsh, vec eights[2][8])
+INLINE void start_rows_32(const vec *held, unsigned first_walsh, vec rows[8], vec later_rows[8])
 {
     UNROLLED
     for (unsigned i = 0; i < 8; i++) {
         vec low = sum_twins(held, ORDER_32, i, first_walsh);
         vec high = sum_twins(held, ORDER_32, 8 + i, first_walsh);
-        eights[0][i] = low + high;
-        eights[1][i] = low - high;
+        rows[i] = low + high;
+        later_rows[i] = low - high;
     }
 }
 
 /* Order 6: the eight masks, for these columns and those 32 on. Twins in one half of the cells give both one sum. */
-INLINE void start_rows_64(const vec *held, unsigned first_walsh, vec eights[2][8])
+INLINE void start_rows_64(const vec *held, unsigned first_walsh, vec rows[8], vec later_rows[8])
 {
     UNROLLED
     for (unsigned i = 0; i < 8; i++) {
@@ -42,8 +42,8 @@ INLINE void start_rows_64(const vec *held, unsigned first_walsh, vec eights[2][8
                 straddling[1] += sum_twins(held, ORDER_64, number, 32 + first_walsh);
             }
         }
-        eights[0][i] = by_half[0] + by_half[1] + straddling[0];
-        eights[1][i] = by_half[0] - by_half[1] + straddling[1];
+        rows[i] = by_half[0] + by_half[1] + straddling[0];
+        later_rows[i] = by_half[0] - by_half[1] + straddling[1];
     }
 }
 
@@ -58,13 +58,38 @@ INLINE vec best_of_whole_rows(vec x[8])
     return max_of(x, 4);
 }
 
+/* The rows of a subset all allow the same columns, so its ceilings can wait until they have come down to these two. */
 struct extremes {
     vec high, low;
 };
 
-INLINE struct extremes widened(struct extremes extremes, vec row)
+INLINE void clear_extremes(struct extremes by_subset[2])
 {
-    return (struct extremes){vec_max(extremes.high, row), vec_min(extremes.low, row)};
+    by_subset[0] = by_subset[1] = (struct extremes){vec_floor(), vec_ceiling()};
+}
+
+INLINE void widen(struct extremes *extremes, vec row)
+{
+    *extremes = (struct extremes){vec_max(extremes->high, row), vec_min(extremes->low, row)};
+}
+
+/* Finishes eight rows, and gives each to its subset. */
+INLINE void sort_rows(struct extremes by_subset[2], vec x[8], const struct field *field, unsigned first_mask)
+{
+    uint8_t first = field->subsets[0].masks >> first_mask;
+    uint8_t second = field->subsets[1].masks >> first_mask;
+    if (first == UINT8_MAX && field->subsets[0].whole) {
+        by_subset[0].high = vec_max(by_subset[0].high, best_of_whole_rows(x));
+        return;
+    }
+    transform(x, 8);
+    UNROLLED
+    for (unsigned i = 0; i < 8; i++) {
+        if (__builtin_expect(first >> i & 1, 1))
+            widen(&by_subset[0], x[i]);
+        else if (__builtin_expect(second >> i & 1, 1))
+            widen(&by_subset[1], x[i]);
+    }
 }
 
 INLINE vec best_allowed(struct extremes extremes, unsigned order, const int16_t *ceilings)
@@ -73,57 +98,63 @@ INLINE vec best_allowed(struct extremes extremes, unsigned order, const int16_t 
                    vec_min(-extremes.low, vec_load(ceilings + (1U << order))));
 }
 
-/* The rows of a subset allow the same columns, so its ceilings wait until those rows have come down to two. */
-INLINE vec best_of_rows(vec x[8], unsigned order, const struct field *field, unsigned first_mask, unsigned first_walsh)
+INLINE vec best_of_subsets(const struct extremes by_subset[2], unsigned order, const struct field *field,
+                           unsigned first_walsh)
 {
-    uint8_t first = field->subsets[0].masks >> first_mask;
-    uint8_t second = field->subsets[1].masks >> first_mask;
-    if (first == UINT8_MAX && field->subsets[0].whole)
-        return best_of_whole_rows(x);
-
-    transform(x, 8);
-    struct extremes none = {vec_floor(), vec_ceiling()};
-    struct extremes of_first = none;
-    struct extremes of_second = none;
-    UNROLLED
-    for (unsigned i = 0; i < 8; i++) {
-        if (__builtin_expect(first >> i & 1, 1))
-            of_first = widened(of_first, x[i]);
-        else if (second >> i & 1)
-            of_second = widened(of_second, x[i]);
-    }
-    vec best = order == ORDER_64 ? vec_max(of_first.high, -of_first.low)
-                                 : best_allowed(of_first, order, field->ceilings + first_walsh);
-    if (second)
-        best = vec_max(best,
-                       best_allowed(of_second, order, field->ceilings + (order == ORDER_32 ? CELLS : 0) + first_walsh));
+    const int16_t *ceilings = field->ceilings + first_walsh;
+    vec best = order == ORDER_64 ? vec_max(by_subset[0].high, -by_subset[0].low) /* it is whole */
+                                 : best_allowed(by_subset[0], order, ceilings);
+    if (field->subset_count == 2)
+        best = vec_max(best, best_allowed(by_subset[1], order, ceilings + (order == ORDER_32 ? CELLS : 0)));
     return best;
 }
 
-/* The first pass. `field` is NULL if all is allowed. */
-INLINE void best_in_columns(const vec *places, unsigned order, const struct field *field, vec *best)
+/* With only 16 registers, the second eight waits in memory. */
+INLINE void set_aside(vec *rows)
 {
-    vec held[2 * CELL_VECTORS];
-    hold_twins(places, held);
-    if (order == ORDER_64)
-        hold_twins(places + HALF_VECTORS, held + CELL_VECTORS);
+    if (LANES < 32) {
+        opaque(rows);
+        end_step();
+    }
+}
+
+INLINE vec *copied(vec to[8], const vec from[8])
+{
     UNROLLED
-    for (unsigned i = 0; i < HALF_VECTORS; i++) {
-        vec eights[2][8];
-        if (order == ORDER_64) {
-            start_rows_64(held, i * LANES, eights);
-            best[i] = best_of_rows(eights[0], order, field, 0, i * LANES);
-            best[HALF_VECTORS + i] = best_of_rows(eights[1], order, field, 0, 32 + i * LANES);
-        } else if (field) {
-            start_rows_32(held, i * LANES, eights);
-            best[i] = best_of_rows(eights[0], order, field, 0, i * LANES);
-            if (field->masks >> 8)
-                best[i] = vec_max(best[i], best_of_rows(eights[1], order, field, 8, i * LANES));
-        } else {
-            start_rows_32(held, i * LANES, eights);
-            best[i] = best_of_whole_rows(eights[0]);
-            best[i] = vec_max(best[i], best_of_whole_rows(eights[1]));
-        }
+    for (unsigned i = 0; i < 8; i++)
+        to[i] = from[i];
+    return to;
+}
+
+/* The first pass, for LANES columns of each 32. `field` is NULL if all is allowed. */
+INLINE void best_in_columns(const vec *held, unsigned order, const struct field *field, unsigned first_walsh, vec *best)
+{
+    vec rows[8];
+    vec later_rows[8];
+    if (order == ORDER_32)
+        start_rows_32(held, first_walsh, rows, later_rows);
+    else
+        start_rows_64(held, first_walsh, rows, later_rows);
+    set_aside(later_rows);
+    if (!field) {
+        *best = best_of_whole_rows(rows);
+        set_aside(later_rows);
+        *best = vec_max(*best, best_of_whole_rows(copied(rows, later_rows)));
+        return;
+    }
+    struct extremes by_subset[2];
+    clear_extremes(by_subset);
+    sort_rows(by_subset, rows, field, 0);
+    set_aside(later_rows);
+    if (order == ORDER_64) {
+        *best = best_of_subsets(by_subset, order, field, first_walsh);
+        clear_extremes(by_subset);
+        sort_rows(by_subset, copied(rows, later_rows), field, 0);
+        best[HALF_VECTORS] = best_of_subsets(by_subset, order, field, 32 + first_walsh);
+    } else {
+        if (field->masks >> 8)
+            sort_rows(by_subset, copied(rows, later_rows), field, 8);
+        *best = best_of_subsets(by_subset, order, field, first_walsh);
     }
 }
 
@@ -161,7 +192,13 @@ INLINE struct ranking rank_masks(const vec *places, unsigned order, const struct
 {
     unsigned vectors = (1U << order) / LANES;
     vec best[CELL_VECTORS];
-    best_in_columns(places, order, field, best);
+    vec held[2 * CELL_VECTORS];
+    UNROLLED
+    for (unsigned i = 0; i < vectors; i += HALF_VECTORS)
+        hold_twins(places + i, held + 2 * i);
+    UNROLLED
+    for (unsigned i = 0; i < HALF_VECTORS; i++)
+        best_in_columns(held, order, field, i * LANES, best + i);
     vec peak = vec_greatest(max_of(best, vectors));
     uint64_t columns = take_peak(best, 1U << order, peak);
 

@@ -32,35 +32,22 @@ INLINE struct tfci_result result_of_shape(enum shape shape, const struct plan *p
     }
 }
 
-INLINE void search(enum shape shape, const struct plan *plan, const int8_t *soft, const int16_t *sums,
-                   struct tfci_result *result)
-{
-    vec places[CELL_VECTORS];
-    gather(plan, shape, soft, sums, places);
-    *result = result_of_shape(shape, plan, places);
-}
-
 #define DEFINE_SEARCH(shape)                                                                                           \
-    static void search_##shape(const struct plan *plan, const int8_t *soft, const int16_t *sums,                       \
-                               struct tfci_result *result)                                                             \
+    static enum tfci_status search_##shape(const struct plan *plan, const int8_t *soft, const int16_t *sums,           \
+                                           struct tfci_result *result)                                                 \
     {                                                                                                                  \
-        search(shape, plan, soft, sums, result);                                                                       \
+        vec places[CELL_VECTORS];                                                                                      \
+        gather(plan, shape, soft, sums, places);                                                                       \
+        *result = result_of_shape(shape, plan, places);                                                                \
+        return TFCI_OK;                                                                                                \
     }
 #define NAME_SEARCH(shape) search_##shape,
 EACH_SHAPE(DEFINE_SEARCH)
 static word_search *const searches[] = {EACH_SHAPE(NAME_SEARCH)};
 
-NOT_INLINE void decode_from_sums(const struct plan *plan, const int8_t *soft, struct tfci_result *result)
+static enum tfci_status sum_and_search(const struct plan *plan, const int8_t *soft, struct tfci_result *result)
 {
     vec places[CELL_VECTORS + 1];
     sum_row(plan, soft, places);
-    searches[plan->shape](plan, NULL, (const int16_t *)places, result);
-}
-
-static void decode_one(const struct plan *plan, const int8_t *soft, struct tfci_result *result)
-{
-    if (BYTE_SHUFFLES && plan->gathering == GATHER_BY_TAPS)
-        searches[plan->shape](plan, soft, NULL, result);
-    else
-        decode_from_sums(plan, soft, result);
+    return searches[plan->shape](plan, NULL, (const int16_t *)places, result);
 }

@@ -127,4 +127,4 @@ INLINE vec sum_twins(const vec *held, unsigned order, unsigned number, unsigned 
     return (vec)_mm256_shuffle_epi8(_mm256_set1_epi64x(four), (__m256i)picks_for(order, number, first_walsh));
 }
 
-const struct path tfci_avx2_path = {decode_one, decode_many, searches};
+const struct path tfci_avx2_path = {searches, sum_and_search, decode_many};

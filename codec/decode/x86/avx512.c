@@ -121,4 +121,4 @@ INLINE vec sum_twins(const vec *held, unsigned order, unsigned number, unsigned 
                                          (__m512i)held[number / 16 * 2 + number % 8 / 4]);
 }
 
-const struct path tfci_avx512_path = {decode_one, decode_many, searches};
+const struct path tfci_avx512_path = {searches, sum_and_search, decode_many};

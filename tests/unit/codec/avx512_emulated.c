@@ -19,7 +19,7 @@ static void one_by_one(const struct tfci_coder *coder, const int8_t *soft, struc
     struct plan plan = *plan_of(coder);
     tfci_plan_taps(&plan);
     for (size_t i = 0; i < words; i++)
-        emulated_path.decode_one(&plan, soft + i * plan.length, &results[i]);
+        decode_one(&emulated_path, &plan, soft + i * plan.length, &results[i]);
 }
 
 static void batch(const struct tfci_coder *coder, const int8_t *soft, struct tfci_result *results, size_t words)
