@@ -20,13 +20,25 @@ static enum shape shape_of(const struct plan *plan)
     return first->masks > 1 ? SHAPE_MASKS_32 : SHAPE_ONE_32;
 }
 
+/* Packs bits 0, 2, 4 and so on together. */
+static uint32_t even_bits(uint64_t bits)
+{
+    static const uint64_t kept[] = {0x5555555555555555, 0x3333333333333333, 0x0f0f0f0f0f0f0f0f, 0x00ff00ff00ff00ff,
+                                    0x0000ffff0000ffff};
+    for (unsigned step = 0; step < sizeof kept / sizeof *kept; step++) {
+        bits &= kept[step];
+        bits |= bits >> (1U << step);
+    }
+    return (uint32_t)bits;
+}
+
 static void plan_columns(uint32_t *columns, const struct field *field)
 {
     unsigned size = 1U << field->order;
     for (const struct subset *subset = field->subsets; subset < field->subsets + field->subset_count; subset++) {
         uint32_t masks = even_bits(subset->masks) | even_bits(subset->masks >> 1) << 16;
         for (unsigned walsh = 0; walsh < size; walsh++)
-            columns[walsh] |= masks * (subset_allows(subset, walsh) | subset_allows(subset, size + walsh) << 8);
+            columns[walsh] |= masks * ((subset->plain >> walsh & 1) | (subset->inverted >> walsh & 1) << 8);
     }
 }
 

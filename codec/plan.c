@@ -25,58 +25,49 @@ static uint64_t allowed_from(struct rectangle values, int first)
     return pattern & low_bits(values.high_count * period - first);
 }
 
-static struct subset subset_of(unsigned order, uint64_t low, uint64_t high)
-{
-    uint64_t plain = order == ORDER_32 ? (uint32_t)low : low;
-    uint64_t inverted = order == ORDER_32 ? low >> 32 : high;
-    return (struct subset){
-        .allowed = {low, high},
-        .whole_pairs = even_bits(inverted >> 1),
-        .plain_pairs = even_bits((plain & ~inverted) >> 1),
-        .plain_sums = even_bits(plain & ~(plain >> 1)),
-        .inverted_sums = even_bits(inverted & ~(inverted >> 1)),
-        .whole = inverted == low_bits(1 << order),
-    };
-}
-
-static void write_ceilings(struct field *field, const struct subset *subset)
-{
-    if (subset->whole && field->order == ORDER_64)
-        return;
-    int16_t *ceilings = field->ceilings + (ceilings_of(field, subset) - field->ceilings);
-    for (unsigned first = 0; first < 2U << field->order; first += 8) {
-        static const uint8_t bits[8] = {1, 2, 4, 8, 16, 32, 64, 128};
-        uint8_t allowed = subset->allowed[first / 64] >> first % 64;
-        for (unsigned i = 0; i < 8; i++)
-            ceilings[first + i] = allowed & bits[i] ? INT16_MAX : INT16_MIN;
-    }
-}
-
-static void add_mask(struct field *field, unsigned mask, uint64_t low, uint64_t high)
+static void add_mask(struct field *field, unsigned mask, uint64_t plain, uint64_t inverted)
 {
     struct subset *subset = field->subsets;
-    while (subset->masks && (subset->allowed[0] != low || subset->allowed[1] != high))
+    while (subset->masks && (subset->plain != plain || subset->inverted != inverted))
         subset++;
     if (!subset->masks) {
-        *subset = subset_of(field->order, low, high);
+        *subset = (struct subset){plain, inverted, .whole = inverted == low_bits(1 << field->order)};
         field->subset_count++;
-        write_ceilings(field, subset);
     }
     subset->masks |= 1U << mask;
     field->masks |= 1U << mask;
+}
+
+static void write_ceilings(int16_t *ceilings, uint64_t allowed, unsigned count)
+{
+    static const uint8_t bits[8] = {1, 2, 4, 8, 16, 32, 64, 128};
+    for (unsigned first = 0; first < count; first += 8) {
+        uint8_t eight = allowed >> first;
+        for (unsigned i = 0; i < 8; i++)
+            ceilings[first + i] = eight & bits[i] ? INT16_MAX : INT16_MIN;
+    }
 }
 
 static void plan_field(struct field *field, const struct block_code *block, struct rectangle values)
 {
     field->order = block->order;
     field->never_inverts = block->never_inverts;
-    int step = block->never_inverts ? 32 : 2 << block->order;
+    int size = 1 << block->order;
+    int step = block->never_inverts ? size : 2 * size;
     int end = values.high_count << values.low_width;
     for (int mask = 0; mask * step < end; mask++) {
-        uint64_t low = allowed_from(values, mask * step) & low_bits(step);
-        if (low)
-            add_mask(field, mask, low, step > 64 ? allowed_from(values, mask * step + 64) : 0);
+        uint64_t plain = allowed_from(values, mask * step) & low_bits(size);
+        if (plain)
+            add_mask(field, mask, plain, allowed_from(values, mask * step + size) & low_bits(step - size));
     }
+
+    for (unsigned i = 0; i < field->subset_count; i++) {
+        write_ceilings(field->ceilings[i], field->subsets[i].plain, size);
+        write_ceilings(field->ceilings[i] + size, field->subsets[i].inverted, size);
+    }
+    const int16_t *last = field->ceilings[field->subset_count - 1];
+    for (int index = 0; index < 2 * CELLS; index++)
+        field->reach[index] = (field->ceilings[0][index] & FIRST_MASKS) + (last[index] & FIRST_MASKS);
 }
 
 static struct rectangle first_values(uint32_t count)

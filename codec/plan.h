@@ -3,31 +3,28 @@
 
 #include "codec/mapping.h"
 
-/*
- * Some masks, which each allow the same Walsh indices and inversions.
- *
- * The batch search stops one stage short of the full transform. Two neighbouring Walsh indices are then a pair of sums
- * a and b, which stands for four metrics: a + b, a - b, and their inversions. Counts cut a pair only in the ways listed
- * here.
- */
+/* Some masks, which each allow the same Walsh indices and inversions. */
 struct subset {
-    uint64_t allowed[2];    /* by the value's bits below the mask; order 5 uses only the first */
-    uint32_t whole_pairs;   /* all four are allowed, so the best is |a| + |b| */
-    uint32_t plain_pairs;   /* of the others, those that allow a + b and a - b: the best is a + |b| */
-    uint32_t plain_sums;    /* ... that allow a + b but not a - b */
-    uint32_t inverted_sums; /* ... that also allow -(a + b) */
+    uint64_t plain, inverted; /* by Walsh index; only what is allowed plain is ever allowed inverted */
     uint16_t masks;
     bool whole; /* everything is allowed */
 };
 
-/* One block code of the word. The values that its counts allow are never more than two subsets. */
+/* Which masks allow an index, as the offset of a vector in the batch search. */
+enum reach { NO_MASKS = 0, FIRST_MASKS = 64, ALL_MASKS = 128 };
+
+/*
+ * One block code of the word. The values that its counts allow are never more than two subsets, and the second allows
+ * nothing that the first does not. An index is a value's bits below the mask.
+ */
 struct field {
     uint8_t order;
     bool never_inverts;
     uint16_t masks; /* those of its subsets */
     uint8_t subset_count;
     struct subset subsets[2];
-    int16_t ceilings[2 * CELLS]; /* see ceilings_of() */
+    int16_t ceilings[2][2 * CELLS]; /* by subset and index, to take a minimum with: INT16_MIN if not allowed */
+    uint8_t reach[2 * CELLS];       /* by index */
 };
 
 /* 1999: any first word from where the rectangle before ends, with any of the lowest second words. */
@@ -125,9 +122,9 @@ static inline bool has_several_bits(uint64_t bits)
     return bits & (bits - 1);
 }
 
-static inline bool has_several_masks(const struct subset *subset)
+static inline bool has_only_whole_masks(const struct field *field)
 {
-    return has_several_bits(subset->masks);
+    return field->subset_count == 1 && field->subsets[0].whole;
 }
 
 /* For a mask that has one. */
@@ -136,35 +133,14 @@ static inline const struct subset *subset_for(const struct field *field, unsigne
     return &field->subsets[field->subsets[1].masks >> mask & 1];
 }
 
-/*
- * `allowed` as numbers to take a minimum with: INT16_MIN where an index is not allowed. At order 6 the two subsets
- * share the room, so those of a whole one must not be read.
- */
-static inline const int16_t *ceilings_of(const struct field *field, const struct subset *subset)
+static inline bool subset_allows(const struct subset *subset, unsigned order, unsigned index)
 {
-    return field->ceilings + (field->order == ORDER_32 && subset != field->subsets ? CELLS : 0);
-}
-
-static inline bool subset_allows(const struct subset *subset, unsigned index)
-{
-    return subset->allowed[index / 64] >> index % 64 & 1;
+    return (index >> order ? subset->inverted : subset->plain) >> index % (1U << order) & 1;
 }
 
 static inline bool repeats_symbols(const struct plan *plan)
 {
     return plan->format.repetition == TFCI_REPEAT_SYMBOL;
-}
-
-/* Packs bits 0, 2, 4 and so on together. */
-static inline uint32_t even_bits(uint64_t bits)
-{
-    static const uint64_t kept[] = {0x5555555555555555, 0x3333333333333333, 0x0f0f0f0f0f0f0f0f, 0x00ff00ff00ff00ff,
-                                    0x0000ffff0000ffff};
-    for (unsigned step = 0; step < sizeof kept / sizeof *kept; step++) {
-        bits &= kept[step];
-        bits |= bits >> (1U << step);
-    }
-    return (uint32_t)bits;
 }
 
 /* The bit of every cell, for values that are below their counts. */

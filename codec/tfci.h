@@ -144,9 +144,9 @@ TFCI_API enum tfci_status tfci_cpu_from_name(const char *name, enum tfci_cpu *cp
 
 /* ---- Coders ---- */
 
-/* A prepared format: 2048 bytes that the caller owns, may copy, and need not release. */
+/* A prepared format: 4096 bytes that the caller owns, may copy, and need not release. */
 struct tfci_coder {
-    uint64_t opaque[256];
+    uint64_t opaque[512];
 };
 
 /* Prepares a coder on the path tfci_cpu(). Cheap enough to call for each frame: a microsecond at most. */

@@ -1,7 +1,7 @@
 /* The path for any CPU, in the compiler's 128-bit vectors: SSE2 on x86-64, NEON on Arm. */
 #define LANES 8
 #define BYTE_SHUFFLES 0
-#include "codec/decode/kernels/batch.h"
+#include "codec/decode/kernels/batch/rows.h"
 
 #if defined(__clang__)
 #define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)

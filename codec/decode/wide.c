@@ -35,7 +35,7 @@ static struct ranking search_field(const struct field *field, const int32_t *cel
         int32_t spectrum[CELLS] = {0};
         spectrum_of(cells, field->order, mask, spectrum);
         for (unsigned index = 0; index < 2 * size; index++) {
-            if (subset_allows(subset, index))
+            if (subset_allows(subset, field->order, index))
                 ranking = with_candidate(ranking, index < size ? spectrum[index] : -spectrum[index - size],
                                          field_value(field, mask * 2 * size + index));
         }

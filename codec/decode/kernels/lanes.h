@@ -84,6 +84,17 @@ INLINE void end_step(void)
     __asm__ volatile("" ::: "memory");
 }
 
+/* The same, for a step that ends with one vector. */
+INLINE vec finished(vec x)
+{
+#if defined(__SSE2__) && !defined(SIMDE_NO_NATIVE)
+    __asm__ volatile("" : "+v"(x)::"memory");
+#else
+    end_step();
+#endif
+    return x;
+}
+
 /* Hides what a pointer points to, so that a table is read rather than rebuilt from constants, which costs more. */
 INLINE const void *opaque(const void *pointer)
 {
@@ -107,6 +118,16 @@ INLINE size_t opaque_number(size_t number)
 INLINE vec vec_splat(int x)
 {
     return (vec){0} + (int16_t)x;
+}
+
+/* Left alone, this becomes memset() or a string instruction, which is slow to start. */
+INLINE void clear_vectors(vec *x, unsigned count)
+{
+    UNROLLED
+    for (unsigned i = 0; i < count; i++) {
+        x[i] = vec_splat(0);
+        end_step();
+    }
 }
 
 /* Of a vector whose lanes are all the same. 32 bits leave a vector more cheaply than 16. */

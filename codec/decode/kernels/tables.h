@@ -74,24 +74,3 @@ INLINE vec vec_ceiling(void)
 {
     return vec_constant(1);
 }
-
-/* [mask][quad]: where, in bytes, the quad's sum under the mask's signs lies. Its four cells lie a quarter apart. */
-#define QUAD_SIGNS(bits, quarter)                                                                                      \
-    (((bits)&1) | ((bits) >> ((quarter)-1) & 2) | ((bits) >> (2 * (quarter)-2) & 4) | ((bits) >> (3 * (quarter)-3) & 8))
-#define QUAD_32(word, quad) ((16 * (quad) + QUAD_SIGNS((word) >> (quad), 8)) * sizeof(vec))
-#define QUAD_64(word, quad) ((16 * (quad) + QUAD_SIGNS((word) >> (quad), 16)) * sizeof(vec))
-#define QUADS_32(word, unused) TIMES_8(QUAD_32, word, 0)
-#define QUADS_64(word, unused) TIMES_16(QUAD_64, word, 0)
-TABLE(uint16_t) partial_quad_offsets[] = {MASKS_32(QUADS_32, 0)};
-
-/*
- * A whole mask has the same best metric with any Walsh function added. These add the one that clears cells 1, 2, 4 and
- * at order 6 also 8, so that the quads which start there need only half their sums. No mask has cell 0.
- */
-#define CLEARING(word, cell, walsh) (((word) >> (cell)&1) * (walsh))
-#define CLEARED_32(word)                                                                                               \
-    ((word) ^ CLEARING(word, 1, 0xaaaaaaaaaaaaaaaa) ^ CLEARING(word, 2, 0xcccccccccccccccc) ^                          \
-     CLEARING(word, 4, 0xf0f0f0f0f0f0f0f0))
-#define WHOLE_32(word, unused) QUADS_32(CLEARED_32(word), 0)
-#define WHOLE_64(word, unused) QUADS_64(CLEARED_32(word) ^ CLEARING(word, 8, 0xff00ff00ff00ff00), 0)
-TABLE(uint16_t) whole_quad_offsets[][VALUES / 8] = {{MASKS_32(WHOLE_32, 0)}, {MASKS_64(WHOLE_64, 0)}};

@@ -1,6 +1,6 @@
 #define LANES 16
 #define BYTE_SHUFFLES 1
-#include "codec/decode/kernels/batch.h"
+#include "codec/decode/kernels/batch/rows.h"
 #include "codec/decode/x86/common.h"
 
 INLINE vec vec_abs(vec x)

@@ -5,7 +5,7 @@
 #include <immintrin.h>
 #endif
 
-#include "codec/decode/kernels/peak.h"
+#include "codec/decode/kernels/word/peak.h"
 
 INLINE __m256i load_two_blocks(const int8_t *first, size_t stride)
 {

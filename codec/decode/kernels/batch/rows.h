@@ -1,8 +1,9 @@
 /* Turns rows into lanes for the batch search, and its lanes back into results. */
 #pragma once
 
-#include "codec/decode/kernels/batch_search.h"
-#include "codec/decode/kernels/one_word.h"
+#include "codec/decode/kernels/batch/paired.h"
+#include "codec/decode/kernels/batch/search.h"
+#include "codec/decode/kernels/word/search.h"
 
 _Static_assert(sizeof(struct tfci_result) == 16, "a result is stored as one block");
 
@@ -23,6 +24,13 @@ INLINE void transpose(vec x[8])
         for (unsigned i = 0; i < 8; i++)
             x[i] = zipped[i];
     }
+}
+
+INLINE void clear_cells(const struct plan *plan, vec cells[NO_CELL + 1])
+{
+    cells[NO_CELL] = vec_splat(0);
+    for (vec *eight = cells; eight < cells + cells_in_use(plan); eight += 8)
+        clear_vectors(eight, 8);
 }
 
 /* Reads whole chunks, and so up to 15 bytes past the last row. Without repeats, unsent cells must be 0 already. */
@@ -84,19 +92,21 @@ NOT_INLINE void decode_batches(const struct plan *plan, const int8_t *rows, stru
         /* Input from main memory arrives while the batch before it is searched. */
         for (size_t i = 0; batch + 2 < batches && i < (size_t)LANES * plan->length; i += 64)
             __builtin_prefetch(rows + (size_t)2 * LANES * plan->length + i);
-        if (plan->repeats || !batch) {
-            memset(cells, 0, cells_in_use(plan) * sizeof *cells);
-            cells[NO_CELL] = vec_splat(0);
-        }
+        if (plan->repeats || !batch)
+            clear_cells(plan, cells);
         if (plan->repeats)
             gather_rows(plan, rows, cells, true);
         else
             gather_rows(plan, rows, cells, false);
 
-        if (plan->joining == JOIN_PAIRED)
+        if (plan->shape == SHAPE_ALL_32) {
+            rank_all_values(cells, found);
+        } else if (plan->shape == SHAPE_PAIRED) {
             found[0] = rank_all_pairs(plan, cells);
-        for (unsigned i = 0; plan->joining != JOIN_PAIRED && i < plan->field_count; i++)
-            rank_field_in_lanes(cells + i * CELLS / 2, &plan->fields[i], &found[i]);
+        } else {
+            for (unsigned i = 0; i < plan->field_count; i++)
+                rank_field_in_lanes(cells + i * CELLS / 2, &plan->fields[i], &found[i]);
+        }
         store_results(plan, found, results);
     }
 }

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "codec/decode/kernels/lanes.h"
-#include "codec/decode/ranking.h"
+#include "codec/decode/kernels/tables.h"
 
 /* struct ranking, for each lane. FLOOR stands for no metric. */
 struct rankings {
@@ -19,6 +18,17 @@ INLINE void consider(struct rankings *rankings, vec metric, vec value)
     rankings->value = vec_select(metric > rankings->best, value, rankings->value);
     rankings->second = vec_max(rankings->second, vec_min(rankings->best, metric));
     rankings->best = vec_max(rankings->best, metric);
+}
+
+/* The values are the numbers of masks. */
+INLINE struct rankings rank_masks_by_best(const vec *by_mask, unsigned count)
+{
+    const int32_t *numbers = opaque(counting);
+    struct rankings rankings = {by_mask[0], vec_floor(), vec_splat(0)};
+    UNROLLED
+    for (unsigned mask = 1; mask < count; mask++)
+        consider(&rankings, by_mask[mask], vec_load_pair(numbers + mask));
+    return rankings;
 }
 
 INLINE struct rankings merged(struct rankings a, struct rankings b)

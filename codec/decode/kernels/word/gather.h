@@ -5,11 +5,7 @@
 
 INLINE void gather_one_by_one(const struct plan *plan, const int8_t *soft, vec *places)
 {
-    UNROLLED
-    for (unsigned i = 0; i <= CELL_VECTORS; i++) {
-        places[i] = vec_splat(0);
-        end_step(); /* or it becomes a string instruction, which is slow to start */
-    }
+    clear_vectors(places, CELL_VECTORS + 1);
     int16_t *sums = (int16_t *)places;
     if (repeats_symbols(plan)) {
         for (size_t i = 0; i < plan->length; i += SYMBOL_REPEATS)

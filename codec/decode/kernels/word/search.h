@@ -1,9 +1,9 @@
 /* Decodes one word. Each shape has a function to itself, which keeps the word in registers from row to result. */
 #pragma once
 
-#include "codec/decode/kernels/gather.h"
-#include "codec/decode/kernels/many_masks.h"
-#include "codec/decode/kernels/paired.h"
+#include "codec/decode/kernels/word/gather.h"
+#include "codec/decode/kernels/word/many_masks.h"
+#include "codec/decode/kernels/word/paired.h"
 
 INLINE struct tfci_result result_of_shape(enum shape shape, const struct plan *plan, const vec *places)
 {

@@ -8,7 +8,7 @@
  */
 #pragma once
 
-#include "codec/decode/kernels/one_mask.h"
+#include "codec/decode/kernels/word/one_mask.h"
 
 /* Rows are made eight at a time, to fit the registers. Order 5: the two eights of masks, for the same columns. */
 INLINE void start_rows_32(const vec *held, unsigned first_walsh, vec rows[8], vec later_rows[8])
@@ -101,11 +101,9 @@ INLINE vec best_allowed(struct extremes extremes, unsigned order, const int16_t 
 INLINE vec best_of_subsets(const struct extremes by_subset[2], unsigned order, const struct field *field,
                            unsigned first_walsh)
 {
-    const int16_t *ceilings = field->ceilings + first_walsh;
-    vec best = order == ORDER_64 ? vec_max(by_subset[0].high, -by_subset[0].low) /* it is whole */
-                                 : best_allowed(by_subset[0], order, ceilings);
+    vec best = best_allowed(by_subset[0], order, field->ceilings[0] + first_walsh);
     if (field->subset_count == 2)
-        best = vec_max(best, best_allowed(by_subset[1], order, ceilings + (order == ORDER_32 ? CELLS : 0)));
+        best = vec_max(best, best_allowed(by_subset[1], order, field->ceilings[1] + first_walsh));
     return best;
 }
 

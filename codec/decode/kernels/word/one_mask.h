@@ -1,7 +1,7 @@
 /* The search of one word in a field that has only mask 0, with the Walsh indices across the lanes. */
 #pragma once
 
-#include "codec/decode/kernels/peak.h"
+#include "codec/decode/kernels/word/peak.h"
 
 /* One stage of the transform, between lanes that lie 1 << step apart. */
 INLINE vec butterfly_lanes(vec x, unsigned step)
@@ -31,11 +31,9 @@ INLINE struct ranking rank_one_mask(const vec *cells, unsigned order, const stru
     UNROLLED
     for (unsigned i = 0; i < vectors; i++)
         metrics[vectors + i] = -metrics[i];
-    if (order == ORDER_32 || !field->subsets[0].whole) {
-        UNROLLED
-        for (unsigned i = 0; i < 2 * vectors; i++)
-            metrics[i] = vec_min(metrics[i], vec_load(field->ceilings + i * LANES));
-    }
+    UNROLLED
+    for (unsigned i = 0; i < 2 * vectors; i++)
+        metrics[i] = vec_min(metrics[i], vec_load(field->ceilings[0] + i * LANES));
     return rank_metrics(metrics, 2U << order);
 }
 
@@ -44,5 +42,5 @@ INLINE struct ranking rank_few(const vec *places, const struct field *field)
 {
     vec metrics;
     transform_lanes(places, FEW, &metrics);
-    return rank_eight(vec_min(metrics, vec_load(field->ceilings)));
+    return rank_eight(vec_min(metrics, vec_load(field->ceilings[0])));
 }

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "codec/decode/kernels/one_mask.h"
+#include "codec/decode/kernels/word/one_mask.h"
 
 INLINE vec words_below(unsigned end, unsigned vector)
 {
