@@ -49,10 +49,9 @@ static inline uint64_t mask_cells(unsigned order, unsigned mask)
 /* The bit of every cell for one value. Order 5 uses the low 32. */
 static inline uint64_t engine_word(unsigned order, unsigned value)
 {
-    static const uint64_t walsh[] = {0xaaaaaaaaaaaaaaaa, 0xcccccccccccccccc, 0xf0f0f0f0f0f0f0f0,
-                                     0xff00ff00ff00ff00, 0xffff0000ffff0000, 0xffffffff00000000};
-    uint64_t word = mask_cells(order, value >> (order + 1)) ^ -(uint64_t)(value >> order & 1);
-    for (unsigned bit = 0; bit < order; bit++)
-        word ^= walsh[bit] & -(uint64_t)(value >> bit & 1);
-    return word;
+    uint64_t walsh = value % (1U << order);
+    return mask_cells(order, value >> (order + 1)) ^ -(uint64_t)(value >> order & 1) ^
+           (walsh & 1) * 0xaaaaaaaaaaaaaaaa ^ (walsh >> 1 & 1) * 0xcccccccccccccccc ^
+           (walsh >> 2 & 1) * 0xf0f0f0f0f0f0f0f0 ^ (walsh >> 3 & 1) * 0xff00ff00ff00ff00 ^
+           (walsh >> 4 & 1) * 0xffff0000ffff0000 ^ (walsh >> 5) * 0xffffffff00000000;
 }

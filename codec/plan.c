@@ -105,19 +105,24 @@ static void plan_fields(struct plan *plan, const struct code_word *word)
         plan_field(&plan->fields[i], word->blocks[i], values[i]);
 }
 
-static void survey_cells(struct plan *plan)
+static void plan_slots(struct plan *plan)
 {
+    memcpy(plan->slots, plan->cells, sizeof plan->slots);
     uint64_t seen = 0;
-    uint64_t again = 0;
     unsigned heard = 0;
-    for (size_t position = 0; position < plan->length; position++) {
-        if (plan->cells[position] == NO_CELL)
+    size_t repeats = 0;
+    for (size_t position = 0, length = plan->length; position < length; position++) {
+        unsigned cell = plan->cells[position];
+        if (cell == NO_CELL)
             continue;
-        again |= seen & (uint64_t)1 << plan->cells[position];
-        seen |= (uint64_t)1 << plan->cells[position];
+        if (seen >> cell & 1) {
+            plan->slots[position] = FIRST_REPEAT + repeats;
+            plan->repeated[repeats++] = cell;
+        }
+        seen |= (uint64_t)1 << cell;
         heard |= 1U << position / CHUNK;
     }
-    plan->repeats = again;
+    plan->repeat_count = repeats;
     plan->silent_chunks = ~heard;
 }
 
@@ -141,7 +146,7 @@ enum tfci_status tfci_prepare_on(struct tfci_coder *coder, const struct tfci_for
     plan->cpu = cpu;
     memset(plan->cells, NO_CELL, sizeof plan->cells);
     plan->length = tfci_map_frame(&complete, &word, plan->cells);
-    survey_cells(plan);
+    plan_slots(plan);
     plan_fields(plan, &word);
     tfci_plan_places(plan);
     if (cpu != TFCI_CPU_SCALAR)

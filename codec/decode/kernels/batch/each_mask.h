@@ -6,79 +6,80 @@
  */
 #pragma once
 
+#include "codec/decode/kernels/batch/quads.h"
 #include "codec/decode/kernels/batch/rankings.h"
 
-/* [turn][mask][quad]: where, in bytes, the quad's sum under those signs lies. Its four cells lie a quarter apart. */
-#define QUAD_SIGNS(bits, quarter)                                                                                      \
-    (((bits)&1) | ((bits) >> ((quarter)-1) & 2) | ((bits) >> (2 * (quarter)-2) & 4) | ((bits) >> (3 * (quarter)-3) & 8))
-#define QUAD_32(word, quad) ((16 * (quad) + QUAD_SIGNS((word) >> (quad), 8)) * sizeof(vec))
-#define QUAD_64(word, quad) ((16 * (quad) + QUAD_SIGNS((word) >> (quad), 16)) * sizeof(vec))
-#define QUADS_32(mask, turn) TIMES_8(QUAD_32, (mask) ^ (turn), 0)
-#define QUADS_64(mask, turn) TIMES_16(QUAD_64, (mask) ^ (turn), 0)
-#define TURNS(MASKS, QUADS, low, high)                                                                                 \
-    {MASKS(QUADS, 0)}, {MASKS(QUADS, low)}, {MASKS(QUADS, high)},                                                      \
-    {                                                                                                                  \
-        MASKS(QUADS, (low) ^ (high))                                                                                   \
-    }
-TABLE(uint16_t) quad_offsets_32[4][VALUES / 8] = {TURNS(MASKS_32, QUADS_32, 0xff00ff00, 0xffff0000)};
-TABLE(uint16_t) quad_offsets_64[4][VALUES / 8] = {TURNS(MASKS_64, QUADS_64, 0xffff0000ffff0000, 0xffffffff00000000)};
-
-/* Four cells have only 16 patterns of signs, so their sums serve as the first two stages of every mask's transform. */
-NOT_INLINE void sum_quads(const vec *cells, size_t quads, vec *sums)
+/* Its cells lie a quarter apart, so a turn's number is also the change in the numbers of its sums. */
+INLINE struct quad spread_quad(unsigned order, unsigned number)
 {
-    for (const vec *end = cells + quads; cells < end; cells++, sums += 16) {
-        vec a = cells[0];
-        vec b = cells[quads];
-        vec c = cells[2 * quads];
-        vec d = cells[3 * quads];
-        vec low[4] = {a + b, b - a, a - b, -(a + b)};
-        vec high[2] = {c + d, d - c};
+    return (struct quad){number, 1U << order >> 2, 1U << order >> 1};
+}
+
+INLINE void transform_terms(struct term *x, unsigned size)
+{
+    UNROLLED
+    for (unsigned stage = 0; stage < (unsigned)__builtin_ctz(size); stage++) {
         UNROLLED
-        for (unsigned signs = 0; signs < 16; signs++)
-            sums[signs] = signs < 8 ? low[signs % 4] + high[signs / 4] : low[signs % 4] - high[3 - signs / 4];
+        for (unsigned low = 0; low < size; low++) {
+            unsigned high = low | 1U << stage;
+            if (low == high)
+                continue;
+            struct term sum = plus(x[low], x[high]);
+            x[high] = minus(x[low], x[high]);
+            x[low] = sum;
+        }
     }
 }
 
-/* The low two bits of `plain` and `inverted` say what the pair allows. Counts never allow the second without the first.
- */
-INLINE vec best_in_pair(vec best, vec a, vec b, unsigned plain, unsigned inverted)
+/* The low two bits of `plain` and `inverted` say what the pair allows: never the second without the first. */
+INLINE vec best_in_pair(vec best, struct term a, struct term b, unsigned plain, unsigned inverted)
 {
     if (__builtin_expect(inverted & 2, 1))
-        return vec_max(best, vec_abs(a) + vec_abs(b));
+        return vec_max(best, magnitude_of(a) + magnitude_of(b));
     if (plain & 2)
-        best = vec_max(best, a + vec_abs(b));
+        best = vec_max(best, value_of(a) + magnitude_of(b));
     if (inverted & 1)
-        return vec_max(best, vec_abs(a + b));
-    return (plain & 3) == 1 ? vec_max(best, a + b) : best;
+        return vec_max(best, magnitude_of(plus(a, b)));
+    return (plain & 3) == 1 ? vec_max(best, value_of(plus(a, b))) : best;
 }
 
 /* One turn of the masks of one subset. */
 struct turn {
-    const vec *sums;
-    const uint16_t *offsets;
+    const vec *sums[4]; /* the first quad's, by the low bits of their numbers in turn 0 */
     unsigned masks;
     vec *by_mask; /* the best so far */
 };
 
-INLINE void run_turn(struct turn turn, unsigned order, unsigned plain, unsigned inverted)
+INLINE void run_mask(struct turn turn, unsigned order, unsigned mask, unsigned plain, unsigned inverted)
 {
     unsigned pairs = (1U << order) / 8;
-    for (; turn.masks; turn.masks >>= 1, turn.offsets += 2 * pairs, turn.by_mask++) {
-        if (__builtin_expect(!(turn.masks & 1), 0))
-            continue;
-        vec halves[2][CELLS / 8];
+    uint64_t flips = mask_cells(order, mask);
+    struct term halves[2][CELLS / 8];
+    UNROLLED
+    for (unsigned half = 0; half < 2; half++) {
         UNROLLED
-        for (unsigned half = 0; half < 2; half++) {
-            UNROLLED
-            for (unsigned i = 0; i < pairs; i++)
-                halves[half][i] = *(const vec *)((const char *)turn.sums + turn.offsets[2 * i + half]);
-            transform(halves[half], pairs);
+        for (unsigned i = 0; i < pairs; i++) {
+            unsigned quad = 2 * i + half;
+            unsigned number = sum_number(spread_quad(order, quad), flips);
+            halves[half][i] = (struct term){turn.sums[number % 4][8 * quad + number / 4 * 4], flips >> quad & 1};
         }
-        vec best = *turn.by_mask;
-        UNROLLED
-        for (unsigned i = 0; i < pairs; i++)
-            best = best_in_pair(best, halves[0][i], halves[1][i], plain >> 2 * i, inverted >> 2 * i);
-        *turn.by_mask = best;
+        transform_terms(halves[half], pairs);
+    }
+    vec best = turn.by_mask[mask];
+    UNROLLED
+    for (unsigned i = 0; i < pairs; i++)
+        best = best_in_pair(best, halves[0][i], halves[1][i], plain >> 2 * i, inverted >> 2 * i);
+    turn.by_mask[mask] = best;
+    end_step();
+}
+
+INLINE void run_turn(struct turn turn, unsigned order, unsigned plain, unsigned inverted)
+{
+    end_step();
+    UNROLLED
+    for (unsigned mask = 0; mask < mask_count(order); mask++) {
+        if (__builtin_expect(turn.masks >> mask & 1, 1))
+            run_mask(turn, order, mask, plain, inverted);
     }
 }
 
@@ -114,16 +115,19 @@ INLINE void run_any_turn(struct turn turn, unsigned order, unsigned plain, unsig
 INLINE struct rankings rank_each_mask(const vec *cells, unsigned order, const struct field *field)
 {
     unsigned quads = (1U << order) / 4;
-    vec sums[CELLS / 4 * 16];
+    vec sums[CELLS / 4 * 8];
+    for (unsigned quad = 0; quad < quads; quad++)
+        sum_quad(cells, spread_quad(order, quad), sums + 8 * quad);
     vec by_mask[16];
-    sum_quads(cells, quads, sums);
     UNROLLED
     for (unsigned mask = 0; mask < mask_count(order); mask++)
         by_mask[mask] = vec_floor();
+    opaque(by_mask); /* or they take the registers that the turns need */
 
     for (const struct subset *subset = field->subsets; subset < field->subsets + field->subset_count; subset++) {
         for (unsigned quarter = 0; quarter < 4; quarter++) {
-            struct turn turn = {sums, (order == ORDER_32 ? quad_offsets_32 : quad_offsets_64)[quarter], subset->masks,
+            struct turn turn = {{sums + quarter, sums + (quarter ^ 1), sums + (quarter ^ 2), sums + (quarter ^ 3)},
+                                subset->masks,
                                 by_mask};
             run_any_turn(turn, order, subset->plain >> quarter * quads & ((1U << quads) - 1),
                          subset->inverted >> quarter * quads & ((1U << quads) - 1));

@@ -26,15 +26,8 @@ INLINE void transpose(vec x[8])
     }
 }
 
-INLINE void clear_cells(const struct plan *plan, vec cells[NO_CELL + 1])
-{
-    cells[NO_CELL] = vec_splat(0);
-    for (vec *eight = cells; eight < cells + cells_in_use(plan); eight += 8)
-        clear_vectors(eight, 8);
-}
-
-/* Reads whole chunks, and so up to 15 bytes past the last row. Without repeats, unsent cells must be 0 already. */
-INLINE void gather_rows(const struct plan *plan, const int8_t *rows, vec cells[NO_CELL + 1], bool repeats)
+/* Reads whole chunks, and so up to 15 bytes past the last row. Cells that are not sent must be 0 already. */
+INLINE void gather_rows(const struct plan *plan, const int8_t *rows, vec slots[SLOTS])
 {
     size_t length = plan->length;
     for (size_t start = 0; start < length; start += CHUNK) {
@@ -46,12 +39,12 @@ INLINE void gather_rows(const struct plan *plan, const int8_t *rows, vec cells[N
             pairs[row] = vec_load_blocks(rows + row * length + start, 8 * length);
         transpose(pairs);
         UNROLLED
-        for (unsigned i = 0; i < CHUNK; i++) {
-            vec soft = i % 2 ? pairs[i / 2] >> 8 : vec_low_bytes(pairs[i / 2]);
-            vec *cell = &cells[plan->cells[start + i]];
-            *cell = repeats ? *cell + soft : soft;
-        }
+        for (unsigned i = 0; i < CHUNK; i++)
+            slots[plan->slots[start + i]] = i % 2 ? pairs[i / 2] >> 8 : vec_low_bytes(pairs[i / 2]);
     }
+    /* Added above, a repeat would load what has only just been stored, which the CPU does not always foresee. */
+    for (size_t i = 0; i < plan->repeat_count; i++)
+        slots[plan->repeated[i]] += slots[FIRST_REPEAT + i];
 }
 
 /* A margin as the low and high halves of 32 bits. It can be 32768, so it is worked out without a sign. */
@@ -86,18 +79,15 @@ INLINE void store_results(const struct plan *plan, const struct rankings found[2
 
 NOT_INLINE void decode_batches(const struct plan *plan, const int8_t *rows, struct tfci_result *results, size_t batches)
 {
-    vec cells[NO_CELL + 1];
+    vec cells[SLOTS];
+    for (vec *eight = cells; eight < cells + cells_in_use(plan); eight += 8)
+        clear_vectors(eight, 8);
     struct rankings found[2] = {no_rankings(), no_rankings()};
     for (size_t batch = 0; batch < batches; batch++, rows += LANES * plan->length, results += LANES) {
         /* Input from main memory arrives while the batch before it is searched. */
         for (size_t i = 0; batch + 2 < batches && i < (size_t)LANES * plan->length; i += 64)
             __builtin_prefetch(rows + (size_t)2 * LANES * plan->length + i);
-        if (plan->repeats || !batch)
-            clear_cells(plan, cells);
-        if (plan->repeats)
-            gather_rows(plan, rows, cells, true);
-        else
-            gather_rows(plan, rows, cells, false);
+        gather_rows(plan, rows, cells);
 
         if (plan->shape == SHAPE_ALL_32) {
             rank_all_values(cells, found);

@@ -191,9 +191,9 @@ INLINE struct ranking rank_masks(const vec *places, unsigned order, const struct
     unsigned vectors = (1U << order) / LANES;
     vec best[CELL_VECTORS];
     vec held[2 * CELL_VECTORS];
-    UNROLLED
-    for (unsigned i = 0; i < vectors; i += HALF_VECTORS)
-        hold_twins(places + i, held + 2 * i);
+    hold_twins(places, held);
+    if (order == ORDER_64)
+        hold_twins(places + HALF_VECTORS, held + CELL_VECTORS);
     UNROLLED
     for (unsigned i = 0; i < HALF_VECTORS; i++)
         best_in_columns(held, order, field, i * LANES, best + i);
