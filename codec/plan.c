@@ -18,10 +18,11 @@ struct rectangle {
 /* Which of the 64 values from `first` on are in the rectangle. */
 static uint64_t allowed_from(struct rectangle values, int first)
 {
+    static const uint64_t each_period[] = {UINT64_MAX,         0x5555555555555555, 0x1111111111111111,
+                                           0x0101010101010101, 0x0001000100010001, 0x0000000100000001};
     int period = 1 << values.low_width;
     uint64_t pattern = low_bits(values.low_count - (first & (period - 1)));
-    for (int width = period; width < 64; width *= 2)
-        pattern |= pattern << width;
+    pattern *= period < 64 ? each_period[values.low_width] : 1;
     return pattern & low_bits(values.high_count * period - first);
 }
 
@@ -40,12 +41,18 @@ static void add_mask(struct field *field, unsigned mask, uint64_t plain, uint64_
 
 static void write_ceilings(int16_t *ceilings, uint64_t allowed, unsigned count)
 {
-    static const uint8_t bits[8] = {1, 2, 4, 8, 16, 32, 64, 128};
+    typedef int16_t eight __attribute__((vector_size(16)));
     for (unsigned first = 0; first < count; first += 8) {
-        uint8_t eight = allowed >> first;
-        for (unsigned i = 0; i < 8; i++)
-            ceilings[first + i] = eight & bits[i] ? INT16_MAX : INT16_MIN;
+        eight bits = (eight){1, 2, 4, 8, 16, 32, 64, 128} & (int16_t)(allowed >> first);
+        eight values = (bits == 0) ^ INT16_MAX;
+        memcpy(ceilings + first, &values, sizeof values);
     }
+}
+
+static void write_reach(uint8_t *restrict reach, const int16_t *first_ceilings, const int16_t *last_ceilings)
+{
+    for (unsigned index = 0; index < 2 * CELLS; index++)
+        reach[index] = (first_ceilings[index] & FIRST_MASKS) + (last_ceilings[index] & FIRST_MASKS);
 }
 
 static void plan_field(struct field *field, const struct block_code *block, struct rectangle values)
@@ -65,9 +72,7 @@ static void plan_field(struct field *field, const struct block_code *block, stru
         write_ceilings(field->ceilings[i], field->subsets[i].plain, size);
         write_ceilings(field->ceilings[i] + size, field->subsets[i].inverted, size);
     }
-    const int16_t *last = field->ceilings[field->subset_count - 1];
-    for (int index = 0; index < 2 * CELLS; index++)
-        field->reach[index] = (field->ceilings[0][index] & FIRST_MASKS) + (last[index] & FIRST_MASKS);
+    write_reach(field->reach, field->ceilings[0], field->ceilings[field->subset_count - 1]);
 }
 
 static struct rectangle first_values(uint32_t count)
@@ -108,21 +113,23 @@ static void plan_fields(struct plan *plan, const struct code_word *word)
 static void plan_slots(struct plan *plan)
 {
     memcpy(plan->slots, plan->cells, sizeof plan->slots);
-    uint64_t seen = 0;
+    uint8_t times[CELLS] = {0};
+    uint8_t next_slots[CELLS];
     unsigned heard = 0;
-    size_t repeats = 0;
+    size_t repeated = 0;
     for (size_t position = 0, length = plan->length; position < length; position++) {
         unsigned cell = plan->cells[position];
         if (cell == NO_CELL)
             continue;
-        if (seen >> cell & 1) {
-            plan->slots[position] = FIRST_REPEAT + repeats;
-            plan->repeated[repeats++] = cell;
-        }
-        seen |= (uint64_t)1 << cell;
         heard |= 1U << position / CHUNK;
+        if (++times[cell] == 2) {
+            next_slots[cell] = FIRST_REPEAT + repeated * MOST_REPEATS;
+            plan->repeated[repeated++] = cell;
+        }
+        if (times[cell] > 1)
+            plan->slots[position] = next_slots[cell]++;
     }
-    plan->repeat_count = repeats;
+    plan->repeated_count = repeated;
     plan->silent_chunks = ~heard;
 }
 

@@ -33,10 +33,11 @@ struct pair_rectangle {
 };
 
 enum {
-    CHUNK = 16,        /* the soft values that one load takes from a row */
-    MOST_REPEATS = 96, /* a compressed frame sends 32 cells four times */
+    CHUNK = 16,         /* the soft values that one load takes from a row */
+    MOST_REPEATED = 32, /* cells */
+    MOST_REPEATS = 3,   /* of one, after its first time */
     FIRST_REPEAT = NO_CELL + 1,
-    SLOTS = FIRST_REPEAT + MOST_REPEATS,
+    SLOTS = FIRST_REPEAT + MOST_REPEATED * MOST_REPEATS,
     TAP_LIMIT = 10,
     SYMBOL_REPEATS = 4,
     FEW = 8, /* the most values of a field beside one with several masks */
@@ -87,10 +88,10 @@ struct __attribute__((may_alias)) plan {
     uint8_t length;
     uint8_t cells[TFCI_MAX_LENGTH]; /* by position, and NO_CELL past the end */
 
-    /* A batch stores each position in a slot: its cell's the first time, and one from FIRST_REPEAT on after that. */
+    /* A batch stores each position in a slot: its cell's own the first time, and then those kept for its repeats. */
     uint8_t slots[TFCI_MAX_LENGTH];
-    uint8_t repeated[MOST_REPEATS]; /* the cell of each such slot */
-    uint8_t repeat_count;
+    uint8_t repeated[MOST_REPEATED]; /* the cells, in the order of those slots */
+    uint8_t repeated_count;
     uint16_t silent_chunks; /* those that are all DTX */
 
     /* The rest is for the search of one word, which holds the cells in an order of its own. */

@@ -149,7 +149,7 @@ struct tfci_coder {
     uint64_t opaque[512];
 };
 
-/* Prepares a coder on the path tfci_cpu(). Cheap enough to call for each frame: a microsecond at most. */
+/* Prepares a coder on the path tfci_cpu(). Cheap enough to call for each frame: up to about a microsecond. */
 TFCI_API enum tfci_status tfci_prepare(struct tfci_coder *coder, const struct tfci_format *format);
 
 /* The same on a given path, whatever TFCI_CPU says; TFCI_BAD_CPU if this CPU cannot run it. */

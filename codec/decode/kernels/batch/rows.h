@@ -26,7 +26,7 @@ INLINE void transpose(vec x[8])
     }
 }
 
-/* Reads whole chunks, and so up to 15 bytes past the last row. Cells that are not sent must be 0 already. */
+/* Reads whole chunks, and so up to 15 bytes past the last row. Slots that nothing fills must be 0 already. */
 INLINE void gather_rows(const struct plan *plan, const int8_t *rows, vec slots[SLOTS])
 {
     size_t length = plan->length;
@@ -43,8 +43,9 @@ INLINE void gather_rows(const struct plan *plan, const int8_t *rows, vec slots[S
             slots[plan->slots[start + i]] = i % 2 ? pairs[i / 2] >> 8 : vec_low_bytes(pairs[i / 2]);
     }
     /* Added above, a repeat would load what has only just been stored, which the CPU does not always foresee. */
-    for (size_t i = 0; i < plan->repeat_count; i++)
-        slots[plan->repeated[i]] += slots[FIRST_REPEAT + i];
+    const vec *repeats = slots + FIRST_REPEAT;
+    for (size_t i = 0; i < plan->repeated_count; i++, repeats += MOST_REPEATS)
+        slots[plan->repeated[i]] += repeats[0] + repeats[1] + repeats[2];
 }
 
 /* A margin as the low and high halves of 32 bits. It can be 32768, so it is worked out without a sign. */
@@ -80,8 +81,10 @@ INLINE void store_results(const struct plan *plan, const struct rankings found[2
 NOT_INLINE void decode_batches(const struct plan *plan, const int8_t *rows, struct tfci_result *results, size_t batches)
 {
     vec cells[SLOTS];
-    for (vec *eight = cells; eight < cells + cells_in_use(plan); eight += 8)
-        clear_vectors(eight, 8);
+    for (size_t cell = 0; cell < cells_in_use(plan); cell += 8)
+        clear_vectors(cells + cell, 8);
+    for (size_t i = 0; i < plan->repeated_count; i++)
+        clear_vectors(cells + FIRST_REPEAT + i * MOST_REPEATS, MOST_REPEATS);
     struct rankings found[2] = {no_rankings(), no_rankings()};
     for (size_t batch = 0; batch < batches; batch++, rows += LANES * plan->length, results += LANES) {
         /* Input from main memory arrives while the batch before it is searched. */
