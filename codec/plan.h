@@ -1,31 +1,8 @@
 /* What a coder holds: a format, worked out into the engine's terms. */
 #pragma once
 
+#include "codec/field.h"
 #include "codec/mapping.h"
-
-/* Some masks, which each allow the same Walsh indices and inversions. */
-struct subset {
-    uint64_t plain, inverted; /* by Walsh index; only what is allowed plain is ever allowed inverted */
-    uint16_t masks;
-    bool whole; /* everything is allowed */
-};
-
-/* Which masks allow an index, as the offset of a vector in the batch search. */
-enum reach { NO_MASKS = 0, FIRST_MASKS = 64, ALL_MASKS = 128 };
-
-/*
- * One block code of the word. The values that its counts allow are never more than two subsets, and the second allows
- * nothing that the first does not. An index is a value's bits below the mask.
- */
-struct field {
-    uint8_t order;
-    bool never_inverts;
-    uint16_t masks; /* those of its subsets */
-    uint8_t subset_count;
-    struct subset subsets[2];
-    int16_t ceilings[2][2 * CELLS]; /* by subset and index, to take a minimum with: INT16_MIN if not allowed */
-    uint8_t reach[2 * CELLS];       /* by index */
-};
 
 /* 1999: any first word from where the rectangle before ends, with any of the lowest second words. */
 struct pair_rectangle {
@@ -59,7 +36,10 @@ enum gathering {
     GATHER_SYMBOLS, /* by taps, from the sums of the symbols' repeats */
 };
 
-/* The searches of one word, by what each field has: all of (32,10), several masks, one mask, or few values. */
+/*
+ * The searches, by what each field has: all of (32,10), several masks, one mask, or few values. Those that use only the
+ * first half of the cells come first.
+ */
 #define EACH_SHAPE(EACH)                                                                                               \
     EACH(SHAPE_ALL_32)                                                                                                 \
     EACH(SHAPE_MASKS_32)                                                                                               \
@@ -113,37 +93,6 @@ static inline const struct plan *plan_of(const struct tfci_coder *coder)
 static inline unsigned cells_in_use(const struct plan *plan)
 {
     return plan->field_count << plan->fields[0].order;
-}
-
-static inline unsigned engine_value(const struct field *field, unsigned value)
-{
-    return field->never_inverts ? value + (value & ~31U) : value;
-}
-
-static inline unsigned field_value(const struct field *field, unsigned engine)
-{
-    return field->never_inverts ? engine - (engine >> 6 << 5) : engine;
-}
-
-static inline bool has_several_bits(uint64_t bits)
-{
-    return bits & (bits - 1);
-}
-
-static inline bool has_only_whole_masks(const struct field *field)
-{
-    return field->subset_count == 1 && field->subsets[0].whole;
-}
-
-/* For a mask that has one. */
-static inline const struct subset *subset_for(const struct field *field, unsigned mask)
-{
-    return &field->subsets[field->subsets[1].masks >> mask & 1];
-}
-
-static inline bool subset_allows(const struct subset *subset, unsigned order, unsigned index)
-{
-    return (index >> order ? subset->inverted : subset->plain) >> index % (1U << order) & 1;
 }
 
 static inline bool repeats_symbols(const struct plan *plan)

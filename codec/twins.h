@@ -1,6 +1,6 @@
 /*
  * Twins are two cells that every mask treats alike: it flips both or neither. The search of one word under several
- * masks adds them first, and so wants the cells in the order of these lists, which calls EACH(argument, number, a, b).
+ * masks adds them first, and so wants the cells in the order of these lists, which call EACH(argument, number, a, b).
  *
  * The low bits of a number say which basis masks flip its twins. Order 6 has four twins for each such pattern, filled
  * up with the cells that (48,10) does not send. Where they can, those twins lie in the same half of the cells.

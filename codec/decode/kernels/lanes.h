@@ -1,37 +1,16 @@
 /*
  * Vectors of LANES 16-bit values. A path defines LANES and BYTE_SHUFFLES, includes this, and then defines the
- * primitives declared here. A block is 16 bytes of a vector; x86 shuffles within blocks far more cheaply than across
- * them.
+ * primitives declared here and in word/primitives.h. A block is 16 bytes of a vector; x86 shuffles within blocks far
+ * more cheaply than across them.
  */
 #pragma once
 
 #include <string.h>
 
+#include "codec/decode/kernels/hints.h"
 #include "codec/decode/path.h"
-#include "codec/decode/ranking.h"
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the kernels take the first byte of a lane as its low one");
-
-/*
- * With constant sizes, the kernels' loops and small arrays become straight code in registers. Under a sanitizer they
- * stay loops: there, unrolling would take the compiler many minutes.
- */
-#if defined(__has_feature)
-#if __has_feature(address_sanitizer)
-#define PLAIN_LOOPS
-#endif
-#endif
-#if defined(PLAIN_LOOPS) || defined(__SANITIZE_ADDRESS__) || !defined(__OPTIMIZE__)
-#define INLINE static inline
-#define UNROLLED
-#elif defined(__clang__)
-#define INLINE static inline __attribute__((always_inline))
-#define UNROLLED _Pragma("clang loop unroll(full)")
-#else
-#define INLINE static inline __attribute__((always_inline))
-#define UNROLLED _Pragma("GCC unroll 64")
-#endif
-#define NOT_INLINE static __attribute__((noinline))
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): it declares `i` */
 #define FOR_EACH_BIT(i, bits)                                                                                          \
@@ -53,38 +32,14 @@ INLINE vec vec_max(vec a, vec b);
 INLINE vec vec_min(vec a, vec b);
 INLINE vec vec_times_sign(vec x, vec signs);   /* each sign is 1 or -1 */
 INLINE vec vec_swap(vec x, unsigned distance); /* lane i gets lane i ^ distance */
-INLINE int greatest_lane(vec x);
-INLINE struct ranking rank_eight(vec x);                           /* the first lanes */
-INLINE vec vec_greatest(vec x);                                    /* in every lane */
-INLINE uint32_t equal_lanes(const vec x[HALF_VECTORS], vec value); /* a bit for each of 32 lanes */
-INLINE vec vec_low_bytes(vec x);                                   /* with their signs */
+INLINE vec vec_low_bytes(vec x);               /* with their signs */
 INLINE vec vec_load_blocks(const int8_t *first, size_t stride);
 INLINE void vec_store_blocks(void *first, size_t stride, vec x);
 /* In each block, alternates items of `width` lanes from the low halves of a and b; and from their high halves. */
 INLINE vec vec_zip_low(vec a, vec b, unsigned width);
 INLINE vec vec_zip_high(vec a, vec b, unsigned width);
-/* Twins add up to a + b, a - b or their negatives. hold_twins() prepares 32 places, so that sum_twins() need only pick.
- */
-INLINE void hold_twins(const vec places[HALF_VECTORS], vec held[2 * HALF_VECTORS]);
-INLINE vec sum_twins(const vec *held, unsigned order, unsigned number,
-                     unsigned first_walsh); /* under each Walsh function */
-#if BYTE_SHUFFLES
-INLINE vec vec_both_bytes(vec x); /* their sum */
-INLINE vec vec_tap(const int8_t chunk[CHUNK], const int8_t sources[2 * LANES]);
-/* Sums each symbol's repeats, and splits the sum into 4 * quarters[i] + rests[i], as taps move only bytes. */
-INLINE void sum_symbols(const int8_t soft[120], int8_t quarters[32], int8_t rests[32]);
-#endif
 
-/*
- * Ends a step that fits the registers. Left alone, compilers merge such steps and hoist their loads, run out of
- * registers, and take twice as long.
- */
-INLINE void end_step(void)
-{
-    __asm__ volatile("" ::: "memory");
-}
-
-/* The same, for a step that ends with one vector. */
+/* As end_step(), for a step that ends with one vector. */
 INLINE vec finished(vec x)
 {
 #if defined(__SSE2__) && !defined(SIMDE_NO_NATIVE)
@@ -93,26 +48,6 @@ INLINE vec finished(vec x)
     end_step();
 #endif
     return x;
-}
-
-/* Hides what a pointer points to, so that a table is read rather than rebuilt from constants, which costs more. */
-INLINE const void *opaque(const void *pointer)
-{
-    __asm__ volatile("" : "+r"(pointer));
-    return pointer;
-}
-
-/* The same, but the compiler may move it, or share it between uses. */
-INLINE const void *hidden(const void *pointer)
-{
-    __asm__("" : "+r"(pointer));
-    return pointer;
-}
-
-INLINE size_t opaque_number(size_t number)
-{
-    __asm__("" : "+r"(number));
-    return number;
 }
 
 INLINE vec vec_splat(int x)
@@ -128,12 +63,6 @@ INLINE void clear_vectors(vec *x, unsigned count)
         x[i] = vec_splat(0);
         end_step();
     }
-}
-
-/* Of a vector whose lanes are all the same. 32 bits leave a vector more cheaply than 16. */
-INLINE int first_lane(vec x)
-{
-    return ((pair_vec)x)[0] >> 16;
 }
 
 /* Two neighbouring values, again and again. */

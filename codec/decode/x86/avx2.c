@@ -61,12 +61,12 @@ INLINE uint32_t equal_lanes(const vec x[HALF_VECTORS], vec value)
 
 INLINE vec vec_low_bytes(vec x)
 {
-    return (vec)_mm256_maddubs_epi16((__m256i)vec_constant(3), (__m256i)x);
+    return (vec)_mm256_maddubs_epi16((__m256i)vec_constant(LANES_OF_1), (__m256i)x);
 }
 
 INLINE vec vec_both_bytes(vec x)
 {
-    return (vec)_mm256_maddubs_epi16((__m256i)vec_constant(2), (__m256i)x);
+    return (vec)_mm256_maddubs_epi16((__m256i)vec_constant(BYTES_OF_1), (__m256i)x);
 }
 
 INLINE vec vec_load_blocks(const int8_t *first, size_t stride)

@@ -1,7 +1,7 @@
 /* The shuffles for sum_twins(). A path first defines PICK(), which says where hold_twins() put each sum. */
 #pragma once
 
-#include "codec/decode/kernels/tables.h"
+#include "codec/decode/kernels/word/primitives.h"
 
 #define PICK_UNDER(walsh, number, a, b) PICK(number, FLIPS(walsh, a), FLIPS(walsh, (a) ^ (b)))
 #define PICK_IN_LANE(twins, walsh) PICK_UNDER(walsh, (twins) >> 12, (twins) >> 6 & 63, (twins)&63)

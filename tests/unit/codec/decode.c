@@ -44,22 +44,43 @@ Test(decode, avx512_path_equals_brute_force)
     check_path(TFCI_CPU_AVX512);
 }
 
-Test(decode, every_tfcs_size_equals_brute_force)
+static void check_on_every_path(struct tfci_format format, uint64_t *random)
 {
     enum { WORDS = 18 };
-    static const enum tfci_code codes[] = {TFCI_FDD, TFCI_TDD_8PSK, TFCI_FDD_1999};
-    uint64_t random = 2;
-    for (uint32_t count = 1; count <= 1024; count++) {
-        struct tfci_coder coder = coder_for((struct tfci_format){.code = codes[count % 3], .count = count}, tfci_cpu());
-        int8_t soft[WORDS * 48];
-        struct tfci_result expected[WORDS];
-        struct tfci_result found[WORDS];
-        fill_rows(&coder, &random, soft, WORDS);
-        brute_force(&(struct tfci_branch){&coder, soft, 0}, 1, expected, WORDS);
+    struct tfci_coder coder = coder_for(format, TFCI_CPU_SCALAR);
+    int8_t soft[WORDS * TFCI_MAX_LENGTH];
+    struct tfci_result expected[WORDS];
+    struct tfci_result found[WORDS];
+    fill_rows(&coder, random, soft, WORDS);
+    brute_force(&(struct tfci_branch){&coder, soft, 0}, 1, expected, WORDS);
+    for (enum tfci_cpu cpu = 0; cpu <= tfci_best_cpu(); cpu++) {
+        coder = coder_for(format, cpu);
         batch(&coder, soft, found, WORDS);
         assert_same_results(&coder, found, expected, WORDS);
         one_by_one(&coder, soft, found, WORDS);
         assert_same_results(&coder, found, expected, WORDS);
+    }
+}
+
+Test(decode, every_tfcs_size_equals_brute_force)
+{
+    static const enum tfci_code codes[] = {TFCI_FDD, TFCI_TDD_8PSK, TFCI_FDD_1999};
+    uint64_t random = 2;
+    for (uint32_t count = 1; count <= 1024; count++)
+        check_on_every_path((struct tfci_format){.code = codes[count % 3], .count = count}, &random);
+}
+
+/* The batch search has a loop for each pattern that field 2's count leaves. */
+Test(decode, every_count_of_a_logical_field_2_equals_brute_force)
+{
+    uint64_t random = 4;
+    for (uint32_t bits = 1; bits < TFCI_MAX_BITS; bits++) {
+        for (uint32_t count2 = 1; count2 <= 1U << bits; count2++) {
+            uint32_t count = (1024 >> bits) - random_below(&random, 512 >> bits) - count2 % 2;
+            check_on_every_path(
+                (struct tfci_format){.code = TFCI_LOGICAL_SPLIT, .tfci2_bits = bits, .count = count, .count2 = count2},
+                &random);
+        }
     }
 }
 

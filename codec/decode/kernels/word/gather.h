@@ -1,7 +1,7 @@
 /* Sums the soft values of one row into their places. */
 #pragma once
 
-#include "codec/decode/kernels/tables.h"
+#include "codec/decode/kernels/word/primitives.h"
 
 INLINE void gather_one_by_one(const struct plan *plan, const int8_t *soft, vec *places)
 {
@@ -24,7 +24,7 @@ INLINE void gather_by_taps(const struct plan *plan, const int8_t *soft, bool bot
     for (unsigned i = 0; i < CELL_VECTORS; i++)
         places[i] = vec_splat(0);
     const struct tap *tap = plan->taps;
-    size_t left = plan->tap_count;
+    const struct tap *end = tap + plan->tap_count;
     do {
         UNROLLED
         for (unsigned i = 0; i < HALF_VECTORS; i++) {
@@ -33,9 +33,7 @@ INLINE void gather_by_taps(const struct plan *plan, const int8_t *soft, bool bot
             if (both_halves)
                 places[HALF_VECTORS + i] += bytes >> 8;
         }
-        tap++;
-        left = opaque_number(left - 1);
-    } while (left);
+    } while (++tap < end);
 }
 
 INLINE void gather_symbols(const struct plan *plan, const int8_t *soft, vec places[CELL_VECTORS])

@@ -1,7 +1,7 @@
 /* Finds the greatest of one word's metrics, which lie across the lanes of a few vectors. */
 #pragma once
 
-#include "codec/decode/kernels/tables.h"
+#include "codec/decode/kernels/word/primitives.h"
 
 /* Of at most 16 vectors, by a tree: a chain would take longer. */
 INLINE vec max_of(const vec *x, unsigned vectors)
@@ -16,6 +16,12 @@ INLINE vec max_of(const vec *x, unsigned vectors)
     return tree[1];
 }
 
+/* Of a vector whose lanes are all the same. 32 bits leave a vector more cheaply than 16. */
+INLINE int first_lane(vec x)
+{
+    return ((pair_vec)x)[0] >> 16;
+}
+
 INLINE int32_t metric_or_none(int lane)
 {
     return lane == FLOOR ? NO_METRIC : lane;
@@ -24,6 +30,11 @@ INLINE int32_t metric_or_none(int lane)
 INLINE int32_t runner_up(vec rest)
 {
     return metric_or_none(greatest_lane(rest));
+}
+
+INLINE bool has_several_bits(uint64_t bits)
+{
+    return bits & (bits - 1);
 }
 
 INLINE struct ranking tied_with(struct ranking ranking, unsigned value)

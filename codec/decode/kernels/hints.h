@@ -1,0 +1,46 @@
+/* What the kernels tell the compiler. None of it changes a result. */
+#pragma once
+
+/*
+ * With constant sizes, the kernels' loops and small arrays become straight code in registers. Under a sanitizer they
+ * stay loops: there, unrolling would take the compiler many minutes.
+ */
+#if defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define PLAIN_LOOPS
+#endif
+#endif
+#if defined(PLAIN_LOOPS) || defined(__SANITIZE_ADDRESS__) || !defined(__OPTIMIZE__)
+#define INLINE static inline
+#define UNROLLED
+#elif defined(__clang__)
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("clang loop unroll(full)")
+#else
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 64")
+#endif
+#define NOT_INLINE static __attribute__((noinline))
+
+/*
+ * Ends a step that fits the registers. Left alone, compilers merge such steps and hoist their loads, run out of
+ * registers, and take twice as long.
+ */
+INLINE void end_step(void)
+{
+    __asm__ volatile("" ::: "memory");
+}
+
+/* Hides what a pointer points to, so that a table is read rather than rebuilt from constants, which costs more. */
+INLINE const void *opaque(const void *pointer)
+{
+    __asm__ volatile("" : "+r"(pointer));
+    return pointer;
+}
+
+/* The same, but the compiler may move it, or share it between uses. */
+INLINE const void *hidden(const void *pointer)
+{
+    __asm__("" : "+r"(pointer));
+    return pointer;
+}
