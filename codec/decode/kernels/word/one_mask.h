@@ -4,7 +4,8 @@
 #include "codec/decode/kernels/word/peak.h"
 
 /* [step][lane]: the signs of the Walsh function 1 << step. */
-#define STEP_SIGNS(step) TIMES_32(WALSH_SIGN, 1 << (step), 0)
+#define STEP_SIGN(step, lane) ((lane) >> (step)&1 ? -1 : 1)
+#define STEP_SIGNS(step) TIMES_32(STEP_SIGN, step, 0)
 TABLE(int16_t)
 butterfly_signs[][32] = {{STEP_SIGNS(0)}, {STEP_SIGNS(1)}, {STEP_SIGNS(2)}, {STEP_SIGNS(3)}, {STEP_SIGNS(4)}};
 
