@@ -66,9 +66,9 @@ INLINE void clear_extremes(struct extremes by_subset[2])
     by_subset[0] = by_subset[1] = (struct extremes){vec_floor(), vec_ceiling()};
 }
 
-INLINE void widen(struct extremes *extremes, vec row)
+INLINE struct extremes widened(struct extremes extremes, vec row)
 {
-    *extremes = (struct extremes){vec_max(extremes->high, row), vec_min(extremes->low, row)};
+    return (struct extremes){vec_max(extremes.high, row), vec_min(extremes.low, row)};
 }
 
 /* Finishes eight rows, and gives each to its subset. */
@@ -81,13 +81,17 @@ INLINE void sort_rows(struct extremes by_subset[2], vec x[8], const struct field
         return;
     }
     transform(x, 8);
+    struct extremes of_first = by_subset[0]; /* copies, or Clang keeps them in memory */
+    struct extremes of_second = by_subset[1];
     UNROLLED
     for (unsigned i = 0; i < 8; i++) {
         if (__builtin_expect(first >> i & 1, 1))
-            widen(&by_subset[0], x[i]);
+            of_first = widened(of_first, x[i]);
         else if (__builtin_expect(second >> i & 1, 1))
-            widen(&by_subset[1], x[i]);
+            of_second = widened(of_second, x[i]);
     }
+    by_subset[0] = of_first;
+    by_subset[1] = of_second;
 }
 
 INLINE vec best_allowed(struct extremes extremes, unsigned order, const int16_t *ceilings)
