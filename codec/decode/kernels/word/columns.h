@@ -71,6 +71,19 @@ INLINE struct extremes widened(struct extremes extremes, vec row)
     return (struct extremes){vec_max(extremes.high, row), vec_min(extremes.low, row)};
 }
 
+/* Nor need the last stage run if all eight rows go one way: the extremes of a + b and a - b are a + |b| and a - |b|. */
+INLINE struct extremes widened_by_all(struct extremes extremes, vec x[8])
+{
+    transform(x, 4);
+    transform(x + 4, 4);
+    UNROLLED
+    for (unsigned i = 0; i < 4; i++) {
+        extremes.high = vec_max(extremes.high, x[i] + vec_abs(x[4 + i]));
+        extremes.low = vec_min(extremes.low, x[i] - vec_abs(x[4 + i]));
+    }
+    return extremes;
+}
+
 /* Finishes eight rows, and gives each to its subset. */
 INLINE void sort_rows(struct extremes by_subset[2], vec x[8], const struct field *field, unsigned first_mask)
 {
@@ -78,6 +91,10 @@ INLINE void sort_rows(struct extremes by_subset[2], vec x[8], const struct field
     uint8_t second = field->subsets[1].masks >> first_mask;
     if (first == UINT8_MAX && field->subsets[0].whole) {
         by_subset[0].high = vec_max(by_subset[0].high, best_of_whole_rows(x));
+        return;
+    }
+    if (first == UINT8_MAX) {
+        by_subset[0] = widened_by_all(by_subset[0], x);
         return;
     }
     transform(x, 8);
