@@ -10,7 +10,10 @@ static struct rectangle first_values(uint32_t count)
     return (struct rectangle){.high_count = (int)count, .low_width = 0, .low_count = 1};
 }
 
-/* The values below a count are a full square, and then part of the next shell: a row, and a column. */
+/*
+ * The values below a count are a full square, and then part of the next shell: a row, and a column. Either way, the
+ * first words below the last pair's have the square's second words, and the rest have those up to the last pair's.
+ */
 static void plan_pairs(struct pair_rectangle *rectangles, int count)
 {
     struct pair last = pair_of(count - 1);

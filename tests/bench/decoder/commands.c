@@ -9,7 +9,7 @@
 
 #include "tests/bench/decoder/measure.h"
 
-enum { ROUNDS = 30, FILE_WORDS = 4096 * WORDS, SIMULATED_WORDS = 1000000 };
+enum { ROUNDS = 100, FILE_WORDS = 4096 * WORDS, SIMULATED_WORDS = 1000000 };
 
 struct run {
     char *arguments[12];

@@ -1,11 +1,12 @@
 /* libtfci's speed: each CPU path against baseline B, then other formats against (32,10) on the best path. */
+#include <alloca.h>
 #include <math.h>
 #include <stdio.h>
 
 #include "tests/bench/decoder/measure.h"
 
 /* Other work on the same core comes and goes by the second, so each row is timed in every round of the whole run. */
-enum { ROUNDS = 600, MOST_ROWS = 80 };
+enum { ROUNDS = 800, MOST_ROWS = 80 };
 
 static const struct {
     const char *name;
@@ -106,17 +107,23 @@ static void add_formats(void)
     }
 }
 
+/* A few placings of the stack make one side up to a fifth slower for the whole run. So each round moves it. */
+static __attribute__((noinline)) void time_row(struct row *row, unsigned round)
+{
+    volatile char *skipped = alloca(1 + round % 4 * 5440);
+    *skipped = 0;
+    struct timing timing = compare(row->job, row->reference, 2); /* the first brings the words into the cache */
+    row->best = (struct timing){fmin(row->best.ns, timing.ns), fmin(row->best.reference_ns, timing.reference_ns)};
+}
+
 int main(void)
 {
     add_paths();
     add_formats();
     for (unsigned round = 0; round < ROUNDS; round++) {
         for (struct row *row = rows; row < rows + row_count; row++) {
-            if (!row->job.run)
-                continue;
-            struct timing timing = compare(row->job, row->reference, 2); /* the first brings the words into the cache */
-            row->best =
-                (struct timing){fmin(row->best.ns, timing.ns), fmin(row->best.reference_ns, timing.reference_ns)};
+            if (row->job.run)
+                time_row(row, round);
         }
     }
     for (const struct row *row = rows; row < rows + row_count; row++) {

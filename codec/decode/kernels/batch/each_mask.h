@@ -83,14 +83,10 @@ INLINE void run_turn(struct turn turn, unsigned order, unsigned plain, unsigned 
     }
 }
 
-/* All that a logical split's short field 2 can leave of a turn. Tested pair by pair, these would take too long. */
-#define EACH_PATTERN(EACH)                                                                                             \
-    EACH(0x55)                                                                                                         \
-    EACH(0x11) EACH(0x33) EACH(0x77) EACH(0x01) EACH(0x03) EACH(0x07) EACH(0x0f) EACH(0x1f) EACH(0x3f) EACH(0x7f)
-#define PATTERN_CASE(pattern)                                                                                          \
-    case pattern:                                                                                                      \
-        run_turn(turn, order, pattern, pattern);                                                                       \
-        break;
+#define PATTERN(bits)                                                                                                  \
+    case bits:                                                                                                         \
+        run_turn(turn, order, bits, bits);                                                                             \
+        break
 
 /* The usual patterns get a loop of their own, with no tests in it. */
 INLINE void run_any_turn(struct turn turn, unsigned order, unsigned plain, unsigned inverted)
@@ -101,9 +97,19 @@ INLINE void run_any_turn(struct turn turn, unsigned order, unsigned plain, unsig
     } else if (plain == all && !inverted) {
         run_turn(turn, order, all, 0);
     } else if (order == ORDER_32 && plain == inverted) {
-        switch (plain) {
-            EACH_PATTERN(PATTERN_CASE)
-        default:
+        switch (plain) { /* all that a logical split's short field 2 can leave of a turn */
+            PATTERN(0x55);
+            PATTERN(0x11);
+            PATTERN(0x33);
+            PATTERN(0x77);
+            PATTERN(0x01);
+            PATTERN(0x03);
+            PATTERN(0x07);
+            PATTERN(0x0f);
+            PATTERN(0x1f);
+            PATTERN(0x3f);
+            PATTERN(0x7f);
+        default: /* nothing */
             break;
         }
     } else if (plain) {

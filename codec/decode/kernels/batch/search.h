@@ -1,5 +1,5 @@
 /*
- * The search for LANES words at once, one to a lane, so that no step moves data between lanes. As for one word, the
+ * The search for LANES words at once, one to a lane, so that no step moves data between lanes. The
  * first pass finds only each mask's best metric, and the second looks inside the mask that won.
  */
 #pragma once
