@@ -28,6 +28,12 @@ struct service {
     } executor;
     struct arena scratch;  /* for one RPC, or one refusal; never held across a turn of the loop */
     struct buffer columns; /* Decode's results */
+    /* Calls and frames in a row mostly have one format, and its coder is quicker copied than prepared. */
+    struct last_coder {
+        bool exists;
+        struct tfci_format format; /* as it was asked for */
+        struct tfci_coder coder;
+    } last_coder;
     struct watcher *watchers;
     size_t watcher_count;
     struct buffer orphans;

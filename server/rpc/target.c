@@ -1,12 +1,22 @@
 #include "server/rpc/target.h"
 
+#include <string.h>
+
 #include "server/rpc/views.h"
 
 bool target_prepare(const struct rpc *rpc, struct target *target)
 {
     target->format.tfci2_dtx = value_or(target->omits_tfci2, (int32_t)target->format.tfci2_dtx);
-    enum tfci_status status = tfci_prepare_on(&target->coder, &target->format, rpc->service->cpu);
-    return !status || REFUSE(rpc, GRPC_INVALID_ARGUMENT, "format: %s", tfci_strerror(status));
+    struct last_coder *last = &rpc->service->last_coder;
+    if (!last->exists || memcmp(&last->format, &target->format, sizeof last->format) != 0) {
+        enum tfci_status status = tfci_prepare_on(&last->coder, &target->format, rpc->service->cpu);
+        if (status)
+            return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "format: %s", tfci_strerror(status));
+        last->format = target->format;
+        last->exists = true;
+    }
+    target->coder = last->coder;
+    return true;
 }
 
 static bool enter_frame(const struct rpc *rpc, struct target *target, const struct link *link, int64_t frame)
