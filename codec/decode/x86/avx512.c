@@ -57,7 +57,10 @@ INLINE vec vec_greatest(vec x)
 
 INLINE uint32_t equal_lanes(const vec x[HALF_VECTORS], vec value)
 {
-    return _mm512_cmpeq_epi16_mask((__m512i)x[0], (__m512i)value);
+    uint32_t lanes = _mm512_cmpeq_epi16_mask((__m512i)x[0], (__m512i)value);
+    /* GCC 12 can spill the mask as 32 bits and read it back as 64. It does not once the mask is an ordinary number. */
+    __asm__("" : "+r"(lanes));
+    return lanes;
 }
 
 INLINE vec vec_low_bytes(vec x)

@@ -6,6 +6,7 @@
 #include <simde/x86/avx512.h>
 
 #ifndef _mm512_cmpeq_epi16_mask /* older SIMDe */
+/* NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): it stands in for that very name */
 #define _mm512_cmpeq_epi16_mask(a, b) _mm512_movepi16_mask((__m512i)((vec)(a) == (vec)(b)))
 #endif
 
