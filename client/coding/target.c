@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "client/cli/output.h"
+#include "proto/format.h"
 
 enum { REPLY_ARENA_LIMIT = 64 << 20 };
 
@@ -57,22 +58,6 @@ static enum exit_status encode_on(struct target *target, size_t link, int64_t cf
     return status;
 }
 
-static struct tfci_format format_from(const Tfci__V1__Format *format)
-{
-    return (struct tfci_format){
-        .code = format->code ? format->code - TFCI__V1__CODE__FDD : TFCI_FDD,
-        .bits = format->bits,
-        .tfci2_bits = format->tfci2_bits,
-        .count = format->count,
-        .count2 = format->count2,
-        .frame_bits = format->frame_bits,
-        .uplink = format->direction == TFCI__V1__DIRECTION__UPLINK,
-        .gap = {format->gap ? format->gap->first : 0, format->gap ? format->gap->length : 0},
-        .repetition = format->repetition,
-        .tfci2_dtx = format->omits_tfci2,
-    };
-}
-
 /* TFCI 0 is in every TFCS, so encoding it shows the format. The first link fixes the frame. */
 static enum exit_status add_link(struct target *target, const char *text, int64_t cfn, struct error *error)
 {
@@ -87,7 +72,8 @@ static enum exit_status add_link(struct target *target, const char *text, int64_
     if (status || (status = encode_on(target, link, cfn, &zero, &reply, error)))
         return status;
 
-    struct tfci_format format = format_from(reply->frames[0]->format);
+    const Tfci__V1__Format *shown = reply->frames[0]->format;
+    struct tfci_format format = format_of_message(shown, shown->direction == TFCI__V1__DIRECTION__UPLINK);
     if (tfci_prepare(&target->coders[link], &format))
         return nonsense(error);
     if (tfci_length(&target->coders[link]) != tfci_length(target->coders)) {
@@ -174,8 +160,7 @@ static enum exit_status decode_live(struct target *target, const struct tfci_bra
     Tfci__V1__DecodeRequest request = TFCI__V1__DECODE_REQUEST__INIT;
     request.target_case = TFCI__V1__DECODE_REQUEST__TARGET_LINK;
     request.link = target->links;
-    request.when_case = TFCI__V1__DECODE_REQUEST__WHEN_FRAME;
-    request.frame = target->frame;
+    PB_SET(&request, frame, target->frame);
     request.direction = target->direction;
     request.soft = bytes_of(branches);
     request.with_meanings = meanings != NULL;

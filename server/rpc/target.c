@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "proto/format.h"
 #include "server/rpc/views.h"
 
 bool target_prepare(const struct rpc *rpc, struct target *target)
@@ -48,18 +49,7 @@ static bool open_format(const struct rpc *rpc, const struct target_request *requ
     const Tfci__V1__Format *format = request->format;
     if (request->cfn || request->frame || request->cctrch.present)
         return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "cfn, frame and cctrch are for a link, not for a format");
-    target->format = (struct tfci_format){
-        .code = format->code ? (uint32_t)format->code - TFCI__V1__CODE__FDD : TFCI_FDD,
-        .bits = format->bits,
-        .tfci2_bits = format->tfci2_bits,
-        .count = format->count,
-        .count2 = format->count2,
-        .frame_bits = format->frame_bits,
-        .uplink = format->direction ? format->direction : request->direction,
-        .gap = {format->gap ? format->gap->first : 0, format->gap ? format->gap->length : 0},
-        .repetition = format->repetition,
-        .tfci2_dtx = format->omits_tfci2,
-    };
+    target->format = format_of_message(format, format->direction ? format->direction : request->direction);
     return target_prepare(rpc, target);
 }
 
