@@ -6,6 +6,7 @@
 #include "base/log.h"
 #include "base/text.h"
 #include "model/rules.h"
+#include "net/iur/iur.h"
 #include "net/iur/sccp.h"
 #include "net/sctp/stack.h"
 
@@ -162,7 +163,7 @@ struct settings settings_default(void)
     return (struct settings){
         .sctp = {.listen = loopback, .udp_port = SCTP_DEFAULT_UDP_PORT, .heartbeat_ms = 500},
         .nbap.port = SCTP_DEFAULT_NBAP_PORT,
-        .rnsap = {.port = 2905, .point_code = 2, .rnc_id = 2},
+        .rnsap = {.port = IUR_DEFAULT_PORT, .point_code = 2, .rnc_id = 2},
         .grpc.listen = {true, net_address_with_port(&loopback, 50051)},
         .metrics.listen = {true, net_address_with_port(&loopback, 9464)},
         .fp = {.enabled = true, .listen = loopback, .ports = {20000, 29999}},

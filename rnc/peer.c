@@ -6,6 +6,7 @@
 #include <sys/queue.h>
 
 #include "base/map.h"
+#include "net/timer.h"
 
 enum { MESSAGE_ARENA_LIMIT = 16 << 20 };
 
@@ -213,8 +214,7 @@ void peer_free(struct peer *peer)
     map_free(&peer->by_id);
     sctp_stack_abort(peer->stack, peer->association);
     iur_free(peer->iur);
-    if (peer->timer)
-        event_free(peer->timer);
+    net_event_free(peer->timer);
     arena_free(&peer->inbound);
     arena_free(&peer->outbound);
     free(peer);

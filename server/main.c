@@ -9,6 +9,7 @@
 #include "net/grpc/server.h"
 #include "net/metrics_endpoint.h"
 #include "net/sctp/stack.h"
+#include "net/timer.h"
 #include "server/service.h"
 
 enum { EXIT_CANNOT_RUN = 1, EXIT_BAD_SETTINGS = 2, SETTINGS_ARENA_LIMIT = 128 << 20 };
@@ -124,8 +125,7 @@ static int serve(struct event_base *base, const struct settings *settings)
     }
     service_stop(service);
     for (size_t i = 0; i < COUNT_OF(signals); i++)
-        if (signals[i])
-            event_free(signals[i]);
+        net_event_free(signals[i]);
     return status;
 }
 

@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "net/timer.h"
+
 enum { REQUEST_ARENA_LIMIT = 4 << 20 };
 
 /* A place for one call under way. */
@@ -256,10 +258,8 @@ bool load_generate(const struct load_options *options, struct remote *remote, co
     if (generator.progress_time > 0)
         fputs("\r\033[K", stderr);
 
-    if (tick)
-        event_free(tick);
-    if (interrupt)
-        event_free(interrupt);
+    net_event_free(tick);
+    net_event_free(interrupt);
     free(lines);
     arena_free(&generator.arena);
     return ready;

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "base/log.h"
+#include "net/timer.h"
 
 enum { FIRST_BACKOFF_MS = 50 };
 
@@ -125,10 +126,8 @@ void drift_stop(struct service *service)
         struct node_b *node_b = &service->drift->node_bs[i];
         peer_free(node_b->peer);
         relay_close(node_b);
-        if (node_b->reconnection)
-            event_free(node_b->reconnection);
-        if (node_b->flush)
-            event_free(node_b->flush);
+        net_event_free(node_b->reconnection);
+        net_event_free(node_b->flush);
         free(node_b->owed);
     }
     free(service->drift);

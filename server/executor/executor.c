@@ -5,6 +5,7 @@
 
 #include "base/log.h"
 #include "net/iur/iur.h"
+#include "net/timer.h"
 #include "server/drift/drift.h"
 #include "server/store/store.h"
 
@@ -289,7 +290,6 @@ void executor_stop(struct service *service)
     if (executor->spare)
         arena_free(&executor->spare->arena);
     free(executor->spare);
-    if (executor->frame_timer)
-        event_free(executor->frame_timer);
+    net_event_free(executor->frame_timer);
     map_free(&executor->open_requests);
 }

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "base/log.h"
+#include "net/timer.h"
 #include "server/store/record.h"
 
 /* The open requests are limited, and each has one record; this is only a backstop. */
@@ -167,10 +168,8 @@ void store_free(struct store *store)
         sem_post(&store->work);
         pthread_join(store->thread, NULL);
     }
-    if (store->on_finished)
-        event_free(store->on_finished);
-    if (store->on_idle)
-        event_free(store->on_idle);
+    net_event_free(store->on_finished);
+    net_event_free(store->on_idle);
     if (store->finished >= 0)
         close(store->finished);
     sem_destroy(&store->work);
