@@ -20,23 +20,20 @@ static enum shape shape_of(const struct plan *plan)
     return first->masks > 1 ? SHAPE_MASKS_32 : SHAPE_ONE_32;
 }
 
-/* Packs bits 0, 2, 4 and so on together. */
-static uint32_t even_bits(uint64_t bits)
+/* Each mask at its bit of a column: the even ones in the low half, and the odd ones in the high. */
+static uint32_t column_bits_of(uint16_t masks)
 {
-    static const uint64_t kept[] = {0x5555555555555555, 0x3333333333333333, 0x0f0f0f0f0f0f0f0f, 0x00ff00ff00ff00ff,
-                                    0x0000ffff0000ffff};
-    for (unsigned step = 0; step < sizeof kept / sizeof *kept; step++) {
-        bits &= kept[step];
-        bits |= bits >> (1U << step);
-    }
-    return (uint32_t)bits;
+    uint32_t bits = 0;
+    for (unsigned mask = 0; mask < 16; mask++)
+        bits |= (masks >> mask & 1U) << (mask / 2 + 16 * (mask % 2));
+    return bits;
 }
 
 static void plan_columns(uint32_t *columns, const struct field *field)
 {
     unsigned size = 1U << field->order;
     for (const struct subset *subset = field->subsets; subset < field->subsets + field->subset_count; subset++) {
-        uint32_t masks = even_bits(subset->masks) | even_bits(subset->masks >> 1) << 16;
+        uint32_t masks = column_bits_of(subset->masks);
         for (unsigned walsh = 0; walsh < size; walsh++)
             columns[walsh] |= masks * ((subset->plain >> walsh & 1) | (subset->inverted >> walsh & 1) << 8);
     }

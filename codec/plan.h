@@ -65,6 +65,7 @@ struct __attribute__((may_alias)) plan {
     struct field fields[2];
     struct pair_rectangle rectangles[2]; /* JOIN_PAIRED: the allowed pairs; the second may be empty */
     uint8_t field_count;                 /* those that are sent */
+    uint8_t shape;
     uint8_t length;
     uint8_t cells[TFCI_MAX_LENGTH]; /* by position, and NO_CELL past the end */
 
@@ -75,7 +76,7 @@ struct __attribute__((may_alias)) plan {
     uint16_t silent_chunks; /* those that are all DTX */
 
     /* The rest is for the search of one word, which holds the cells in an order of its own. */
-    uint8_t shape, gathering;
+    uint8_t gathering;
     uint8_t places[NO_CELL + 1]; /* by cell */
     uint8_t tap_count;
     struct tap taps[TAP_LIMIT];

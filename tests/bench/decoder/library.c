@@ -6,7 +6,7 @@
 #include "tests/bench/decoder/measure.h"
 
 /* Other work on the same core comes and goes by the second, so each row is timed in every round of the whole run. */
-enum { ROUNDS = 800, MOST_ROWS = 80 };
+enum { ROUNDS = 800 };
 
 static const struct {
     const char *name;
@@ -62,9 +62,9 @@ struct row {
     struct timing best;
 };
 
-static struct row rows[MOST_ROWS];
+/* Each call on each path and in each other format, and the service's path. */
+static struct row rows[COUNT_OF(calls) * (COUNT_OF(calls->targets) + COUNT_OF(others)) + 1];
 static size_t row_count;
-_Static_assert(COUNT_OF(calls) * (3 + COUNT_OF(others)) + 1 <= MOST_ROWS, "every row must fit");
 
 static struct row *add_row(double (*run)(void *), struct tfci_format format, enum tfci_cpu cpu, double target,
                            struct job reference, const char *reference_name)
