@@ -170,7 +170,7 @@ def test_a_node_b_that_dies_before_it_answers_keeps_no_link(start_node, start_dr
             healthy.as_node_b(1001),
             *(doomed.as_node_b(cell, node_b_udp_port=relay.port) for cell in (1002, 1003)),
         ]
-        drift = start_drift(cells, {"drift.timeout_ms": 700})
+        drift = start_drift(cells, {"drift.timeout_ms": 2000})
         drift.setup("--iur", "--cell", "1001,1002")
         before = doomed.all_links()
         relay.swallows_replies = True

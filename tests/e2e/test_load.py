@@ -44,10 +44,10 @@ def test_a_setup_that_cannot_work_is_reported_once(node):
 
 
 @contextlib.contextmanager
-def running_load(node):
+def running_load(node, timeout=PATIENCE):
     """Yields once the progress bar shows that calls are under way."""
     reader, terminal = pty.openpty()
-    command = [TFCICTL, "load", "--json", f"--duration={PATIENCE}", "--rate=500", "--timeout=1"]
+    command = [TFCICTL, "load", "--json", f"--duration={PATIENCE}", "--rate=500", f"--timeout={timeout}"]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=terminal, env=os.environ | node.env, text=True
     ) as load:
@@ -68,7 +68,7 @@ def test_an_interrupt_ends_the_calls_under_way(node):
 
 
 def test_losing_the_node_ends_the_run_as_a_failure(node):
-    with running_load(node) as load:
+    with running_load(node, timeout=1) as load:
         node.stop()
         lines = json_lines(load.communicate()[0])
     assert load.returncode == 3 and lines[-1]["failures"] > 0

@@ -7,7 +7,7 @@ import subprocess
 import sys
 
 import pytest
-from support.programs import ROOT
+from support.programs import ROOT, eventually
 
 pytestmark = [
     pytest.mark.skipif(
@@ -69,8 +69,15 @@ def test_the_manuals_pytest_example_drives_the_lab(lab):
 
 
 def test_the_lab_fails_when_a_node_b_is_missing(lab):
+    def missing():
+        status = json.loads(run(LAB, "ctl", "status", "--host=drift", "--json", env=lab))
+        return [node_b["address"] for node_b in status["node_bs"] if not node_b["connected"]]
+
     run(LAB, "compose", "kill", "node-b-2", env=lab)
-    run(LAB, "ctl", "run", "scenarios/handover.yaml", "--timeout=1", env=lab, status=3)
+    # Until the drift RNC has noticed, the run could end as refused or as unanswered.
+    assert eventually(missing) == ["node-b-2:5113"]
+    output = run(LAB, "ctl", "run", "scenarios/handover.yaml", env=lab, status=1)
+    assert "a third cell, with TFCI2: outcome: expected success, got failure" in output
 
 
 def test_the_package_does_the_main_job_in_a_clean_container():
