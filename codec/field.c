@@ -31,6 +31,26 @@ static void add_mask(struct field *field, unsigned mask, uint64_t plain, uint64_
     field->masks |= 1U << mask;
 }
 
+/* Quarters 0 and 2 often allow the same, as do 1 and 3. In this order, the second finds its code in the CPU's cache. */
+static void plan_turns(struct field *field)
+{
+    static const uint16_t quarters[] = {0, 2, 1, 3};
+    int width = 1 << field->order >> 2;
+    for (unsigned i = 0; i < 4; i++) {
+        struct turn *last = NULL;
+        for (const struct subset *subset = field->subsets; subset < field->subsets + field->subset_count; subset++) {
+            struct turn turn = {quarters[i], subset->masks, subset->plain >> quarters[i] * width & low_bits(width),
+                                subset->inverted >> quarters[i] * width & low_bits(width)};
+            if (last && last->plain == turn.plain && last->inverted == turn.inverted) {
+                last->masks |= turn.masks;
+            } else if (turn.plain) {
+                last = &field->turns[field->turn_count++];
+                *last = turn;
+            }
+        }
+    }
+}
+
 static void write_ceilings(int16_t *ceilings, uint64_t allowed, unsigned count)
 {
     typedef int16_t eight __attribute__((vector_size(16)));
@@ -60,6 +80,7 @@ void tfci_plan_field(struct field *field, const struct block_code *block, struct
             add_mask(field, mask, plain, allowed_from(values, mask * step + size) & low_bits(step - size));
     }
 
+    plan_turns(field);
     for (unsigned i = 0; i < field->subset_count; i++) {
         write_ceilings(field->ceilings[i], field->subsets[i].plain, size);
         write_ceilings(field->ceilings[i] + size, field->subsets[i].inverted, size);

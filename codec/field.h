@@ -10,6 +10,12 @@ struct subset {
     bool whole; /* everything is allowed */
 };
 
+/* A step of the batch search: a quarter of the Walsh indices, and the masks that allow the same of them. */
+struct turn {
+    uint16_t quarter, masks;
+    uint16_t plain, inverted; /* by index within the quarter */
+};
+
 /* Which masks allow an index, as the offset of a vector in the batch search. */
 enum reach { NO_MASKS = 0, FIRST_MASKS = 64, ALL_MASKS = 128 };
 
@@ -21,8 +27,9 @@ struct field {
     uint8_t order;
     bool never_inverts;
     uint16_t masks; /* those of its subsets */
-    uint8_t subset_count;
+    uint8_t subset_count, turn_count;
     struct subset subsets[2];
+    struct turn turns[8];
     int16_t ceilings[2][2 * CELLS]; /* by subset and index, to take a minimum with: INT16_MIN if not allowed */
     uint8_t reach[2 * CELLS];       /* by index */
 };

@@ -44,6 +44,7 @@ static const struct {
     {"logical split, 63 by 15", {.code = TFCI_LOGICAL_SPLIT, .tfci2_bits = 4, .count = 63, .count2 = 15}, 1.5},
     {"logical split, 31 by 31", {.code = TFCI_LOGICAL_SPLIT, .tfci2_bits = 5, .count = 31, .count2 = 31}, 1.5},
     {"logical split, 16 by 63", {.code = TFCI_LOGICAL_SPLIT, .tfci2_bits = 6, .count2 = 63}, 1.5},
+    {"logical split, 16 by 53", {.code = TFCI_LOGICAL_SPLIT, .tfci2_bits = 6, .count2 = 53}, 1.5},
     {"logical split, 8 by 127", {.code = TFCI_LOGICAL_SPLIT, .tfci2_bits = 7, .count2 = 127}, 1.5},
     {"(12,2)", {.code = TFCI_TDD_8PSK, .bits = 2}, 1.5},
     {"(24,5)", {.code = TFCI_TDD_8PSK, .bits = 5}, 1.5},

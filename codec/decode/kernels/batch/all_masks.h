@@ -7,6 +7,7 @@
  */
 #pragma once
 
+#include "codec/decode/kernels/batch/footprint.h"
 #include "codec/decode/kernels/batch/quads.h"
 #include "codec/decode/kernels/batch/rankings.h"
 
@@ -15,10 +16,10 @@ enum { MASK_1 = 2 << ORDER_32 }; /* as a part of a value */
 /* By octet: the member that shares a member's sum, by exclusive or. */
 static const uint8_t sharers[4] = {4, 1, 2, 3};
 
-/* A value in a group. Families step through the Walsh indices, and those from 8 on have the other eight masks. */
+/* A value in a group, in turn 0. Bit 0 of a family is Walsh function 2, and bit 1 picks the other eight masks. */
 INLINE unsigned value_in_family(unsigned family, unsigned member)
 {
-    unsigned first = (family & 3) << 1 | (family & 4) << 2 | (family & 8 ? 2 * MASK_1 : 0);
+    unsigned first = (family & 1) << 1 | (family & 2) * MASK_1;
     return first ^ (member & 1 ? 12 * MASK_1 + 6 : 0) ^ (member & 2 ? MASK_1 + 2 : 0) ^
            (member & 4 ? 4 * MASK_1 + 4 : 0);
 }
@@ -29,14 +30,8 @@ INLINE struct quad octet_quad(unsigned number)
     return (struct quad){(number & 1) << 1 | (number & 2) >> 1 | (number & 4) << 1, 4, 16};
 }
 
-INLINE struct term quad_term(const vec *sums, unsigned number, uint64_t flips)
-{
-    struct quad quad = octet_quad(number);
-    return (struct term){sums[8 * number + sum_number(quad, flips)], flips >> quad.first & 1};
-}
-
 /* Raises each member's `best` to the best metric of its group. */
-INLINE void search_family(const vec *sums, unsigned family, vec best[8])
+INLINE void search_family(struct turned_sums sums, unsigned family, vec best[8])
 {
     struct term octets[8][4];
     UNROLLED
@@ -50,12 +45,13 @@ INLINE void search_family(const vec *sums, unsigned family, vec best[8])
                 x[i] = octets[sharer][i];
                 x[i].minus ^= engine_word(ORDER_32, value_in_family(0, sharers[i])) >> octet_quad(2 * i).first & 1;
             } else {
-                x[i] = plus(quad_term(sums, 2 * i, flips), quad_term(sums, 2 * i + 1, flips));
+                x[i] = plus(quad_term(sums, 2 * i, octet_quad(2 * i), flips),
+                            quad_term(sums, 2 * i + 1, octet_quad(2 * i + 1), flips));
             }
         }
         vec group = vec_max(magnitude_of(plus(x[0], x[1])) + magnitude_of(plus(x[2], x[3])),
                             magnitude_of(minus(x[0], x[1])) + magnitude_of(minus(x[2], x[3])));
-        best[member] = finished(family % 8 ? vec_max(best[member], group) : group);
+        best[member] = finished(vec_max(best[member], group));
     }
 }
 
@@ -67,10 +63,14 @@ INLINE struct rankings rank_all_masks(const vec *cells)
     for (unsigned quad = 0; quad < 8; quad++)
         sum_quad(cells, octet_quad(quad), sums + 8 * quad);
     vec by_mask[16];
-    vec best[8];
     UNROLLED
-    for (unsigned family = 0; family < 16; family++) {
-        search_family(sums, family, best);
+    for (unsigned family = 0; family < 4; family += 2) {
+        vec best[8] = {0};
+        UNROLLED_IF_ROOM
+        for (size_t turn = 0; turn < 4; turn++) {
+            search_family(turned_sums(sums, turn), family, best);
+            search_family(turned_sums(sums, turn), family + 1, best);
+        }
         UNROLLED
         for (unsigned member = 0; member < 8; member++)
             by_mask[value_in_family(family, member) / MASK_1] = best[member];

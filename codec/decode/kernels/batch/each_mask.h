@@ -6,10 +6,11 @@
  */
 #pragma once
 
+#include "codec/decode/kernels/batch/footprint.h"
 #include "codec/decode/kernels/batch/quads.h"
 #include "codec/decode/kernels/batch/rankings.h"
 
-/* Its cells lie a quarter apart, so a turn's number is also the change in the numbers of its sums. */
+/* Its cells lie a quarter apart, so a turn is a quarter of the Walsh indices. */
 INLINE struct quad spread_quad(unsigned order, unsigned number)
 {
     return (struct quad){number, 1U << order >> 2, 1U << order >> 1};
@@ -43,101 +44,101 @@ INLINE vec best_in_pair(vec best, struct term a, struct term b, unsigned plain, 
     return (plain & 3) == 1 ? vec_max(best, value_of(plus(a, b))) : best;
 }
 
-/* One turn of the masks of one subset. */
-struct turn {
-    const vec *sums[4]; /* the first quad's, by the low bits of their numbers in turn 0 */
-    unsigned masks;
-    vec *by_mask; /* the best so far */
-};
-
-INLINE void run_mask(struct turn turn, unsigned order, unsigned mask, unsigned plain, unsigned inverted)
+INLINE vec best_in_mask(vec best, struct turned_sums sums, unsigned order, struct turn turn, unsigned mask)
 {
     unsigned pairs = (1U << order) / 8;
-    uint64_t flips = mask_cells(order, mask);
     struct term halves[2][CELLS / 8];
     UNROLLED
     for (unsigned half = 0; half < 2; half++) {
         UNROLLED
         for (unsigned i = 0; i < pairs; i++) {
             unsigned quad = 2 * i + half;
-            unsigned number = sum_number(spread_quad(order, quad), flips);
-            halves[half][i] = (struct term){turn.sums[number % 4][8 * quad + number / 4 * 4], flips >> quad & 1};
+            halves[half][i] = quad_term(sums, quad, spread_quad(order, quad), mask_cells(order, mask));
+            if (i % 2 == 0) /* the other side of its butterfly comes from memory for nothing */
+                halves[half][i].sum = loaded_once(halves[half][i].sum);
         }
         transform_terms(halves[half], pairs);
     }
-    vec best = turn.by_mask[mask];
     UNROLLED
     for (unsigned i = 0; i < pairs; i++)
-        best = best_in_pair(best, halves[0][i], halves[1][i], plain >> 2 * i, inverted >> 2 * i);
-    turn.by_mask[mask] = best;
-    end_step();
+        best = best_in_pair(best, halves[0][i], halves[1][i], turn.plain >> 2 * i, turn.inverted >> 2 * i);
+    return best;
 }
 
-INLINE void run_turn(struct turn turn, unsigned order, unsigned plain, unsigned inverted)
+/* Raises the turn's masks in `by_mask`. They are passed over in fours, as many turns have only one. */
+INLINE void run_turn(struct turned_sums sums, unsigned order, struct turn turn, vec *by_mask)
 {
     end_step();
     UNROLLED
-    for (unsigned mask = 0; mask < mask_count(order); mask++) {
-        if (__builtin_expect(turn.masks >> mask & 1, 1))
-            run_mask(turn, order, mask, plain, inverted);
+    for (unsigned first = 0; first < mask_count(order); first += 4) {
+        if (__builtin_expect(!(turn.masks >> first & 15), 0))
+            continue;
+        UNROLLED
+        for (unsigned mask = first; mask < first + 4; mask++) {
+            if (__builtin_expect(!(turn.masks >> mask & 1), 0))
+                continue;
+            by_mask[mask] = best_in_mask(by_mask[mask], sums, order, turn, mask);
+            end_step();
+            if (mask % 2)
+                break_straight_code();
+        }
     }
 }
 
-#define PATTERN(bits)                                                                                                  \
-    case bits:                                                                                                         \
-        run_turn(turn, order, bits, bits);                                                                             \
-        break
+#define PATTERN(plain, inverted)                                                                                       \
+    case (inverted) << 8 | (plain):                                                                                    \
+        run_turn(sums, ORDER_32, (struct turn){turn.quarter, turn.masks, plain, inverted}, by_mask);                   \
+        return
 
-/* The usual patterns get a loop of their own, with no tests in it. */
-INLINE void run_any_turn(struct turn turn, unsigned order, unsigned plain, unsigned inverted)
+/* A count ends among the plain indices, among their inversions, or in both if it is that of a short field 2. */
+#define ENDINGS(bits)                                                                                                  \
+    PATTERN(bits, 0);                                                                                                  \
+    PATTERN(0xff, bits);                                                                                               \
+    PATTERN(bits, bits)
+
+/* Each pattern that several masks can share has code of its own, with no tests in it. */
+INLINE void run_any_turn(struct turned_sums sums, unsigned order, struct turn turn, vec *by_mask)
 {
     unsigned all = (1U << (1U << order) / 4) - 1;
-    if (inverted == all) {
-        run_turn(turn, order, all, all);
-    } else if (plain == all && !inverted) {
-        run_turn(turn, order, all, 0);
-    } else if (order == ORDER_32 && plain == inverted) {
-        switch (plain) { /* all that a logical split's short field 2 can leave of a turn */
-            PATTERN(0x55);
-            PATTERN(0x11);
-            PATTERN(0x33);
-            PATTERN(0x77);
-            PATTERN(0x01);
-            PATTERN(0x03);
-            PATTERN(0x07);
-            PATTERN(0x0f);
-            PATTERN(0x1f);
-            PATTERN(0x3f);
-            PATTERN(0x7f);
-        default: /* nothing */
+    if (turn.inverted == all) {
+        run_turn(sums, order, (struct turn){turn.quarter, turn.masks, all, all}, by_mask);
+        return;
+    }
+    if (order == ORDER_32) {
+        switch (turn.inverted << 8 | turn.plain) {
+            PATTERN(0xff, 0);
+            PATTERN(0x55, 0x55);
+            PATTERN(0x11, 0x11);
+            PATTERN(0x33, 0x33);
+            PATTERN(0x77, 0x77);
+            ENDINGS(0x01);
+            ENDINGS(0x03);
+            ENDINGS(0x07);
+            ENDINGS(0x0f);
+            ENDINGS(0x1f);
+            ENDINGS(0x3f);
+            ENDINGS(0x7f);
+        default:
             break;
         }
-    } else if (plain) {
-        run_turn(turn, order, plain, inverted);
     }
+    run_turn(sums, order, turn, by_mask);
 }
 
 /* The values are the numbers of masks. */
 INLINE struct rankings rank_each_mask(const vec *cells, unsigned order, const struct field *field)
 {
-    unsigned quads = (1U << order) / 4;
     vec sums[CELLS / 4 * 8];
-    for (unsigned quad = 0; quad < quads; quad++)
+    for (unsigned quad = 0; quad < (1U << order) / 4; quad++)
         sum_quad(cells, spread_quad(order, quad), sums + 8 * quad);
     vec by_mask[16];
+    vec none = vec_floor();
     UNROLLED
     for (unsigned mask = 0; mask < mask_count(order); mask++)
-        by_mask[mask] = vec_floor();
+        by_mask[mask] = none;
     opaque(by_mask); /* or they take the registers that the turns need */
 
-    for (const struct subset *subset = field->subsets; subset < field->subsets + field->subset_count; subset++) {
-        for (unsigned quarter = 0; quarter < 4; quarter++) {
-            struct turn turn = {{sums + quarter, sums + (quarter ^ 1), sums + (quarter ^ 2), sums + (quarter ^ 3)},
-                                subset->masks,
-                                by_mask};
-            run_any_turn(turn, order, subset->plain >> quarter * quads & ((1U << quads) - 1),
-                         subset->inverted >> quarter * quads & ((1U << quads) - 1));
-        }
-    }
+    for (const struct turn *turn = field->turns; turn < field->turns + field->turn_count; turn++)
+        run_any_turn(turned_sums(sums, turn->quarter), order, *turn, by_mask);
     return rank_masks_by_best(by_mask, mask_count(order));
 }

@@ -1,6 +1,7 @@
 /* The second pass: the best two values of the mask that won in each lane. */
 #pragma once
 
+#include "codec/decode/kernels/batch/footprint.h"
 #include "codec/decode/kernels/batch/rankings.h"
 
 /*
@@ -38,7 +39,7 @@ INLINE void unmask_runs(const vec *cells, unsigned order, vec mask, vec *runs)
  */
 INLINE vec key_of(vec metric, vec invertible)
 {
-    return metric ^ (metric >> 15 & invertible);
+    return vec_max(metric, metric ^ invertible);
 }
 
 INLINE vec is_inverted(vec key, vec any_metric)
@@ -55,7 +56,7 @@ INLINE struct rankings rank_whole_mask(const vec *runs, unsigned order)
     struct rankings pairs = no_rankings();
     vec best_b = vec_splat(0);
     vec any_metric = vec_splat(0);
-    UNROLLED
+    UNROLLED_IF_ROOM
     for (unsigned first = 0; first < 8 * run; first += run) {
         vec a[CELLS / 16] = {0};
         vec b[CELLS / 16] = {0};
@@ -111,7 +112,7 @@ INLINE struct rankings rank_partial_mask(const vec *runs, unsigned order, const 
     const int32_t *numbers = opaque(counting);
     struct rankings keys = no_rankings();
     vec metric_0 = vec_splat(0);
-    UNROLLED
+    UNROLLED_IF_ROOM
     for (unsigned first = 0; first < size; first += run) {
         if (first && !(field->subsets[0].plain >> first))
             break;

@@ -42,6 +42,25 @@ struct term {
     bool minus;
 };
 
+/*
+ * The Walsh functions that vary within a quad make four turns, which differ only in the low two bits of each sum's
+ * number. With a pointer for each value of those bits, the same code serves every turn.
+ */
+struct turned_sums {
+    const vec *by_low_bits[4];
+};
+
+INLINE struct turned_sums turned_sums(const vec *sums, size_t turn)
+{
+    return (struct turned_sums){{sums + turn, sums + (turn ^ 1), sums + (turn ^ 2), sums + (turn ^ 3)}};
+}
+
+INLINE struct term quad_term(struct turned_sums sums, unsigned index, struct quad quad, uint64_t flips)
+{
+    unsigned number = sum_number(quad, flips);
+    return (struct term){sums.by_low_bits[number % 4][8 * index + number / 4 * 4], flips >> quad.first & 1};
+}
+
 INLINE struct term plus(struct term a, struct term b)
 {
     if (a.minus == b.minus)

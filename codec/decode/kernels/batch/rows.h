@@ -92,8 +92,7 @@ NOT_INLINE void decode_batches(const struct plan *plan, const int8_t *rows, stru
             __builtin_prefetch(rows + (size_t)2 * LANES * plan->length + i);
         gather_rows(plan, rows, cells);
 
-        /* In SSE2, the straight code for all masks outgrows the CPU's cache of instructions, and is slower. */
-        if (LANES > 8 && plan->shape == SHAPE_ALL_32) {
+        if (plan->shape == SHAPE_ALL_32) {
             rank_all_values(cells, found);
         } else if (plan->shape == SHAPE_PAIRED) {
             found[0] = rank_all_pairs(plan, cells);

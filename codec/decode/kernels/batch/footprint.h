@@ -1,0 +1,30 @@
+/*
+ * Hints that keep the batch search within a CPU's cache of decoded instructions. Zen 3's holds some 3500, and a search
+ * that outgrows it takes half as long again. The AVX-512 path was tuned on Zen 5, which has room.
+ */
+#pragma once
+
+#include "codec/decode/kernels/lanes.h"
+
+#if LANES == 32
+#define UNROLLED_IF_ROOM UNROLLED
+#else
+#define UNROLLED_IF_ROOM _Pragma("GCC unroll 1")
+#endif
+
+/* With 16 registers, GCC would load it again for each use. */
+INLINE vec loaded_once(vec x)
+{
+#if LANES == 16
+    __asm__("" : "+v"(x));
+#endif
+    return x;
+}
+
+/* After a miss, the CPU looks in that cache again only at a jump. */
+INLINE void break_straight_code(void)
+{
+#if LANES == 16
+    __asm__ volatile("jmp 1f\n1:");
+#endif
+}
