@@ -24,7 +24,7 @@ INLINE vec loaded_once(vec x)
 /* After a miss, the CPU looks in that cache again only at a jump. */
 INLINE void break_straight_code(void)
 {
-#if LANES == 16
+#if defined(__x86_64__) && LANES < 32
     __asm__ volatile("jmp 1f\n1:");
 #endif
 }
