@@ -1,4 +1,4 @@
-/* Plans the search of one word: the place of each cell in its vectors, and the byte shuffles that fill the places. */
+/* Plans the search of one word: the place of each cell in its vectors, and how a row fills the places. */
 #include <string.h>
 
 #include "codec/plan.h"
@@ -106,4 +106,18 @@ void tfci_plan_taps(struct plan *plan)
         return;
     plan->tap_count = end - plan->taps;
     plan->gathering = repeats > 1 ? GATHER_SYMBOLS : (plan->length < CHUNK ? GATHER_PADDED : GATHER_BY_TAPS);
+}
+
+void tfci_plan_runs(struct plan *plan)
+{
+    if (plan->length % RUN)
+        return;
+    for (size_t run = 0; run < plan->length / RUN; run++) {
+        size_t first = 0;
+        while (memcmp(plan->cells + first * RUN, plan->cells + run * RUN, RUN) != 0)
+            first++;
+        plan->first_runs[run] = first;
+        if (first < run)
+            plan->gathering = GATHER_BY_RUNS;
+    }
 }

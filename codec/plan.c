@@ -89,7 +89,9 @@ enum tfci_status tfci_prepare_on(struct tfci_coder *coder, const struct tfci_for
     plan_slots(plan);
     plan_fields(plan, &word);
     tfci_plan_places(plan);
-    if (cpu != TFCI_CPU_SCALAR)
+    if (cpu == TFCI_CPU_SCALAR)
+        tfci_plan_runs(plan);
+    else
         tfci_plan_taps(plan);
     return TFCI_OK;
 }

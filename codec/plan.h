@@ -16,6 +16,7 @@ enum {
     FIRST_REPEAT = NO_CELL + 1,
     SLOTS = FIRST_REPEAT + MOST_REPEATED * MOST_REPEATS,
     TAP_LIMIT = 10,
+    RUN = 8, /* the soft values that a path without taps adds at once */
     SYMBOL_REPEATS = 4,
     FEW = 8, /* the most values of a field beside one with several masks */
 };
@@ -31,6 +32,7 @@ struct tap {
 
 enum gathering {
     GATHER_ONE_BY_ONE,
+    GATHER_BY_RUNS,
     GATHER_BY_TAPS,
     GATHER_PADDED,  /* by taps, from a copy of a row that is shorter than a chunk */
     GATHER_SYMBOLS, /* by taps, from the sums of the symbols' repeats */
@@ -77,7 +79,8 @@ struct __attribute__((may_alias)) plan {
 
     /* The rest is for the search of one word, which holds the cells in an order of its own. */
     uint8_t gathering;
-    uint8_t places[NO_CELL + 1]; /* by cell */
+    uint8_t places[NO_CELL + 1];               /* by cell */
+    uint8_t first_runs[TFCI_MAX_LENGTH / RUN]; /* by run: the first that has the same cells */
     uint8_t tap_count;
     struct tap taps[TAP_LIMIT];
     /* By Walsh index, what the field with several masks allows: bit mask / 2 + 8 * inverted + 16 * (mask % 2). */
@@ -104,6 +107,7 @@ static inline bool repeats_symbols(const struct plan *plan)
 /* The bit of every cell, for values that are below their counts. */
 uint64_t tfci_cell_bits(const struct plan *plan, unsigned tfci, unsigned tfci2);
 
-/* These fill in the last part of a plan. Only the paths with byte shuffles need taps. */
+/* These fill in the last part of a plan. The paths with byte shuffles need taps, and the other needs runs. */
 void tfci_plan_places(struct plan *plan);
 void tfci_plan_taps(struct plan *plan);
+void tfci_plan_runs(struct plan *plan);

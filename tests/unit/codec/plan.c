@@ -16,7 +16,7 @@ static void assert_within_limits(struct tfci_format format)
     }
     tfci_plan_taps(&plan);
     /* Too few taps would give right answers, but slowly. */
-    bool has_taps = plan.gathering != GATHER_ONE_BY_ONE;
+    bool has_taps = plan.tap_count > 0;
     bool can_pad = plan.length >= CHUNK || (plan.length % 2 == 0 && !uses_both_halves(plan.shape));
     if (most_times > 1 + MOST_REPEATS || plan.repeated_count > MOST_REPEATED || !has_taps || !can_pad)
         cr_assert_fail("%s, bits %u/%u, frame %u, gap %u:%u", tfci_code_name(format.code), format.bits,

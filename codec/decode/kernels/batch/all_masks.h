@@ -7,9 +7,9 @@
  */
 #pragma once
 
-#include "codec/decode/kernels/batch/footprint.h"
 #include "codec/decode/kernels/batch/quads.h"
 #include "codec/decode/kernels/batch/rankings.h"
+#include "codec/decode/kernels/footprint.h"
 
 enum { MASK_1 = 2 << ORDER_32 }; /* as a part of a value */
 

@@ -6,9 +6,9 @@
  */
 #pragma once
 
-#include "codec/decode/kernels/batch/footprint.h"
 #include "codec/decode/kernels/batch/quads.h"
 #include "codec/decode/kernels/batch/rankings.h"
+#include "codec/decode/kernels/footprint.h"
 
 /* Its cells lie a quarter apart, so a turn is a quarter of the Walsh indices. */
 INLINE struct quad spread_quad(unsigned order, unsigned number)

@@ -1,8 +1,8 @@
 /* The second pass: the best two values of the mask that won in each lane. */
 #pragma once
 
-#include "codec/decode/kernels/batch/footprint.h"
 #include "codec/decode/kernels/batch/rankings.h"
+#include "codec/decode/kernels/footprint.h"
 
 /*
  * Takes each lane's own mask off the cells, and runs the three stages of the transform that join cells far apart. Each

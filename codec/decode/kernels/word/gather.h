@@ -3,13 +3,37 @@
 
 #include "codec/decode/kernels/word/primitives.h"
 
-INLINE void gather_one_by_one(const struct plan *plan, const int8_t *soft, vec *places)
+/* Adds up the runs that have the same cells, so that only the first of each is placed value by value. */
+INLINE void gather_runs(const struct plan *plan, const int8_t *soft, int16_t *sums)
+{
+    typedef int8_t narrow_run __attribute__((vector_size(RUN)));
+    typedef int16_t wide_run __attribute__((vector_size(2 * RUN)));
+    wide_run totals[TFCI_MAX_LENGTH / RUN];
+    size_t runs = plan->length / RUN;
+    for (size_t run = 0; run < runs; run++) {
+        narrow_run values;
+        memcpy(&values, soft + run * RUN, sizeof values);
+        totals[run] = (wide_run){0};
+        totals[plan->first_runs[run]] += __builtin_convertvector(values, wide_run);
+    }
+    for (size_t run = 0; run < runs; run++) {
+        if (plan->first_runs[run] != run)
+            continue;
+        UNROLLED
+        for (size_t i = 0; i < RUN; i++)
+            sums[plan->places[plan->cells[run * RUN + i]]] += totals[run][i];
+    }
+}
+
+INLINE void gather_without_taps(const struct plan *plan, const int8_t *soft, vec *places)
 {
     clear_vectors(places, CELL_VECTORS + 1);
     int16_t *sums = (int16_t *)places;
     if (repeats_symbols(plan)) {
         for (size_t i = 0; i < plan->length; i += SYMBOL_REPEATS)
             sums[plan->places[plan->cells[i]]] = (int16_t)(soft[i] + soft[i + 1] + soft[i + 2] + soft[i + 3]);
+    } else if (!BYTE_SHUFFLES && plan->gathering == GATHER_BY_RUNS) {
+        gather_runs(plan, soft, sums);
     } else {
         for (size_t i = 0; i < plan->length; i++)
             sums[plan->places[plan->cells[i]]] += soft[i];
@@ -81,7 +105,7 @@ INLINE void sum_row(const struct plan *plan, const int8_t *soft, vec *places)
         return;
     }
 #endif
-    gather_one_by_one(plan, soft, places);
+    gather_without_taps(plan, soft, places);
 }
 
 /* Takes what a word_search is given. */

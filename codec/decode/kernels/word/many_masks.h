@@ -7,6 +7,7 @@
  */
 #pragma once
 
+#include "codec/decode/kernels/footprint.h"
 #include "codec/decode/kernels/word/columns.h"
 #include "codec/decode/kernels/word/one_mask.h"
 
@@ -60,8 +61,11 @@ INLINE struct ranking rank_masks(const vec *places, unsigned order, const struct
     if (order == ORDER_64)
         hold_twins(places + HALF_VECTORS, held + CELL_VECTORS);
     UNROLLED
-    for (unsigned i = 0; i < HALF_VECTORS; i++)
+    for (unsigned i = 0; i < HALF_VECTORS; i++) {
         best_in_columns(held, order, field, i * LANES, best + i);
+        if (LANES == 8) /* wider vectors make it short enough */
+            break_straight_code();
+    }
     vec peak = vec_greatest(max_of(best, vectors));
     uint64_t columns = take_peak(best, 1U << order, peak);
 
