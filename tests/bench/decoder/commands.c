@@ -1,5 +1,6 @@
 /* Whole runs of tfcictl against baseline B. Their time is all the CPU time of the process, in user and kernel mode. */
 #include <fcntl.h>
+#include <sched.h>
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -49,8 +50,19 @@ static void write_noisy_file(char *path, size_t size)
     snprintf(path, size, "/proc/%d/fd/%d", getpid(), fileno(file));
 }
 
+/* Or tfcictl and B could run on two cores, of which only one is shared with other work. Children inherit this. */
+static void stay_on_this_core(void)
+{
+    cpu_set_t cores;
+    CPU_ZERO(&cores);
+    CPU_SET(sched_getcpu(), &cores);
+    if (sched_setaffinity(0, sizeof cores, &cores))
+        give_up("cannot keep to one core");
+}
+
 int main(void)
 {
+    stay_on_this_core();
     const char *build = getenv("TFCID_BUILD");
     snprintf(program, sizeof program, "%s/tfcictl", build ? build : "build");
     struct job baseline = baseline_job();
