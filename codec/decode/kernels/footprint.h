@@ -6,10 +6,18 @@
 
 #include "codec/decode/kernels/lanes.h"
 
+#define ROLLED _Pragma("GCC unroll 1")
 #if LANES == 32
 #define UNROLLED_IF_ROOM UNROLLED
 #else
-#define UNROLLED_IF_ROOM _Pragma("GCC unroll 1")
+#define UNROLLED_IF_ROOM ROLLED
+#endif
+
+/* For a loop over the vectors of one word, which is long only where they are narrow. */
+#if LANES > 8
+#define UNROLLED_IF_WIDE UNROLLED
+#else
+#define UNROLLED_IF_WIDE ROLLED
 #endif
 
 /* With 16 registers, GCC would load it again for each use. */

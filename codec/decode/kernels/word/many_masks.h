@@ -60,12 +60,9 @@ INLINE struct ranking rank_masks(const vec *places, unsigned order, const struct
     hold_twins(places, held);
     if (order == ORDER_64)
         hold_twins(places + HALF_VECTORS, held + CELL_VECTORS);
-    UNROLLED
-    for (unsigned i = 0; i < HALF_VECTORS; i++) {
+    UNROLLED_IF_WIDE
+    for (unsigned i = 0; i < HALF_VECTORS; i++)
         best_in_columns(held, order, field, i * LANES, best + i);
-        if (LANES == 8) /* wider vectors make it short enough */
-            break_straight_code();
-    }
     vec peak = vec_greatest(max_of(best, vectors));
     uint64_t columns = take_peak(best, 1U << order, peak);
 
