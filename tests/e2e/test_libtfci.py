@@ -32,4 +32,4 @@ def test_the_library_calls_no_allocator_and_keeps_its_names_to_itself():
     ours = [(kind, name) for kind, name in symbols if not name.startswith("_")]
     assert all(name.startswith("tfci_") for kind, name in ours if kind != "U")
     needed = {name for kind, name in ours if kind == "U" and not name.startswith("tfci_")}
-    assert needed <= {"getenv", "memcpy", "memmove", "memset", "strcmp"}
+    assert needed <= {"getenv", "memcmp", "memcpy", "memmove", "memset", "strcmp"}

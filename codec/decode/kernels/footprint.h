@@ -1,6 +1,7 @@
 /*
  * Hints that keep a search within a CPU's cache of decoded instructions. Zen 3's holds some 3500, and a search that
- * outgrows it, or whose parts collide in it, takes up to half as long again. The AVX-512 path was tuned on Zen 5, which has room.
+ * outgrows it, or whose parts collide in it, takes up to half as long again. The AVX-512 path was tuned on Zen 5, which
+ * has room.
  */
 #pragma once
 
