@@ -5,6 +5,6 @@ STANDARD_PROTOS := grpc/health/v1/health grpc/reflection/v1/reflection google/pr
 GENERATED += $(STANDARD_PROTOS:%=$(GEN)/%.pb-c.h)
 net_OBJECTS += $(call objects_of,$(STANDARD_PROTOS:%=$(GEN)/%.pb-c.c))
 
-$(STANDARD_PROTOS:%=$(GEN)/%.pb-c.h) $(STANDARD_PROTOS:%=$(GEN)/%.pb-c.c) &:
+$(STANDARD_PROTOS:%=$(GEN)/%.pb-c.h) $(STANDARD_PROTOS:%=$(GEN)/%.pb-c.c) &: $(call find_files,proto/grpc,-name '*.proto')
 	@mkdir -p $(GEN)
-	$(Q)protoc -I/usr/share/grpc-proto -I/usr/include --c_out=$(GEN) $(STANDARD_PROTOS:=.proto)
+	$(Q)protoc -Iproto -I/usr/include --c_out=$(GEN) $(STANDARD_PROTOS:=.proto)

@@ -11,9 +11,13 @@ $(GEN)/tfci/v1/tfci.pb-c.h $(GEN)/tfci/v1/tfci.pb-c.c &: proto/$(API)
 	@mkdir -p $(GEN)
 	$(Q)protoc -Iproto --c_out=$(GEN) $(API)
 
-$(GEN)/api.pb: proto/$(API)
+# Older clients know reflection as v1alpha, which differs from v1 only in its name.
+$(GEN)/grpc/reflection/v1alpha/reflection.proto: proto/grpc/reflection/v1/reflection.proto
 	@mkdir -p $(@D)
-	$(Q)protoc -Iproto -I/usr/share/grpc-proto --include_imports --include_source_info -o $@ $(API) $(STANDARD_SERVICES)
+	$(Q)sed 's/^package grpc.reflection.v1;/package grpc.reflection.v1alpha;/' $< >$@
+
+$(GEN)/api.pb: proto/$(API) proto/grpc/health/v1/health.proto $(GEN)/grpc/reflection/v1alpha/reflection.proto
+	$(Q)protoc -Iproto -I$(GEN) --include_imports --include_source_info -o $@ $(API) $(STANDARD_SERVICES)
 
 $(GEN)/api.pb.inc: $(GEN)/api.pb
 	$(Q)od -An -v -tu1 $< | sed 's/[0-9]\+/&,/g' >$@
