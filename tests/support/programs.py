@@ -31,10 +31,10 @@ FREE_PORTS = {
 }
 
 
-def tfcictl(*arguments, status=0, stdin=None, env=None, timeout=PATIENCE):
+def tfcictl(*arguments, status=0, stdin=None, env=None, timeout=PATIENCE, program=TFCICTL):
     """Runs tfcictl and checks its exit status, unless `status` is None. Output is text, unless `stdin` is bytes."""
     done = subprocess.run(
-        [TFCICTL, *map(str, arguments)],
+        [program, *map(str, arguments)],
         input=stdin,
         stdin=subprocess.DEVNULL if stdin is None else None,
         capture_output=True,
@@ -89,17 +89,18 @@ def set_flags(settings):
 class Node:
     """A tfcid on free ports. `ports` has grpc, metrics, sctp_udp, nbap and rnsap."""
 
-    def __init__(self, folder, settings, prefix=()):
+    def __init__(self, folder, settings, prefix=(), program=TFCID):
         self.folder = folder
         self.settings = {**FREE_PORTS, **settings}
         self.prefix = prefix
+        self.program = program
         self.log_path = folder / "tfcid.log"
         self.process = None
 
     def start(self):
         """A second start binds the ports of the first."""
         with self.log_path.open("a") as log:
-            command = [*self.prefix, TFCID, *set_flags(self.settings)]
+            command = [*self.prefix, self.program, *set_flags(self.settings)]
             self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True)
         ready = self.process.stdout.readline() if select.select([self.process.stdout], [], [], PATIENCE)[0] else ""
         assert "ready" in ready, self.log
