@@ -26,6 +26,8 @@ static const char usage[] =
     "  --print-default-config    Print every key with its default and its meaning, and exit\n"
     "  --version                 Print the version, and exit\n"
     "\n"
+    "SIGHUP reopens capture.path. SIGTERM and SIGINT stop the service.\n"
+    "\n"
     "Example:\n"
     "  tfcid --set clock=manual --set log.level=debug\n";
 
@@ -107,17 +109,29 @@ static void on_signal(evutil_socket_t number, short what, void *base)
     event_base_loopbreak(base);
 }
 
+static void on_hangup(evutil_socket_t number, short what, void *arg)
+{
+    (void)number, (void)what;
+    struct service **service = arg;
+    service_reopen_capture(*service);
+}
+
 static int serve(struct event_base *base, const struct settings *settings)
 {
     /* A closed pipe and a full quota are errors to handle, not reasons to die. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     log_configure(settings->log.level, settings->log.format);
+    struct service *service = NULL;
     struct event *signals[] = {evsignal_new(base, SIGTERM, on_signal, base),
-                               evsignal_new(base, SIGINT, on_signal, base)};
+                               evsignal_new(base, SIGINT, on_signal, base),
+                               evsignal_new(base, SIGHUP, on_hangup, (void *)&service)};
     struct error error = {"cannot handle signals"};
-    bool handles_signals = signals[0] && signals[1] && !event_add(signals[0], NULL) && !event_add(signals[1], NULL);
-    struct service *service = handles_signals ? service_start(base, settings, &error) : NULL;
+    bool handles_signals = true;
+    for (size_t i = 0; i < COUNT_OF(signals); i++)
+        handles_signals &= signals[i] && event_add(signals[i], NULL) == 0;
+    if (handles_signals)
+        service = service_start(base, settings, &error);
     int status = service ? EXIT_SUCCESS : complain(EXIT_CANNOT_RUN, &error);
     if (service) {
         print_ready_line(service);
@@ -155,6 +169,8 @@ static int run(int argc, char **argv, struct arena *arena)
 
 int main(int argc, char **argv)
 {
+    /* A reload may come before the event loop handles signals, or after. */
+    signal(SIGHUP, SIG_IGN);
     struct arena arena = {.limit = SETTINGS_ARENA_LIMIT};
     int status = run(argc, argv, &arena);
     arena_free(&arena);

@@ -32,11 +32,19 @@ static bool start_parts(struct service *service, struct error *error)
     const struct settings *settings = service->settings;
     if (!executor_start(service))
         return FAIL(error, "out of memory");
-    if (settings->capture.path &&
-        !(service->capture = capture_writer_open(settings->capture.path, settings->capture.max_bytes, error)))
-        return FAIL_AT(error, "capture.path");
-    return transports_start(service, error) && rpc_start(service, error) && metrics_start(service, error) &&
-           drift_start(service, error) && (!settings->state.path || restore_state(service, error));
+    if (settings->capture.path) {
+        service->capture = capture_writer_new(&(struct capture_settings){.base = service->base,
+                                                                         .path = settings->capture.path,
+                                                                         .max_bytes = settings->capture.max_bytes,
+                                                                         .keeps_all_earlier = true});
+        if (!service->capture)
+            return FAIL(error, "out of memory");
+    }
+    if (!transports_start(service, error) || !rpc_start(service, error) || !metrics_start(service, error) ||
+        !drift_start(service, error) || (settings->state.path && !restore_state(service, error)))
+        return false;
+    /* This comes last, so that a start that fails leaves the earlier capture where it is. */
+    return !service->capture || capture_writer_start(service->capture, error) || FAIL_AT(error, "capture.path");
 }
 
 struct service *service_start(struct event_base *base, const struct settings *settings, struct error *error)
@@ -66,6 +74,17 @@ struct service *service_start(struct event_base *base, const struct settings *se
         log_info(NULL, "there is room for %zu bearers", fp_ports_capacity(service->bearer_ports));
     warn_if_exposed(settings);
     return service;
+}
+
+void service_reopen_capture(struct service *service)
+{
+    struct error error;
+    if (!service->capture)
+        log_info(NULL, "there is no capture to reopen; settings are read only at start-up");
+    else if (capture_writer_start(service->capture, &error))
+        log_info(NULL, "reopened the capture %s", service->settings->capture.path);
+    else
+        log_error(NULL, "capture.path: %s; the capture goes on where it was", error.text);
 }
 
 void service_stop(struct service *service)

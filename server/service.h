@@ -52,6 +52,8 @@ struct service {
 
 /* Restores the stored links and starts to listen. `settings` must outlive the service. */
 struct service *service_start(struct event_base *base, const struct settings *settings, struct error *error);
+/* Follows `capture.path` to a new file, if the old one was moved away. */
+void service_reopen_capture(struct service *service);
 /* Call it outside the loop. What has been acknowledged is on disk by then. Takes NULL. */
 void service_stop(struct service *service);
 

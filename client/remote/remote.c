@@ -44,8 +44,14 @@ bool network_open(struct network *network, const struct node_options *options, s
     *network = (struct network){.base = event_base_new()};
     if (!network->base)
         return FAIL(error, "cannot start the event loop");
-    if (options->pcap && !(network->capture = capture_writer_open(options->pcap, 0, error)))
-        return false;
+    if (options->pcap) {
+        signal(SIGXFSZ, SIG_IGN);
+        struct capture_settings capture = {
+            .base = network->base, .path = options->pcap, .wait_for_reader_ms = (unsigned)(options->timeout * 1000)};
+        network->capture = capture_writer_open(&capture, error);
+        if (!network->capture)
+            return false;
+    }
     struct sctp_settings settings = sctp_default_settings();
     settings.transport = options->transport;
     settings.capture = network->capture;
@@ -69,9 +75,10 @@ bool network_close(struct network *network, struct error *error)
         free(remote);
     }
     sctp_stack_free(network->stack);
+    bool is_captured = capture_writer_close(network->capture, error);
     if (network->base)
         event_base_free(network->base);
-    return capture_writer_close(network->capture, error);
+    return is_captured;
 }
 
 static void set_flag(evutil_socket_t unused, short what, void *flag)

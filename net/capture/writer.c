@@ -1,15 +1,12 @@
 #include "net/capture/writer.h"
 
-#include <errno.h>
-#include <fcntl.h>
-#include <pcap/pcap.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/time.h>
-#include <unistd.h>
 #include <usrsctp.h>
 
 #include "base/map.h"
+#include "net/capture/sink.h"
 #include "net/octets.h"
 
 enum {
@@ -18,42 +15,54 @@ enum {
     UDP_HEADER = 8,
     SCTP_HEADERS = 12 + 16, /* the common header and a DATA chunk's */
     MAX_PAYLOAD = 32768,    /* a larger SCTP message is written in fragments */
-    PCAP_FILE_HEADER = 24,
-    PCAP_RECORD_HEADER = 16,
+    MAX_RECORDS_BYTES = 1 << 30,
     CHUNK_ENDS = 1,
     CHUNK_BEGINS = 2,
     HOP_LIMIT = 64,
 };
 
+const char *const capture_drop_names[CAPTURE_DROP_COUNT] = {"max-bytes", "write-failed", "no-reader", "slow-reader"};
+
 struct capture_writer {
-    pcap_t *pcap;
-    pcap_dumper_t *dumper;
-    uint64_t max_bytes;
-    uint64_t bytes;
-    uint64_t dropped;
-    int failure;
+    struct capture_sink *sink;
+    struct buffer records; /* of the message in hand */
+    /* It goes into the tags, so that two runs in one file are not taken for retransmissions of each other. */
+    uint32_t run;
     /* One count serves all associations: Wireshark minds numbers that repeat, but not gaps. */
     uint32_t tsn;
     uint16_t sequence;
     uint8_t packet[IPV6_HEADER + SCTP_HEADERS + MAX_PAYLOAD];
 };
 
-struct capture_writer *capture_writer_open(const char *path, uint64_t max_bytes, struct error *error)
+struct capture_writer *capture_writer_new(const struct capture_settings *settings)
 {
     struct capture_writer *writer = calloc(1, sizeof *writer);
-    int fd = writer ? open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600) : -1;
-    FILE *file = fd < 0 ? NULL : fdopen(fd, "wb");
-    if (file) {
-        writer->max_bytes = max_bytes;
-        writer->bytes = PCAP_FILE_HEADER;
-        writer->pcap = pcap_open_dead(DLT_RAW, UINT16_MAX);
-        writer->dumper = writer->pcap ? pcap_dump_fopen(writer->pcap, file) : NULL;
-        if (writer->dumper && pcap_dump_flush(writer->dumper) == 0)
-            return writer;
-    }
-    int cause = errno;
+    if (!writer)
+        return NULL;
+    struct timeval now;
+    gettimeofday(&now, NULL);
+    writer->run = (uint32_t)hash_bytes(&now, sizeof now);
+    writer->records.limit = MAX_RECORDS_BYTES;
+    writer->sink = capture_sink_new(settings);
+    if (writer->sink)
+        return writer;
+    free(writer);
+    return NULL;
+}
+
+bool capture_writer_start(struct capture_writer *writer, struct error *error)
+{
+    return capture_sink_open(writer->sink, error);
+}
+
+struct capture_writer *capture_writer_open(const struct capture_settings *settings, struct error *error)
+{
+    struct capture_writer *writer = capture_writer_new(settings);
+    if (!writer)
+        error_set(error, "out of memory");
+    else if (capture_writer_start(writer, error))
+        return writer;
     capture_writer_close(writer, error);
-    error_set(error, "cannot write the capture %s: %s", path, strerror(cause));
     return NULL;
 }
 
@@ -117,29 +126,23 @@ static uint8_t *start_packet(struct capture_writer *writer, const struct capture
 static void finish_packet(struct capture_writer *writer, const uint8_t *end)
 {
     uint32_t size = (uint32_t)(end - writer->packet);
-    struct pcap_pkthdr header = {.caplen = size, .len = size};
-    gettimeofday(&header.ts, NULL);
-    pcap_dump((u_char *)writer->dumper, &header, writer->packet);
-    writer->bytes += PCAP_RECORD_HEADER + size;
-    if (pcap_dump_flush(writer->dumper) != 0)
-        writer->failure = errno;
+    struct timeval now;
+    gettimeofday(&now, NULL);
+    const uint32_t header[] = {(uint32_t)now.tv_sec, (uint32_t)now.tv_usec, size, size};
+    buffer_append(&writer->records, header, sizeof header);
+    buffer_append(&writer->records, writer->packet, size);
 }
 
-/* Once a record is left out all later ones are, so that the file has no holes. */
-static bool has_room(struct capture_writer *writer, const struct capture_record *record)
+static void finish_message(struct capture_writer *writer)
 {
-    if (!writer)
-        return false;
-    size_t overhead = (record->size / MAX_PAYLOAD + 1) * (PCAP_RECORD_HEADER + IPV6_HEADER + SCTP_HEADERS + 3);
-    if (writer->dropped || writer->failure ||
-        (writer->max_bytes && writer->bytes + overhead + record->size > writer->max_bytes))
-        writer->dropped++;
-    return writer->dropped == 0;
+    if (!writer->records.failed)
+        capture_sink_write(writer->sink, buffer_bytes(&writer->records));
+    buffer_clear(&writer->records);
 }
 
 void capture_write_sctp(struct capture_writer *writer, const struct capture_record *record)
 {
-    if (!has_room(writer, record))
+    if (!writer)
         return;
     uint32_t tag = (uint32_t)hash_bytes((const struct net_address[]){record->from, record->to}, 2 * sizeof record->to);
     for (size_t done = 0; done < record->size;) {
@@ -147,7 +150,7 @@ void capture_write_sctp(struct capture_writer *writer, const struct capture_reco
         size_t sctp_size = SCTP_HEADERS + octets_padded(size);
         uint8_t *sctp = start_packet(writer, record, IPPROTO_SCTP, sctp_size, sctp_size);
         uint8_t *chunk = sctp + 12;
-        octets_put(sctp + 4, 4, tag | 1);
+        octets_put(sctp + 4, 4, (tag ^ writer->run) | 1);
         chunk[1] = (done == 0 ? CHUNK_BEGINS : 0) | (done + size == record->size ? CHUNK_ENDS : 0);
         octets_put(chunk + 2, 2, (uint32_t)(16 + size));
         octets_put(chunk + 4, 4, ++writer->tsn);
@@ -161,11 +164,12 @@ void capture_write_sctp(struct capture_writer *writer, const struct capture_reco
         done += size;
     }
     writer->sequence++;
+    finish_message(writer);
 }
 
 void capture_write_udp(struct capture_writer *writer, const struct capture_record *record)
 {
-    if (!has_room(writer, record))
+    if (!writer)
         return;
     size_t udp_size = UDP_HEADER + MIN(record->size, MAX_PAYLOAD);
     size_t hosts = 2 * host_size(record);
@@ -176,22 +180,20 @@ void capture_write_udp(struct capture_writer *writer, const struct capture_recor
     uint16_t checksum = internet_checksum(sum_words((uint32_t)(IPPROTO_UDP + udp_size), udp - hosts, hosts + udp_size));
     octets_put(udp + 6, 2, checksum ? checksum : 0xffff);
     finish_packet(writer, udp + udp_size);
+    finish_message(writer);
 }
 
-uint64_t capture_writer_dropped(const struct capture_writer *writer)
+uint64_t capture_writer_dropped(const struct capture_writer *writer, enum capture_drop reason)
 {
-    return writer ? writer->dropped : 0;
+    return writer ? capture_sink_dropped(writer->sink, reason) : 0;
 }
 
 bool capture_writer_close(struct capture_writer *writer, struct error *error)
 {
     if (!writer)
         return true;
-    int failure = writer->failure;
-    if (writer->dumper)
-        pcap_dump_close(writer->dumper);
-    if (writer->pcap)
-        pcap_close(writer->pcap);
+    bool is_whole = capture_sink_close(writer->sink, error);
+    buffer_free(&writer->records);
     free(writer);
-    return failure == 0 || FAIL(error, "cannot write the capture: %s", strerror(failure));
+    return is_whole;
 }

@@ -154,12 +154,15 @@ static void render_limits(struct buffer *text, const struct service *service, co
         {"watchers", own[LIMIT_WATCHERS]},
         {"fp.ports", fp->out_of_ports},
         {"open_files", fp->out_of_files},
-        {"capture.max_bytes", service->capture ? capture_writer_dropped(service->capture) : 0},
+        {"capture.max_bytes", capture_writer_dropped(service->capture, CAPTURE_DROP_MAX_BYTES)},
     };
     struct family hits =
         family(text, "counter", "limit_hits_total", "Times that a limit refused or held back something.");
     for (size_t i = 0; i < COUNT_OF(limits); i++)
         sample(hits, "limit", limits[i].name, limits[i].hits);
+    struct family dropped = family(text, "counter", "capture_dropped_total", "Messages left out of the capture.");
+    for (enum capture_drop reason = 0; reason < CAPTURE_DROP_COUNT; reason++)
+        sample(dropped, "reason", capture_drop_names[reason], capture_writer_dropped(service->capture, reason));
     struct family denied = family(text, "counter", "access_denied_total",
                                   "Traffic from outside the allowed networks, and failed TLS handshakes.");
     sample(denied, "interface", "sctp", sctp->not_allowed);

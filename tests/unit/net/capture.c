@@ -86,7 +86,7 @@ Test(capture, splits_bundles_joins_fragments_and_drops_retransmissions)
 Test(capture, tshark_reads_what_we_write_and_we_read_its_pcapng)
 {
     const char *path = scratch_file(), *converted = scratch_file();
-    struct capture_writer *writer = capture_writer_open(path, 0, &error);
+    struct capture_writer *writer = capture_writer_open(&(struct capture_settings){.path = path}, &error);
     struct bytes pdu = from_hex(DELETION);
     struct capture_record v4 = {address_of("192.0.2.1:1"), address_of("192.0.2.2:2"), 0, 25, pdu.data, pdu.size};
     struct capture_record v6 = {address_of("[fd00::1]:1"), address_of("[fd00::2]:2"), 0, 25, pdu.data, pdu.size};
@@ -109,10 +109,11 @@ Test(capture, tshark_reads_what_we_write_and_we_read_its_pcapng)
 Test(capture, stops_at_its_size_limit_and_names_a_damaged_file)
 {
     const char *path = scratch_file();
-    struct capture_writer *writer = capture_writer_open(path, 220, &error);
+    struct capture_writer *writer =
+        capture_writer_open(&(struct capture_settings){.path = path, .max_bytes = 220}, &error);
     for (int i = 0; i < 5; i++)
         capture_write_sctp(writer, &(struct capture_record){address_of("::1"), address_of("::1"), 0, 25, pattern(), 1});
-    cr_expect_eq(capture_writer_dropped(writer), 3);
+    cr_expect_eq(capture_writer_dropped(writer, CAPTURE_DROP_MAX_BYTES), 3);
     capture_writer_close(writer, &error);
     cr_expect_str_eq(messages_in(path), "1:00 2:00 ");
 

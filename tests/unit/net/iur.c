@@ -69,7 +69,7 @@ static void set_up(void)
     struct error error;
     base = event_base_new();
     capture_path = scratch_file();
-    capture = capture_writer_open(capture_path, 0, &error);
+    capture = capture_writer_open(&(struct capture_settings){.path = capture_path}, &error);
     start(&drift, 2, capture);
     start(&serving, 1, NULL);
     cr_assert(iur_listen(drift.iur, &port, &error), "%s", error.text);
