@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "net/grpc/server_parts.h"
+#include "net/grpc/strings.h"
 #include "net/timer.h"
 
 enum { HOLD_REQUESTS_AT = 256 * 1024 /* of queued replies */, TURN_NS = 2000000 };
@@ -101,9 +102,10 @@ static void respond(struct server_call *call)
     }
     call->responding = true;
     const char *status = !call->is_post ? "405" : !call->is_grpc ? "415" : "200";
-    nghttp2_nv headers[4] = {http2_header(":status", status, false),
-                             http2_header("content-type", "application/grpc", false)};
-    size_t count = call->open ? 2 : 2 + status_headers(call, headers + 2);
+    nghttp2_nv headers[5] = {http2_header(":status", status, false),
+                             http2_header("content-type", "application/grpc", false),
+                             http2_header("grpc-accept-encoding", "identity", false)};
+    size_t count = call->open ? 3 : 3 + status_headers(call, headers + 3);
     nghttp2_data_provider body = {.source.ptr = call, .read_callback = read_output};
     if (nghttp2_submit_response(session_of(call), call->stream, headers, count, call->open ? &body : NULL) != 0)
         reset_stream(call, NGHTTP2_INTERNAL_ERROR);
@@ -239,10 +241,7 @@ void *grpc_data(struct grpc_call handle)
 static bool admit(struct server_call *call)
 {
     struct grpc_server *server = server_of(call);
-    if (call->handled) {
-        if (!call->route->method->client_streams)
-            call_abort(call, GRPC_INVALID_ARGUMENT, "%s takes one request, not several", call->route->path);
-    } else if (call->connection->handled_calls >= server->settings.max_streams) {
+    if (!call->handled && call->connection->handled_calls >= server->settings.max_streams) {
         server->counters.too_many_streams++;
         call_abort(call, GRPC_RESOURCE_EXHAUSTED, "a connection may have at most %zu calls open",
                    server->settings.max_streams);
@@ -259,7 +258,12 @@ static void dispatch(struct server_call *call, struct bytes message)
         connection->busy_since_ns = net_now_ns();
     struct arena *arena = &server_of(call)->request_arena;
     const void *request = grpc_unpack(call->route->input, message, arena);
-    if (request) {
+    const ProtobufCFieldDescriptor *cut = request ? grpc_find_string_with_nul(call->route->input, message) : NULL;
+    if (cut) {
+        /* Every string of the standard services is a name to look up, and nothing has such a name. */
+        call_abort(call, call->route->standard ? GRPC_NOT_FOUND : GRPC_INVALID_ARGUMENT,
+                   "%s: text may not hold a NUL character", cut->name);
+    } else if (request) {
         connection->handled_calls += !call->handled;
         call->handled = true;
         call->route->method->request(handle_of(call), request, callback_arg(call));
@@ -267,7 +271,7 @@ static void dispatch(struct server_call *call, struct bytes message)
         server_of(call)->counters.oversized++;
         call_abort(call, GRPC_RESOURCE_EXHAUSTED, "the request has too many fields: send it in parts");
     } else {
-        call_abort(call, GRPC_INVALID_ARGUMENT, "the request is not a valid %s", call->route->input->name);
+        call_abort(call, GRPC_INTERNAL, "the request is not a valid %s", call->route->input->name);
     }
     arena_reset(arena);
     connection->overtime = net_now_ns() - connection->busy_since_ns > TURN_NS;
@@ -279,7 +283,10 @@ static bool holds_requests(const struct server_call *call)
            queue_size(&call->output) > MIN(server_of(call)->settings.max_queued_bytes / 2, HOLD_REQUESTS_AT);
 }
 
-/* Dispatches the whole messages at the front of `input`. Returns false if it held any back. */
+/*
+ * Dispatches the whole messages at the front of `input`. Returns false if it held any back for lack of room or time.
+ * A method that takes one request gets it only when the client has finished, so a call with two changes nothing.
+ */
 static bool take_messages(struct server_call *call, struct bytes *input)
 {
     size_t limit = server_of(call)->settings.max_message_bytes;
@@ -290,15 +297,27 @@ static bool take_messages(struct server_call *call, struct bytes *input)
             settle_soon(call);
             return false;
         }
-        struct bytes message;
-        switch (grpc_take_message(input, limit, &message)) {
+        bool takes_one = !call->route->method->client_streams;
+        struct bytes message, rest = *input;
+        switch (grpc_take_message(&rest, limit, &message)) {
         case GRPC_FRAMING_PARTIAL:
             return true;
         case GRPC_FRAMING_MESSAGE:
+            if (takes_one && rest.size) {
+                call_abort(call, GRPC_UNIMPLEMENTED, "%s takes one request, not several", call->route->path);
+                break;
+            }
+            if (takes_one && !call->requests_ended)
+                return true;
+            *input = rest;
             dispatch(call, message);
             break;
         case GRPC_FRAMING_COMPRESSED:
-            call_abort(call, GRPC_UNIMPLEMENTED, "compressed requests are not supported");
+            if (call->names_compression)
+                call_abort(call, GRPC_UNIMPLEMENTED,
+                           "compressed requests are not supported: use the encoding identity");
+            else
+                call_abort(call, GRPC_INTERNAL, "the request is flagged as compressed, but has no grpc-encoding");
             break;
         case GRPC_FRAMING_TOO_LARGE:
             server_of(call)->counters.oversized++;
@@ -313,11 +332,11 @@ static bool take_messages(struct server_call *call, struct bytes *input)
 static void conclude_requests(struct server_call *call)
 {
     if (queue_size(&call->input))
-        call_abort(call, GRPC_INVALID_ARGUMENT, "the last request is cut short");
+        call_abort(call, GRPC_INTERNAL, "the last request is cut short");
     else if (call->route->method->client_streams)
         call_abort(call, GRPC_OK, "%s", "");
     else if (!call->handled)
-        call_abort(call, GRPC_INVALID_ARGUMENT, "the call has no request");
+        call_abort(call, GRPC_UNIMPLEMENTED, "the call has no request");
 }
 
 static void take_queued(struct server_call *call)
@@ -338,7 +357,7 @@ void call_take_data(struct server_call *call, struct bytes data)
 {
     call->withheld_window += data.size;
     if (queue_size(&call->input) == 0)
-        take_messages(call, &data); /* most requests need no copy */
+        take_messages(call, &data); /* most requests of a stream need no copy */
     if (!call->open || !connection_has_room(call, data.size))
         return;
     if (!queue_append(&call->input, data.data, data.size)) {
@@ -385,6 +404,8 @@ void call_take_header(struct server_call *call, struct bytes name, struct bytes 
         call->is_post = http2_is(value, "POST");
     } else if (http2_is(name, "content-type")) {
         call->is_grpc = is_grpc_content(value);
+    } else if (http2_is(name, "grpc-encoding")) {
+        call->names_compression = !http2_is(value, "identity");
     } else if (http2_is(name, "grpc-timeout") && !call->deadline && grpc_parse_timeout(value, &ms)) {
         call->deadline = evtimer_new(server_of(call)->base, on_deadline, call);
         if (call->deadline)

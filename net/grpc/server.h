@@ -25,8 +25,9 @@ struct grpc_method {
     const ProtobufCServiceDescriptor *service;
     const char *name; /* "GetLink" */
 
-    /* Gets each request, unpacked as the method's input type and valid during the callback only. Strings in it are
-     * not checked to be UTF-8, nor enumerations to be known. The call stays open until it is finished, now or later. */
+    /* Gets each request, unpacked as the method's input type and valid during the callback only. Its strings are
+     * whole, but not checked to be UTF-8, nor enumerations to be known. The call stays open until it is finished, now
+     * or later. */
     void (*request)(struct grpc_call call, const void *request, void *arg);
 
     /* The client sends any number of requests. They are held back while replies queue up, and the call finishes with

@@ -68,6 +68,7 @@ struct server_call {
     bool responding;     /* the response's headers are submitted */
     bool unsettled;
     bool is_post, is_grpc;
+    bool names_compression; /* in its grpc-encoding header */
     enum grpc_code code;
     char *text; /* encoded for the trailers */
 

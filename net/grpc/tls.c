@@ -43,6 +43,9 @@ static bool trust(SSL_CTX *context, const char *ca, struct error *error)
     if ((ca ? SSL_CTX_load_verify_locations(context, ca, NULL) : SSL_CTX_set_default_verify_paths(context)) != 1)
         return FAIL(error, "cannot use %s as a PEM certificate authority: %s", ca ? ca : "the system's store",
                     tls_failure(NULL));
+    /* Any certificate in the file is a trust anchor, be it a root or an intermediate authority. */
+    if (ca)
+        X509_VERIFY_PARAM_set_flags(SSL_CTX_get0_param(context), X509_V_FLAG_PARTIAL_CHAIN);
     SSL_CTX_set_verify(context, SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT, NULL);
     return true;
 }

@@ -15,6 +15,7 @@ import pytest
 from google.protobuf.descriptor_pool import DescriptorPool
 from grpc import StatusCode
 from grpc_health.v1 import health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha import reflection_pb2
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
 from support.http2 import Connection, framed
 from support.programs import FREE_PORTS, PATIENCE, TFCID, link_id, set_flags
@@ -96,10 +97,11 @@ def test_bad_calls_get_a_status_in_words_and_leave_the_connection_usable(node):
     good = framed(decode_request(1))
     cases = [
         ("Codec/Dekode", good, {}, StatusCode.UNIMPLEMENTED, "no such method"),
-        ("Codec/Decode", b"", {}, StatusCode.INVALID_ARGUMENT, "no request"),
-        ("Codec/Decode", good[:-1], {}, StatusCode.INVALID_ARGUMENT, "cut short"),
-        ("Codec/Decode", b"\0\0\0\0\2\xff\xff", {}, StatusCode.INVALID_ARGUMENT, "not a valid tfci.v1.DecodeRequest"),
-        ("Codec/Decode", b"\1" + good[1:], {}, StatusCode.UNIMPLEMENTED, "compressed"),
+        ("Codec/Decode", b"", {}, StatusCode.UNIMPLEMENTED, "no request"),
+        ("Codec/Decode", good[:-1], {}, StatusCode.INTERNAL, "cut short"),
+        ("Codec/Decode", b"\0\0\0\0\2\xff\xff", {}, StatusCode.INTERNAL, "not a valid tfci.v1.DecodeRequest"),
+        ("Codec/Decode", b"\1" + good[1:], {"grpc-encoding": "gzip"}, StatusCode.UNIMPLEMENTED, "compressed"),
+        ("Codec/Decode", b"\1" + good[1:], {}, StatusCode.INTERNAL, "no grpc-encoding"),
         ("Codec/Decode", b"\0\xff\xff\xff\xff", {}, StatusCode.RESOURCE_EXHAUSTED, "the limit is 4194304"),
         ("Codec/Decode", good, {"content-type": "application/json"}, StatusCode.INTERNAL, "gRPC server"),
     ]
@@ -117,6 +119,68 @@ def test_bad_calls_get_a_status_in_words_and_leave_the_connection_usable(node):
         connection.send(stream, b"", end=True)
         response = connection.wait(stream)
         assert (response.code, len(list(response.messages()))) == (StatusCode.OK, 2)
+
+
+def test_every_response_says_which_encodings_are_taken(node):
+    good = framed(decode_request(1))
+    with Connection(node) as connection:
+        for body, code in ((good, StatusCode.OK), (b"\1" + good[1:], StatusCode.UNIMPLEMENTED)):
+            response = connection.wait(connection.start("Codec/Decode", body, **{"grpc-encoding": "gzip"}))
+            assert (response.code, response.headers.get("grpc-accept-encoding")) == (code, "identity")
+
+
+@pytest.mark.parametrize("pause", [False, True], ids=["together", "apart"])
+@pytest.mark.parametrize("method", ["Node/AdvanceClock", "Links/WatchLinks"])
+def test_a_call_with_two_requests_is_refused_and_changes_nothing(node, method, pause):
+    request = framed(pb.AdvanceClockRequest(frames=1) if "Clock" in method else pb.WatchLinksRequest())
+    before = node.status().clock.frame
+    with Connection(node) as connection:
+        stream = connection.start(method, request if pause else request * 2, end=not pause)
+        if pause:
+            connection.synchronise()
+            assert not connection.responses[stream].events
+            connection.send(stream, request, end=True)
+        response = connection.wait(stream)
+    assert (response.code, response.body, node.status().clock.frame) == (StatusCode.UNIMPLEMENTED, b"", before)
+    assert "one request, not several" in response.text
+
+
+def test_a_string_is_never_cut_at_a_nul(node):
+    link = link_id(node.setup("--split", "hard", "--dsch-pc", "on"))
+    for call, request, field in [
+        (node.codec.Decode, pb.DecodeRequest(format=pb.Format(), words=["0" * 32, "0" * 32 + "\0more"]), "words"),
+        (node.links.ListLinks, pb.ListLinksRequest(page_size=300, page_token="\0more"), "page_token"),
+        (node.links.ReportSsdt, pb.ReportSsdtRequest(link=link, ids=["a\0more"]), "ids"),
+    ]:
+        error = failure(call, request)
+        assert (error.code(), error.details()) == (
+            StatusCode.INVALID_ARGUMENT,
+            f"{field}: text may not hold a NUL character",
+        )
+    check = health_pb2_grpc.HealthStub(node.channel).Check
+    assert failure(check, health_pb2.HealthCheckRequest(service="tfci.v1.Codec\0more")).code() == StatusCode.NOT_FOUND
+    assert node.codec.Decode(pb.DecodeRequest(format=pb.Format(), soft=bytes(32)), timeout=PATIENCE).margin == [0]
+
+
+def test_our_definitions_of_the_standard_services_are_those_that_grpcio_has(node):
+    def layouts(file):
+        return {
+            field.full_name: (
+                field.number,
+                field.type,
+                field.message_type and field.message_type.name,
+                field.containing_oneof and field.containing_oneof.name,
+                field.enum_type and [(value.name, value.number) for value in field.enum_type.values],
+            )
+            for message in file.message_types_by_name.values()
+            for field in message.fields
+        }
+
+    pool = DescriptorPool(ProtoReflectionDescriptorDatabase(node.channel))
+    for theirs in (health_pb2.DESCRIPTOR, reflection_pb2.DESCRIPTOR):
+        [service] = theirs.services_by_name.values()
+        ours = layouts(pool.FindServiceByName(service.full_name).file)
+        assert ours and ours == {name: layouts(theirs)[name] for name in ours}
 
 
 def test_many_calls_at_once_and_a_message_at_the_limit(node):
@@ -229,10 +293,11 @@ def test_the_metrics_port_serves_others_while_one_is_silent_and_refuses_other_pa
 
 @pytest.fixture(scope="module")
 def pki(tmp_path_factory):
-    """NAME.pem and NAME.key for an authority, a server and a client of it, and a stranger."""
+    """NAME.pem and NAME.key for an authority, a server and a client of it, a stranger, and a branch with a leaf."""
     folder = tmp_path_factory.mktemp("pki")
     signed = "-CA ca.pem -CAkey ca.key -addext basicConstraints=CA:FALSE -addext subjectAltName=IP:127.0.0.1"
-    for name, more in {"ca": "", "stranger": "", "server": signed, "client": signed}.items():
+    chain = {"branch": "-CA ca.pem -CAkey ca.key", "leaf": signed.replace(" ca.", " branch.")}
+    for name, more in {"ca": "", "stranger": "", "server": signed, "client": signed, **chain}.items():
         command = f"openssl req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256 -subj /CN={name} {more}"
         subprocess.run(f"{command} -out {name}.pem -keyout {name}.key".split(), cwd=folder, check=True)
     return folder
@@ -260,6 +325,17 @@ def test_a_client_authority_keeps_out_strangers(start_node, pki):
     assert [tls_call(node, pki, client) for client in (None, "stranger")] == [StatusCode.UNAVAILABLE] * 2
     assert tls_call(node, pki, "client") == StatusCode.OK
     node.ctl("status", f"--tls-ca={pki}/ca.pem", f"--tls-certificate={pki}/client.pem", f"--tls-key={pki}/client.key")
+
+
+def test_an_intermediate_authority_is_a_trust_anchor_at_both_ends(start_node, pki):
+    files = {"certificate": "server.pem", "key": "server.key", "client_ca": "branch.pem"}
+    node = start_node({f"grpc.tls_{key}": pki / name for key, name in files.items()})
+    assert [tls_call(node, pki, client) for client in ("leaf", "client")] == [StatusCode.OK, StatusCode.UNAVAILABLE]
+
+    start_node({"grpc.tls_certificate": pki / "leaf.pem", "grpc.tls_key": pki / "leaf.key"}).ctl(
+        "status", f"--tls-ca={pki}/branch.pem"
+    )
+    assert "certificate" in node.ctl("status", f"--tls-ca={pki}/branch.pem", status=3).stderr
 
 
 @pytest.mark.parametrize(
