@@ -5,6 +5,8 @@
 #include <string.h>
 #include <yaml.h>
 
+#include "config/document_hints.h"
+
 enum { MAX_KEYS = 1024 };
 
 struct reader {
@@ -29,14 +31,33 @@ static size_t line_of_offset(struct bytes text, size_t offset)
     return line;
 }
 
-static bool indented_by_tab(struct bytes text, size_t line)
+static struct bytes text_of_line(struct bytes text, size_t line)
+{
+    size_t start = 0;
+    for (; start < text.size && line > 1; start++)
+        line -= text.data[start] == '\n';
+    size_t end = start;
+    while (end < text.size && text.data[end] != '\n')
+        end++;
+    return (struct bytes){text.data + start, end - start};
+}
+
+static bool indented_by_tab(struct bytes line)
 {
     size_t i = 0;
-    for (; i < text.size && line > 1; i++)
-        line -= text.data[i] == '\n';
-    while (i < text.size && text.data[i] == ' ')
+    while (i < line.size && line.data[i] == ' ')
         i++;
-    return i < text.size && text.data[i] == '\t';
+    return i < line.size && line.data[i] == '\t';
+}
+
+/* Sets the error, and returns true, if the line has an IPv6 address that needs quotes. */
+static bool has_bare_address(const struct reader *reader, size_t line)
+{
+    bool in_flow = reader->parser.context && strstr(reader->parser.context, "flow");
+    if (!document_explain_bare_address(text_of_line(reader->text, line), in_flow, reader->error))
+        return false;
+    error_prefix(reader->error, "%s:%zu", reader->source, line);
+    return true;
 }
 
 static bool explain_syntax_error(const struct reader *reader)
@@ -49,7 +70,7 @@ static bool explain_syntax_error(const struct reader *reader)
                     line_of_offset(reader->text, parser->problem_offset), parser->problem);
 
     size_t line = parser->problem_mark.line + 1;
-    if (indented_by_tab(reader->text, line))
+    if (indented_by_tab(text_of_line(reader->text, line)))
         return fail_at_line(reader, line, "a tab is used as indent; YAML takes only spaces");
     /* What comes along when a file is copied from a web page. */
     const uint8_t *start = reader->text.data, *odd_space = memmem(start, reader->text.size, "\xc2\xa0", 2);
@@ -58,6 +79,8 @@ static bool explain_syntax_error(const struct reader *reader)
                             "a no-break space (U+00A0) stands for a space; type it again");
     if (parser->problem_mark.column == 0 && memmem(start, reader->text.size, "```", 3))
         return fail_at_line(reader, line, "a Markdown fence (```) is not YAML; delete it");
+    if (has_bare_address(reader, line))
+        return false;
     if (parser->context)
         return FAIL(reader->error, "%s:%zu: not valid YAML: %s, %s that starts on line %zu", reader->source, line,
                     parser->problem, parser->context, parser->context_mark.line + 1);
@@ -106,6 +129,10 @@ static struct node *read_entry(struct reader *reader, const struct node *mapping
         error_set(reader->error, "more than %d keys in one mapping", MAX_KEYS);
     else {
         struct node *value = advance(reader) ? read_node(reader, depth) : NULL;
+        /* The list item "- fd00::" is valid YAML, but means the key "fd00:" with no value. */
+        bool key_ends_in_colon = key->text[0] && key->text[strlen(key->text) - 1] == ':';
+        if (value && value->kind == NODE_EMPTY && key_ends_in_colon && has_bare_address(reader, key->line))
+            return NULL;
         if (value) {
             value->key = key->text;
             value->line = key->line;

@@ -255,8 +255,8 @@ bool settings_assign(struct settings *settings, const char *assignment, struct a
 
     /* What looks like YAML is read as that, but [::1]:50051 is an address. */
     size_t length = strlen(text);
-    bool is_yaml =
-        length > 1 && strchr("[{\"'", text[0]) && strchr("]}\"'", text[length - 1]) && !strstr(name, "listen");
+    bool is_address = text[0] == '[' && strstr(name, "listen");
+    bool is_yaml = length > 1 && strchr("[{\"'", text[0]) && strchr("]}\"'", text[length - 1]) && !is_address;
     const struct node *value =
         is_yaml || option_names_match(name, "cells")
             ? document_parse((struct bytes){(const uint8_t *)text, length}, "--set", arena, error)

@@ -61,6 +61,8 @@ bool net_address_parse(const char *text, uint16_t default_port, struct net_addre
         *address = net_address_from_octets(octets, 4, port);
     else if (inet_pton(AF_INET6, host, octets) == 1)
         *address = net_address_from_octets(octets, 16, port);
+    else if (strstr(host, "::") && text[0] != '[')
+        return FAIL(error, "'%s' is not an IP address; one with a port needs brackets, as in [::1]:50051", host);
     else
         return FAIL(error, "'%s' is not an IP address, such as 127.0.0.1, 0.0.0.0 or ::1", host[0] ? host : text);
     return true;
