@@ -8,6 +8,7 @@
 
 #include "base/log.h"
 #include "base/map.h"
+#include "net/octets.h"
 #include "net/socket.h"
 #include "net/timer.h"
 
@@ -26,6 +27,7 @@ struct tunnel {
     struct net_address local;
     struct event *readable;
     struct map paths;    /* by path_key() */
+    struct map routes;   /* by the header_key() of the packets that come in */
     struct event **wake; /* NULL if the tunnel listens */
     int failure;
 };
@@ -47,6 +49,49 @@ static void note_error(struct tunnel *tunnel, int cause)
     }
 }
 
+/* The first eight octets of SCTP's common header, which tell one association from another. */
+static uint64_t header_key(uint16_t source_port, uint16_t destination_port, uint32_t tag)
+{
+    return (uint64_t)source_port << 48 | (uint64_t)destination_port << 32 | tag;
+}
+
+static uint64_t key_of_packet(const uint8_t *packet)
+{
+    return header_key(octets_get(packet, 2), octets_get(packet + 2, 2), octets_get(packet + 4, 4));
+}
+
+static uint64_t inbound_key(const struct tunnel_route *route)
+{
+    return header_key(route->remote_port, route->local_port, route->local_tag);
+}
+
+void tunnel_add_route(struct tunnel_route *route)
+{
+    LIST_INSERT_HEAD(&route->path->routes, route, link);
+    if (route->path->tunnel)
+        map_put(&route->path->tunnel->routes, inbound_key(route), route);
+}
+
+void tunnel_remove_route(struct tunnel_route *route)
+{
+    if (!route->path)
+        return;
+    struct tunnel *tunnel = route->path->tunnel;
+    if (tunnel && map_get(&tunnel->routes, inbound_key(route)) == route)
+        map_remove(&tunnel->routes, inbound_key(route));
+    LIST_REMOVE(route, link);
+    route->path = NULL;
+}
+
+static struct net_address destination_of(const struct tunnel_path *path, const uint8_t *packet)
+{
+    const struct tunnel_route *route;
+    LIST_FOREACH (route, &path->routes, link)
+        if (key_of_packet(packet) == header_key(route->local_port, route->remote_port, route->remote_tag))
+            return net_address_with_port(&path->remote, route->udp_port);
+    return path->remote;
+}
+
 /* What cannot be sent counts as lost on the way. */
 static int send_packet(void *address, void *packet, size_t size, uint8_t tos, uint8_t dont_fragment)
 {
@@ -56,7 +101,8 @@ static int send_packet(void *address, void *packet, size_t size, uint8_t tos, ui
     if (!tunnel)
         return 0;
     const struct net_address *from = net_address_is_wildcard(&tunnel->local) ? &path->local : NULL;
-    if (tunnel->wake ? send(tunnel->fd, packet, size, 0) < 0 : !udp_send(tunnel->fd, from, &path->remote, packet, size))
+    struct net_address to = destination_of(path, packet);
+    if (tunnel->wake ? send(tunnel->fd, packet, size, 0) < 0 : !udp_send(tunnel->fd, from, &to, packet, size))
         note_error(tunnel, errno);
     return 0;
 }
@@ -152,6 +198,20 @@ static struct tunnel_path *hold_path_to(struct tunnel *tunnel, const struct net_
     return path;
 }
 
+/* A packet of a standing association keeps that one's path, from whichever UDP port of the peer's host it comes. */
+static struct tunnel_path *hold_path_of(struct tunnel *tunnel, const uint8_t *packet, const struct net_address *from)
+{
+    struct tunnel_route *route = map_get(&tunnel->routes, key_of_packet(packet));
+    if (!route)
+        return hold_path_to(tunnel, from);
+    struct net_address peer = net_address_with_port(&route->path->remote, net_address_port(from));
+    if (!net_address_equal(&peer, from))
+        return hold_path_to(tunnel, from);
+    route->udp_port = net_address_port(from);
+    tunnel_hold_path(route->path);
+    return route->path;
+}
+
 static void on_readable(int fd, short what, void *arg)
 {
     (void)what;
@@ -171,7 +231,7 @@ static void on_readable(int fd, short what, void *arg)
                         "SCTP packet dropped: the sender is not in the allowed networks");
             continue;
         }
-        struct tunnel_path *path = size < MIN_PACKET ? NULL : hold_path_to(tunnel, &from);
+        struct tunnel_path *path = size < MIN_PACKET ? NULL : hold_path_of(tunnel, packet, &from);
         if (path) {
             path->local = to;
             usrsctp_conninput(path, packet, (size_t)size, 0);
@@ -232,6 +292,7 @@ void tunnel_close(struct tunnel *tunnel)
     for (struct tunnel_path *path; (path = map_next(&tunnel->paths, &cursor));)
         path->tunnel = NULL;
     map_free(&tunnel->paths);
+    map_free(&tunnel->routes);
     net_event_free(tunnel->readable);
     socket_close(tunnel->fd);
     free(tunnel);

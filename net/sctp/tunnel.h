@@ -19,6 +19,19 @@ struct tunnel_path {
     unsigned users;
     uint64_t idle_since_ms;
     TAILQ_ENTRY(tunnel_path) idle;
+    LIST_HEAD(, tunnel_route) routes;
+};
+
+/*
+ * An association's own UDP port at its peer. A NAT may change that at any time, so it is taken from each packet that
+ * comes from the peer's host with the association's ports and verification tag (RFC 6951 5.4).
+ */
+struct tunnel_route {
+    struct tunnel_path *path;         /* as usrsctp knows the peer; NULL while the route is not in use */
+    uint16_t local_port, remote_port; /* SCTP's */
+    uint32_t local_tag, remote_tag;
+    uint16_t udp_port;
+    LIST_ENTRY(tunnel_route) link;
 };
 
 /* Starts usrsctp, the first time, and runs the timers that are due. */
@@ -32,6 +45,10 @@ void tunnel_close(struct tunnel *tunnel); /* takes NULL */
 
 uint16_t tunnel_port(const struct tunnel *tunnel);
 int tunnel_failure(const struct tunnel *tunnel); /* an errno value, or 0 */
+
+/* The caller holds the route's path, and fills in all but `link`. Without memory, the port is not followed. */
+void tunnel_add_route(struct tunnel_route *route);
+void tunnel_remove_route(struct tunnel_route *route); /* takes one that is not in use */
 
 /* A path that nobody holds may be given to another peer. */
 void tunnel_hold_path(struct tunnel_path *path);

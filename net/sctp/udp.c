@@ -14,6 +14,14 @@ enum {
     DYNAMIC_PORTS = 16384,
 };
 
+/* usrsctp answers this option, which gives an association's verification tags, but its header leaves it out. */
+enum { OPTION_GET_NONCE_VALUES = 0x1105 };
+struct nonce_values {
+    sctp_assoc_t association;
+    uint32_t peers_tag;
+    uint32_t local_tag;
+};
+
 struct sctp_encapsulation {
     struct tunnel *listening;
     struct event *tick;
@@ -26,6 +34,7 @@ struct udp_socket {
     struct socket *handle;
     struct tunnel_path *path;  /* NULL for a listener */
     struct tunnel *own_tunnel; /* of an association that we started */
+    struct tunnel_route route;
 };
 
 static struct udp_socket *udp_of(struct sctp_socket *socket)
@@ -88,6 +97,7 @@ static void udp_close(struct sctp_socket *socket, bool abort)
     int cause = errno;
     socket->wake = NULL;
     close_handle(self->handle, abort);
+    tunnel_remove_route(&self->route);
     if (self->path) {
         tunnel_release_path(self->path);
         self->host->encapsulation->associations--;
@@ -224,8 +234,25 @@ static void udp_watch(struct sctp_socket *socket, bool input, bool room)
     (void)socket, (void)input, (void)room;
 }
 
+/* A peer that restarts brings new tags, so the route is made afresh each time that the association comes up. */
+static void follow_peers_port(struct udp_socket *self)
+{
+    tunnel_remove_route(&self->route);
+    struct nonce_values tags = {0};
+    if (usrsctp_getsockopt(self->handle, IPPROTO_SCTP, OPTION_GET_NONCE_VALUES, &tags, &(socklen_t){sizeof tags}) != 0)
+        return;
+    self->route = (struct tunnel_route){.path = self->path,
+                                        .local_port = net_address_port(&self->socket.local),
+                                        .remote_port = net_address_port(&self->socket.remote),
+                                        .local_tag = tags.local_tag,
+                                        .remote_tag = tags.peers_tag,
+                                        .udp_port = net_address_port(&self->path->remote)};
+    tunnel_add_route(&self->route);
+}
+
 static uint16_t udp_established(struct sctp_socket *socket)
 {
+    follow_peers_port(udp_of(socket));
     struct sctp_status status = {0};
     usrsctp_getsockopt(udp_of(socket)->handle, IPPROTO_SCTP, SCTP_STATUS, &status, &(socklen_t){sizeof status});
     return status.sstat_outstrms;

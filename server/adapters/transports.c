@@ -147,13 +147,26 @@ static bool start_sctp(struct service *service, struct error *error)
            (service->iur = iur_new(service->base, service->sctp, &sccp, &iur_handler, service, error));
 }
 
+static void note_missing_kernel_sctp(const struct service *service)
+{
+    if (service->settings->sctp.transport == SCTP_TRANSPORT_AUTO && !sctp_stack_uses_kernel(service->sctp))
+        log_info(NULL, "this host's kernel has no SCTP, so an RNC that sends plain SCTP cannot connect, and only SCTP "
+                       "over UDP is served; run 'sudo modprobe sctp' on the host and start tfcid again");
+}
+
 bool transports_start(struct service *service, struct error *error)
 {
     service->nbap_port = service->settings->nbap.port;
     service->rnsap_port = service->settings->rnsap.port;
     struct sctp_service iub = {SCTP_PPID_NBAP, &iub_handler, service};
-    return (!service->settings->fp.enabled || start_bearers(service, error)) && start_sctp(service, error) &&
-           (sctp_stack_listen(service->sctp, &service->nbap_port, &iub, error) ||
-            FAIL_AT(error, "sctp.udp_port or nbap.port")) &&
-           (iur_listen(service->iur, &service->rnsap_port, error) || FAIL_AT(error, "rnsap.port"));
+    if (service->settings->fp.enabled && !start_bearers(service, error))
+        return false;
+    if (!start_sctp(service, error))
+        return false;
+    if (!sctp_stack_listen(service->sctp, &service->nbap_port, &iub, error))
+        return FAIL_AT(error, "sctp.udp_port or nbap.port");
+    if (!iur_listen(service->iur, &service->rnsap_port, error))
+        return FAIL_AT(error, "rnsap.port");
+    note_missing_kernel_sctp(service);
+    return true;
 }
