@@ -32,7 +32,7 @@ static bool expand(const struct variables *variables, const char *text, struct b
         size_t length = strspn(start + 1, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-");
         bool is_dollar = start[1] == '$' || !length;
         char name[LONGEST_NAME];
-        snprintf(name, sizeof name, "%.*s", (int)MIN(length, sizeof name), start + 1);
+        snprintf(name, sizeof name, "%.*s", (int)MIN(length, sizeof name - 1), start + 1);
         const char *value = is_dollar ? "$" : value_of(variables, name);
         if (!value)
             return FAIL(error, "$%s is not among the variables", name);
