@@ -13,7 +13,7 @@ $(TOOLS)/installed: .ci/requirements.txt
 	$(Q).ci/install-tools $(TOOLS)
 	@touch $@
 
-.PHONY: tools test unit e2e system
+.PHONY: tools test unit e2e system slow
 tools: $(TOOLS)/installed
 
 unit: $(UNIT_PROGRAMS) ## Run the unit tests alone
@@ -25,8 +25,11 @@ unit: $(UNIT_PROGRAMS) ## Run the unit tests alone
 e2e: all tools ## Run the end-to-end tests alone
 	$(Q)$(PYTEST) -n auto tests/e2e --junitxml=$(RESULTS)/$(RESULT_NAME)-e2e.xml
 
-system: all tools ## Run the tests that need Docker, QEMU or the outside captures
-	$(Q)$(PYTEST) -n auto --dist loadfile tests/system --junitxml=$(RESULTS)/system.xml
+system: all tools ## Run the tests that need Docker, git history or the outside captures
+	$(Q)$(PYTEST) -n auto --dist loadfile tests/system -m 'not slow' --junitxml=$(RESULTS)/system.xml
+
+slow: all tools ## Run the slowest tests: the other Debian, a kernel under QEMU, and Swarm
+	$(Q)$(PYTEST) -n auto --dist loadfile tests/system -m slow --junitxml=$(RESULTS)/slow/system.xml
 
 test: ## Install what is missing; run the unit and end-to-end tests, also under ASan and UBSan
 	$(Q).ci/install build test

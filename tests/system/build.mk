@@ -1,2 +1,2 @@
 # The guest of the kernel tests runs the SCTP unit tests too.
-system: $(OUT)/unit/net
+slow: $(OUT)/unit/net

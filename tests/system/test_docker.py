@@ -99,5 +99,6 @@ def test_the_package_does_the_main_job_in_a_clean_container():
     )
 
 
+@pytest.mark.slow
 def test_the_stack_runs_on_a_swarm():
     assert "Swarm: PASSED" in run("make", "swarm", cwd=ROOT)

@@ -9,10 +9,13 @@ import guest
 import pytest
 from support.programs import BUILD, TFCICTL, TFCID
 
-pytestmark = pytest.mark.skipif(
-    platform.machine() != "x86_64" or not shutil.which("qemu-system-x86_64") or not guest.kernel_package(),
-    reason="needs Debian on x86-64, and the packages of .ci/install system",
-)
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(
+        platform.machine() != "x86_64" or not shutil.which("qemu-system-x86_64") or not guest.kernel_package(),
+        reason="needs Debian on x86-64, and the packages of .ci/install qemu",
+    ),
+]
 
 SCRIPT = Path(__file__).with_name("kernel_sctp.sh").read_text()
 
