@@ -49,35 +49,44 @@ static void on_readable(int fd, short what, void *arg)
 }
 
 /* Accepted sockets inherit the options. */
-static bool start(struct tcp_listener *listener, struct event_base *base, const struct net_address *address)
+int tcp_listening_socket(const struct net_address *address, struct error *error)
 {
-    int fd = listener->fd = socket_open(address, SOCK_STREAM, 0);
-    if (fd < 0)
-        return false;
-    socket_set(fd, SOL_SOCKET, SO_REUSEADDR, 1);
-    socket_set(fd, SOL_SOCKET, SO_KEEPALIVE, 1);
-    socket_set(fd, IPPROTO_TCP, TCP_KEEPIDLE, KEEPALIVE_S);
-    socket_set(fd, IPPROTO_TCP, TCP_KEEPINTVL, KEEPALIVE_INTERVAL_S);
-    socket_set(fd, IPPROTO_TCP, TCP_NODELAY, 1);
-    if (bind(fd, &address->any, net_address_size(address)) != 0 || listen(fd, SOMAXCONN) != 0)
-        return false;
-    listener->readable = event_new(base, fd, EV_READ | EV_PERSIST, on_readable, listener);
-    listener->retry = evtimer_new(base, on_retry, listener);
-    return listener->readable && listener->retry && event_add(listener->readable, NULL) == 0;
+    int fd = socket_open(address, SOCK_STREAM, 0);
+    if (fd >= 0) {
+        socket_set(fd, SOL_SOCKET, SO_REUSEADDR, 1);
+        socket_set(fd, SOL_SOCKET, SO_KEEPALIVE, 1);
+        socket_set(fd, IPPROTO_TCP, TCP_KEEPIDLE, KEEPALIVE_S);
+        socket_set(fd, IPPROTO_TCP, TCP_KEEPINTVL, KEEPALIVE_INTERVAL_S);
+        socket_set(fd, IPPROTO_TCP, TCP_NODELAY, 1);
+        if (bind(fd, &address->any, net_address_size(address)) == 0 && listen(fd, SOMAXCONN) == 0)
+            return fd;
+    }
+    const char *cause = strerror(errno);
+    error_set(error, "cannot listen on %s: %s", net_address_name(address).text, cause);
+    socket_close(fd);
+    return -1;
 }
 
 struct tcp_listener *tcp_listener_new(struct event_base *base, const struct net_address *address, tcp_acceptor *accept,
                                       void *arg, struct error *error)
 {
+    int fd = tcp_listening_socket(address, error);
+    if (fd < 0)
+        return NULL;
     struct tcp_listener *listener = malloc(sizeof *listener);
     if (listener) {
-        *listener = (struct tcp_listener){.accept = accept, .arg = arg};
-        if (start(listener, base, address))
+        *listener = (struct tcp_listener){.fd = fd,
+                                          .readable = event_new(base, fd, EV_READ | EV_PERSIST, on_readable, listener),
+                                          .retry = evtimer_new(base, on_retry, listener),
+                                          .accept = accept,
+                                          .arg = arg};
+        if (listener->readable && listener->retry && event_add(listener->readable, NULL) == 0)
             return listener;
+        tcp_listener_free(listener);
+    } else {
+        socket_close(fd);
     }
-    const char *cause = strerror(errno);
-    error_set(error, "cannot listen on %s: %s", net_address_name(address).text, cause);
-    tcp_listener_free(listener);
+    error_set(error, "out of memory");
     return NULL;
 }
 

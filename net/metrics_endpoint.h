@@ -13,12 +13,6 @@ struct metrics_endpoint_settings {
     unsigned timeout_ms; /* for a whole exchange; a connection serves one request */
 };
 
-struct metrics_endpoint_counters {
-    uint64_t scrapes;
-    uint64_t too_many_connections;
-    uint64_t timed_out;
-};
-
 /* Appends the metrics to `text`, in Prometheus's text format. */
 typedef void metrics_renderer(struct buffer *text, void *arg);
 
@@ -28,4 +22,3 @@ struct metrics_endpoint *metrics_endpoint_new(struct event_base *base, const str
 void metrics_endpoint_free(struct metrics_endpoint *endpoint); /* takes NULL */
 
 struct net_address metrics_endpoint_address(const struct metrics_endpoint *endpoint); /* with the port bound */
-const struct metrics_endpoint_counters *metrics_endpoint_counters(const struct metrics_endpoint *endpoint);
