@@ -9,6 +9,7 @@
 #include "client/cli/output.h"
 #include "client/pdu/captured.h"
 #include "client/pdu/input.h"
+#include "net/capture/file.h"
 
 struct options {
     bool iur;
@@ -19,6 +20,7 @@ struct decoding {
     bool json;
     struct arena arena;
     size_t shown;
+    uint64_t other_sccp;
     enum exit_status status;
 };
 
@@ -122,6 +124,8 @@ static bool show_captured(const struct capture_message *message, void *arg)
     if (captured_protocol(message, &decoding->arena, &protocol))
         show(decoding, protocol, (struct bytes){message->data, message->size}, message,
              arena_printf(&decoding->arena, "packet %" PRIu64 ": ", message->packet));
+    else
+        decoding->other_sccp += message->protocol == CAPTURE_SCCP_USER;
     return !ferror(stdout);
 }
 
@@ -134,8 +138,7 @@ static void show_capture(struct decoding *decoding, FILE *file)
     else if (!decoding->shown && !decoding->status)
         decoding->status =
             complain(EXIT_REFUSED, "the capture has no NBAP or RNSAP in its %" PRIu64 " packets", summary.packets);
-    if (summary.incomplete)
-        complain(EXIT_DONE, "%" PRIu64 " packets or messages of the capture are incomplete", summary.incomplete);
+    captured_report(&summary, decoding->other_sccp);
 }
 
 static bool is_whole_pdu(struct decoding *decoding, const char *line)
@@ -187,7 +190,7 @@ static void show_file(struct decoding *decoding, const char *path)
 {
     struct buffer contents = {.limit = PDU_TEXT_LIMIT};
     struct error error;
-    uint8_t magic[4];
+    uint8_t magic[CAPTURE_MAGIC_SIZE];
     FILE *file = input_open(path, &error);
     size_t size = file ? fread(magic, 1, sizeof magic, file) : 0;
     bool is_capture = capture_has_magic(magic, size);
@@ -248,7 +251,7 @@ const struct command pdu_decode_command = {
     .summary = "Show NBAP or RNSAP PDUs as a tree or as JSON",
     .details =
         "Hex may have spaces, colons or 0x, or be a Wireshark dump. FILE, or standard input, holds such hex, one\n"
-        "PDU a line, a PDU's own octets, or a pcap or pcapng capture.\n",
+        "PDU a line, a PDU's own octets, or a pcap or pcapng capture, which may be compressed with gzip.\n",
     .example = "tfcictl pdu decode 0018440419000003008f00020001002c0002000100d580060000ce800100\n"
                "tfcictl pdu decode --json call.pcap\n",
     .options = (const struct option_group[]){{own_options, 0}, {0}},

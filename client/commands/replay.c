@@ -2,6 +2,7 @@
 
 #include "asn1/tree.h"
 #include "client/cli/output.h"
+#include "client/pdu/captured.h"
 #include "client/replay/player.h"
 
 struct options {
@@ -30,10 +31,9 @@ static enum exit_status run(const struct invocation *invocation)
     const char *path = invocation->arguments[0];
     struct script script;
     struct error error;
-    bool whole = script_read(path, options->node.iur, options->rnc.any.sa_family ? &options->rnc : NULL,
-                             invocation->arena, &script, &error);
-    if (script.summary.incomplete)
-        complain(EXIT_DONE, "%" PRIu64 " packets or messages of the capture are incomplete", script.summary.incomplete);
+    const struct net_address *rnc = options->rnc.any.sa_family ? &options->rnc : NULL;
+    bool whole = script_read(path, options->node.iur, rnc, invocation->arena, &script, &error);
+    captured_report(&script.summary, script.other_sccp);
     if (script.unplaced)
         complain(EXIT_DONE,
                  "%" PRIu64 " messages are left out, since neither of their ends is known to be the RNC; see --rnc",
@@ -41,7 +41,12 @@ static enum exit_status run(const struct invocation *invocation)
     if (whole && !script.requests)
         return complain(EXIT_USAGE, "%s has no %s requests from an RNC", path, protocol_title(script.protocol));
     enum exit_status status = script.requests ? replay(invocation, &script) : EXIT_DONE;
-    return whole ? status : complain(EXIT_USAGE, "%s", error.text);
+    if (!whole)
+        return complain(EXIT_USAGE, "%s", error.text);
+    /* With --rnc, the user has chosen to leave out the other ends. */
+    if (status == EXIT_DONE && (script.summary.incomplete || (script.unplaced_requests && !rnc)))
+        return complain(EXIT_REFUSED, "requests may be among what was left out, so the replay does not pass");
+    return status;
 }
 
 static bool parse_address(const char *text, void *address, struct error *error)

@@ -219,6 +219,7 @@ static bool play_request(struct player *player, const struct recorded_request *r
     bool decodes = tree_decode(player->remote->protocol, pdu, 0, &player->scratch, &tree, &error) == PER_DONE;
     struct header sent = tree_header(&tree);
     if (decodes && !aim(player, &tree, &pdu)) {
+        worsen(player, EXIT_REFUSED);
         print_result(player, request,
                      (struct result){"skipped", "skipped: no replayed setup gave its context", CAUSE_NONE});
         return true;

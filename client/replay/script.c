@@ -8,7 +8,7 @@ enum { SCRATCH_LIMIT = 64 << 20 };
 
 struct message {
     struct recorded_request request;
-    struct net_address from, to;
+    struct net_address from, to; /* as first seen, so that a fail-over changes nothing */
     struct header header;
     struct maybe answers; /* the transaction that it is a reply to */
     struct message *next;
@@ -19,6 +19,8 @@ struct reader {
     struct message *first[PROTOCOL_COUNT], **end[PROTOCOL_COUNT];
     struct map rncs; /* by address, and by host alone */
     struct map open; /* by transaction_key() */
+    const struct net_address *given_rnc;
+    uint64_t other_sccp;
     bool full;
 };
 
@@ -40,13 +42,27 @@ static uint64_t transaction_key(const struct net_address *rnc, const struct net_
     return hash_bytes(parts, sizeof parts);
 }
 
+/* The user may name an RNC by any of its addresses. */
+static void note_given_rnc(struct reader *reader, const struct net_address *now, const struct net_address *first)
+{
+    const struct net_address *given = reader->given_rnc;
+    if (given && key_of(given) == key_of(now))
+        reader->full |= !map_put(&reader->rncs, key_of(first), reader);
+    else if (given && key_of(given) == host_key(now))
+        reader->full |= !map_put(&reader->rncs, host_key(first), reader);
+}
+
 static bool take_message(const struct capture_message *captured, void *arg)
 {
     struct reader *reader = arg;
     enum protocol protocol;
     arena_reset(&reader->scratch);
-    if (!captured_protocol(captured, &reader->scratch, &protocol))
+    if (!captured_protocol(captured, &reader->scratch, &protocol)) {
+        reader->other_sccp += captured->protocol == CAPTURE_SCCP_USER;
         return true;
+    }
+    note_given_rnc(reader, &captured->from, &captured->first_from);
+    note_given_rnc(reader, &captured->to, &captured->first_to);
     struct message *message = ARENA_NEW(reader->arena, struct message);
     struct bytes pdu = {arena_copy(reader->arena, captured->data, captured->size), captured->size};
     if (!message || !pdu.data)
@@ -56,10 +72,10 @@ static bool take_message(const struct capture_message *captured, void *arg)
     pdu_receive(protocol, pdu, &(struct pdu_options){0}, &reader->scratch, &received);
     const struct reply *reply = &received.reply;
     *message = (struct message){
-        .request = {captured->packet, captured->time, pdu, host_key(&captured->to), captured->connection,
+        .request = {captured->packet, captured->time, pdu, host_key(&captured->first_to), captured->connection,
                     .outcome = reply->outcome, .context = reply->context},
-        .from = captured->from,
-        .to = captured->to,
+        .from = captured->first_from,
+        .to = captured->first_to,
         .header = received.request.header,
     };
     if (message->header.wire.kind == UNSUCCESSFUL)
@@ -78,13 +94,17 @@ static void note_rnc(struct reader *reader, const struct net_address *rnc, const
         reader->full |= !map_put(&reader->rncs, host_key(rnc), reader);
 }
 
+static bool is_only_sent_by_an_rnc(enum procedure procedure)
+{
+    return procedure >= PROCEDURE_SETUP && procedure <= PROCEDURE_COMPRESSED_MODE;
+}
+
 /* Either end may send a reset, so one counts only where there is nothing else to go by. */
 static void find_rncs(struct reader *reader, const struct message *first, bool by_resets)
 {
     for (const struct message *message = first; message; message = message->next) {
         enum procedure procedure = message->header.procedure;
-        bool tells = by_resets ? procedure == PROCEDURE_RESET
-                               : procedure >= PROCEDURE_SETUP && procedure <= PROCEDURE_COMPRESSED_MODE;
+        bool tells = by_resets ? procedure == PROCEDURE_RESET : is_only_sent_by_an_rnc(procedure);
         if (tells && message->header.wire.kind == INITIATING)
             note_rnc(reader, &message->from, &message->to);
     }
@@ -95,12 +115,24 @@ static bool is_rnc(const struct reader *reader, const struct net_address *addres
     return map_get(&reader->rncs, key_of(address)) || map_get(&reader->rncs, host_key(address));
 }
 
+/* Exported PDUs may come without addresses. Then only the procedure can tell who sent a request. */
+static bool has_two_ends(const struct message *message)
+{
+    return !net_address_equal(&message->from, &message->to);
+}
+
+static bool is_request_of_rnc(const struct reader *reader, const struct message *message)
+{
+    return is_rnc(reader, &message->from) && !message->answers.present &&
+           (has_two_ends(message) || is_only_sent_by_an_rnc(message->header.procedure));
+}
+
 static void pair_up(struct reader *reader, struct message *first, struct script *script)
 {
     struct recorded_request **end = &script->requests;
     for (struct message *message = first; message; message = message->next) {
         struct recorded_request *own = &message->request, *asked;
-        if (is_rnc(reader, &message->from) && !message->answers.present) {
+        if (is_request_of_rnc(reader, message)) {
             uint64_t key = transaction_key(&message->from, &message->to, own->connection, message->header.transaction);
             reader->full |= !map_put(&reader->open, key, own);
             *end = own;
@@ -111,8 +143,9 @@ static void pair_up(struct reader *reader, struct message *first, struct script 
             asked->answered = true;
             asked->outcome = own->outcome;
             asked->context = own->context;
-        } else if (!is_rnc(reader, &message->from) && !is_rnc(reader, &message->to)) {
+        } else if (!has_two_ends(message) || (!is_rnc(reader, &message->from) && !is_rnc(reader, &message->to))) {
             script->unplaced++;
+            script->unplaced_requests += !message->answers.present;
         }
     }
 }
@@ -121,9 +154,10 @@ bool script_read(const char *path, bool iur, const struct net_address *rnc, stru
                  struct error *error)
 {
     struct reader reader = {
-        .arena = arena, .scratch.limit = SCRATCH_LIMIT, .end = {&reader.first[0], &reader.first[1]}};
+        .arena = arena, .scratch.limit = SCRATCH_LIMIT, .end = {&reader.first[0], &reader.first[1]}, .given_rnc = rnc};
     *script = (struct script){0};
     bool whole = capture_read(path, take_message, &reader, &script->summary, error);
+    script->other_sccp = reader.other_sccp;
     script->protocol =
         iur || (!reader.first[PROTOCOL_NBAP] && reader.first[PROTOCOL_RNSAP]) ? PROTOCOL_RNSAP : PROTOCOL_NBAP;
     struct message *first = reader.first[script->protocol];

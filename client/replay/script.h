@@ -19,7 +19,9 @@ struct recorded_request {
 struct script {
     enum protocol protocol;
     struct recorded_request *requests;
-    uint64_t unplaced; /* messages between ends of which neither is known to be an RNC */
+    uint64_t unplaced;          /* messages between ends of which neither is known to be an RNC */
+    uint64_t unplaced_requests; /* those of them that start a procedure */
+    uint64_t other_sccp;        /* see captured_report() */
     struct capture_summary summary;
 };
 

@@ -13,6 +13,7 @@ enum { MAX_FLOWS = 16384, MAX_FRAGMENTS = 4096, MAX_FRAGMENT_BYTES = 16 << 20 };
 enum { WINDOW = 8192 /* how far back a retransmission is recognised, in chunks */ };
 
 struct flow {
+    struct capture_path *path; /* the latest, or NULL */
     uint32_t newest_tsn;
     uint8_t seen[WINDOW / 8];
     struct map fragments; /* by TSN */
@@ -45,11 +46,12 @@ static void forget_flows(struct sctp_flows *flows)
 void sctp_flows_free(struct sctp_flows *flows)
 {
     forget_flows(flows);
+    capture_paths_free(&flows->paths);
     buffer_free(&flows->joined);
 }
 
 /* The hosts are left out of the key, since a multi-homed peer retransmits on another path. */
-static struct flow *find_flow(struct sctp_flows *flows, const struct sctp_packet *packet, uint32_t tsn)
+static struct flow *find_flow(struct sctp_flows *flows, const struct packet *packet)
 {
     if (flows->flows.count >= MAX_FLOWS || flows->fragment_count >= MAX_FRAGMENTS ||
         flows->fragment_bytes >= MAX_FRAGMENT_BYTES)
@@ -67,8 +69,16 @@ static struct flow *find_flow(struct sctp_flows *flows, const struct sctp_packet
         free(flow);
         return NULL;
     }
-    flow->newest_tsn = tsn;
     return flow;
+}
+
+/* Every packet with a tag counts, since a heartbeat may be all that shows a path before it is needed. */
+static void note_path(struct sctp_flows *flows, struct flow *flow, const struct packet *packet)
+{
+    struct capture_path *path = capture_paths_find(&flows->paths, &packet->from, &packet->to);
+    if (path && flow->path && packet->verification_tag != 0)
+        capture_paths_join(flow->path, path);
+    flow->path = path;
 }
 
 /* Returns false if the chunk was seen before. */
@@ -129,12 +139,11 @@ static bool join(struct sctp_flows *flows, struct flow *flow, uint32_t tsn, uint
     return !flows->joined.failed;
 }
 
-static bool take_data(struct sctp_flows *flows, const struct sctp_packet *packet, struct bytes chunk,
+static bool take_data(struct sctp_flows *flows, struct flow *flow, const struct packet *packet, struct bytes chunk,
                       struct capture_message *message)
 {
     uint8_t flags = chunk.data[1] & (BEGINS | ENDS);
     uint32_t tsn = octets_get(chunk.data + 4, 4);
-    struct flow *flow = find_flow(flows, packet, tsn);
     if (flow && !note_tsn(flow, tsn)) {
         flows->summary->retransmissions++;
         return false;
@@ -144,16 +153,26 @@ static bool take_data(struct sctp_flows *flows, const struct sctp_packet *packet
         return false;
     *message = (struct capture_message){.from = packet->from,
                                         .to = packet->to,
+                                        .first_from = packet->from,
+                                        .first_to = packet->to,
                                         .stream = (uint16_t)octets_get(chunk.data + 8, 2),
                                         .ppid = octets_get(chunk.data + 12, 4),
                                         .data = data.data,
                                         .size = data.size};
+    if (flow && flow->path) {
+        const struct capture_path *first = capture_paths_first(flow->path);
+        message->first_from = net_address_with_port(&first->from, net_address_port(&packet->from));
+        message->first_to = net_address_with_port(&first->to, net_address_port(&packet->to));
+    }
     return true;
 }
 
-bool sctp_flows_next(struct sctp_flows *flows, struct sctp_packet *packet, struct capture_message *message)
+bool sctp_flows_next(struct sctp_flows *flows, struct packet *packet, struct capture_message *message)
 {
-    struct bytes *rest = &packet->chunks;
+    struct flow *flow = find_flow(flows, packet);
+    if (flow)
+        note_path(flows, flow, packet);
+    struct bytes *rest = &packet->data;
     while (rest->size >= CHUNK_HEADER) {
         struct bytes chunk = {rest->data, octets_get(rest->data + 2, 2)};
         if (chunk.size < CHUNK_HEADER || chunk.size > rest->size) {
@@ -162,9 +181,11 @@ bool sctp_flows_next(struct sctp_flows *flows, struct sctp_packet *packet, struc
         }
         size_t padded = MIN(octets_padded(chunk.size), rest->size);
         *rest = (struct bytes){rest->data + padded, rest->size - padded};
-        flows->summary->incomplete += chunk.data[0] == CHUNK_INTERLEAVED_DATA;
-        if (chunk.data[0] == CHUNK_DATA && chunk.size > DATA_HEADER && take_data(flows, packet, chunk, message))
+        if (chunk.data[0] == CHUNK_INTERLEAVED_DATA)
+            capture_note_unread(flows->summary, flows->summary->packets, "SCTP I-DATA chunks");
+        if (chunk.data[0] == CHUNK_DATA && chunk.size > DATA_HEADER && take_data(flows, flow, packet, chunk, message))
             return true;
     }
+    flows->summary->incomplete += packet->is_cut;
     return false;
 }

@@ -1,18 +1,32 @@
-/* Finds the SCTP packet in a captured frame. */
+/* Finds the signalling in a captured frame, under whatever links, mirrors and tunnels have put around it. */
 #pragma once
 
-#include "base/buffer.h"
 #include "net/address.h"
+#include "net/capture/file.h"
+#include "net/capture/fragments.h"
 
-struct sctp_packet {
-    struct net_address from; /* with SCTP ports */
-    struct net_address to;
-    uint32_t verification_tag;
-    struct bytes chunks;
+enum packet_content {
+    PACKET_NOTHING,
+    PACKET_SCTP_CHUNKS,
+    /* Wireshark's exported PDUs may start higher up. */
+    PACKET_SCTP_MESSAGE,
+    PACKET_SCCP,
+    PACKET_RNSAP,
 };
 
-enum packet_kind { PACKET_SCTP, PACKET_OTHER, PACKET_INCOMPLETE };
+struct packet {
+    enum packet_content content;
+    struct net_address from; /* the innermost hosts, with SCTP ports; 0.0.0.0:0 if the capture does not say */
+    struct net_address to;
+    uint32_t verification_tag; /* of PACKET_SCTP_CHUNKS */
+    uint32_t ppid;             /* of PACKET_SCTP_MESSAGE */
+    uint32_t origin;           /* the point codes of PACKET_SCCP */
+    uint32_t destination;
+    bool is_cut; /* the capture lacks the end of `data` */
+    struct bytes data;
+};
 
-/* `link_type` is one of libpcap's DLT_ values. */
 bool packet_link_is_known(int link_type);
-enum packet_kind packet_find_sctp(int link_type, struct bytes frame, struct sctp_packet *packet);
+
+/* What cannot be read is noted in the fragments' summary. The data is good until the next call. */
+struct packet packet_unwrap(const struct capture_frame *frame, struct ip_fragments *fragments);

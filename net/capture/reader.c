@@ -1,8 +1,6 @@
 #include "net/capture/reader.h"
 
 #include <errno.h>
-#include <inttypes.h>
-#include <pcap/pcap.h>
 #include <string.h>
 
 #include "net/capture/flows.h"
@@ -14,6 +12,8 @@ struct reader {
     capture_visitor *visit;
     void *arg;
     struct capture_summary summary;
+    bool has_known_link;
+    struct ip_fragments fragments;
     struct sctp_flows flows;
     struct rnsap_tracker rnsap;
 };
@@ -25,56 +25,89 @@ static bool is_m3ua(const struct capture_message *message)
     return message->ppid == SCTP_PPID_M3UA || (message->ppid == 0 && usual_port);
 }
 
-/* Returns false if the visitor has had enough. */
-static bool take_packet(struct reader *reader, int link_type, const struct pcap_pkthdr *header, const uint8_t *data)
+/* Names the other ways of carrying SS7 on SCTP, whose common header is M3UA's. NULL for anything else. */
+static const char *other_adaptation_layer(const struct capture_message *message)
 {
-    reader->summary.packets++;
-    struct sctp_packet packet;
-    enum packet_kind kind = packet_find_sctp(link_type, (struct bytes){data, header->caplen}, &packet);
-    reader->summary.incomplete += kind == PACKET_INCOMPLETE;
+    static const char *const by_ppid[] = {[2] = "M2UA", [4] = "SUA", [5] = "M2PA"};
+    bool has_header = message->size >= 8 && octets_get(message->data, 2) == 0x0100;
+    return has_header && message->ppid < COUNT_OF(by_ppid) ? by_ppid[message->ppid] : NULL;
+}
 
-    for (struct capture_message message; kind == PACKET_SCTP && sctp_flows_next(&reader->flows, &packet, &message);) {
+/* Sets the protocol of an SCTP message, and takes off what is around its PDU. False if that leaves nothing. */
+static bool find_pdu(struct reader *reader, struct capture_message *message)
+{
+    if (is_m3ua(message)) {
+        struct m3ua_data label;
+        return m3ua_parse_data((struct bytes){message->data, message->size}, &label) &&
+               label.service == M3UA_SERVICE_SCCP && rnsap_tracker_take(&reader->rnsap, &label, message);
+    }
+    const char *other = other_adaptation_layer(message);
+    if (other)
+        capture_note_unread(&reader->summary, message->packet, other);
+    message->protocol = message->ppid == SCTP_PPID_NBAP ? CAPTURE_NBAP : CAPTURE_OTHER;
+    return !other;
+}
+
+/* This and the next two return false if the visitor has had enough. */
+static bool deliver(struct reader *reader, const struct capture_message *message)
+{
+    reader->summary.messages++;
+    return reader->visit(message, reader->arg);
+}
+
+static bool take_exported_pdu(struct reader *reader, const struct packet *packet, struct timeval time)
+{
+    reader->summary.incomplete += packet->is_cut;
+    if (packet->is_cut || packet->data.size == 0)
+        return true;
+    struct capture_message message = {.protocol = CAPTURE_RNSAP,
+                                      .packet = reader->summary.packets,
+                                      .time = time,
+                                      .from = packet->from,
+                                      .to = packet->to,
+                                      .first_from = packet->from,
+                                      .first_to = packet->to,
+                                      .ppid = packet->ppid,
+                                      .data = packet->data.data,
+                                      .size = packet->data.size};
+    struct m3ua_data label = {.origin = packet->origin, .destination = packet->destination, .payload = packet->data};
+    if (packet->content == PACKET_SCTP_MESSAGE && !find_pdu(reader, &message))
+        return true;
+    if (packet->content == PACKET_SCCP && !rnsap_tracker_take(&reader->rnsap, &label, &message))
+        return true;
+    return deliver(reader, &message);
+}
+
+static bool take_frame(const struct capture_frame *frame, void *arg)
+{
+    struct reader *reader = arg;
+    reader->summary.packets++;
+    reader->has_known_link |= packet_link_is_known(frame->link_type);
+    struct packet packet = packet_unwrap(frame, &reader->fragments);
+    if (packet.content == PACKET_NOTHING)
+        return true;
+    if (packet.content != PACKET_SCTP_CHUNKS)
+        return take_exported_pdu(reader, &packet, frame->time);
+
+    struct capture_message message;
+    while (sctp_flows_next(&reader->flows, &packet, &message)) {
         message.packet = reader->summary.packets;
-        message.time = header->ts;
-        message.protocol = is_m3ua(&message)                ? CAPTURE_RNSAP
-                           : message.ppid == SCTP_PPID_NBAP ? CAPTURE_NBAP
-                                                            : CAPTURE_OTHER;
-        if (message.protocol == CAPTURE_RNSAP && !rnsap_tracker_take(&reader->rnsap, &message))
-            continue;
-        reader->summary.messages++;
-        if (!reader->visit(&message, reader->arg))
+        message.time = frame->time;
+        if (find_pdu(reader, &message) && !deliver(reader, &message))
             return false;
     }
     return true;
 }
 
-static bool read_packets(struct reader *reader, pcap_t *pcap, struct error *error)
-{
-    int link_type = pcap_datalink(pcap);
-    if (!packet_link_is_known(link_type))
-        return FAIL(error, "its link type is %s; only Ethernet, Linux cooked, raw IP and loopback are read",
-                    pcap_datalink_val_to_description_or_dlt(link_type));
-    struct pcap_pkthdr *header;
-    const u_char *data;
-    int status;
-    do
-        status = pcap_next_ex(pcap, &header, &data);
-    while (status == 1 && take_packet(reader, link_type, header, data));
-    return status != PCAP_ERROR ||
-           FAIL(error, "packet %" PRIu64 ": %s", reader->summary.packets + 1, pcap_geterr(pcap));
-}
-
 bool capture_read_file(FILE *file, capture_visitor *visit, void *arg, struct capture_summary *summary,
                        struct error *error)
 {
-    struct reader reader = {visit, arg, .flows.summary = &reader.summary, .rnsap.summary = &reader.summary};
-    char cause[PCAP_ERRBUF_SIZE];
-    pcap_t *pcap = pcap_fopen_offline(file, cause);
-    bool done = pcap ? read_packets(&reader, pcap, error) : FAIL(error, "not a pcap or pcapng file (%s)", cause);
-    if (pcap)
-        pcap_close(pcap);
-    else
-        fclose(file);
+    struct reader reader = {visit, arg, .fragments.summary = &reader.summary, .flows.summary = &reader.summary,
+                            .rnsap.summary = &reader.summary};
+    bool done = capture_file_read(file, take_frame, &reader, error);
+    if (done && !reader.has_known_link && reader.summary.unread_kinds)
+        done = FAIL(error, "none of its packets has a link type that is read");
+    ip_fragments_free(&reader.fragments);
     sctp_flows_free(&reader.flows);
     rnsap_tracker_free(&reader.rnsap);
     if (summary)
@@ -92,13 +125,4 @@ bool capture_read(const char *path, capture_visitor *visit, void *arg, struct ca
     if (!file)
         return FAIL(error, "cannot read %s: %s", path, strerror(errno));
     return capture_read_file(file, visit, arg, summary, error) || FAIL_AT(error, "%s", piped ? "standard input" : path);
-}
-
-bool capture_has_magic(const uint8_t *data, size_t size)
-{
-    static const uint32_t magics[] = {0xa1b2c3d4, 0xa1b23c4d /* in nanoseconds */, 0x0a0d0d0a /* pcapng */};
-    for (size_t i = 0; size >= 4 && i < COUNT_OF(magics); i++)
-        if (octets_get(data, 4) == magics[i] || octets_get(data, 4) == __builtin_bswap32(magics[i]))
-            return true;
-    return false;
 }

@@ -1,9 +1,8 @@
 /*
- * Reads NBAP and RNSAP PDUs from a pcap or pcapng file.
+ * Reads NBAP and RNSAP PDUs from a pcap or pcapng file. docs/pdu.md lists what is read.
  *
- * Link types: Ethernet with any VLAN tags, Linux cooked (both versions), raw IP and BSD loopback. On them IPv4 or IPv6,
- * and SCTP, plain or in UDP on any port. Bundled chunks are split, fragments are joined, and retransmissions are
- * dropped. M3UA and SCCP are taken off RNSAP, and its segments joined.
+ * file.h gives the frames, packet.h finds SCTP in them, flows.h makes messages of its chunks, and rnsap.h takes M3UA
+ * and SCCP off those.
  */
 #pragma once
 
@@ -11,10 +10,12 @@
 #include <sys/time.h>
 
 #include "net/address.h"
+#include "net/capture/summary.h"
 
 enum capture_protocol {
-    CAPTURE_NBAP,  /* payload protocol id 25 */
-    CAPTURE_RNSAP, /* SCCP user data, unless it is addressed to another subsystem */
+    CAPTURE_NBAP,      /* payload protocol id 25 */
+    CAPTURE_RNSAP,     /* SCCP user data for RNSAP's subsystem */
+    CAPTURE_SCCP_USER, /* SCCP user data whose subsystem the capture does not show: it may be RANAP, or anything */
     CAPTURE_OTHER, /* any other SCTP message but M3UA. Real equipment sends NBAP under other ids too: try decoding it */
 };
 
@@ -24,18 +25,14 @@ struct capture_message {
     struct timeval time;
     struct net_address from; /* with SCTP ports */
     struct net_address to;
+    /* The same two ends, by the addresses that they had first. These stay when an association fails over. */
+    struct net_address first_from;
+    struct net_address first_to;
     uint16_t stream;
     uint32_t ppid;
     uint64_t connection; /* RNSAP: from 1, the same for both directions of an SCCP connection; 0 if connectionless */
     const uint8_t *data; /* valid during the callback */
     size_t size;
-};
-
-struct capture_summary {
-    uint64_t packets;
-    uint64_t messages;
-    uint64_t retransmissions; /* chunks */
-    uint64_t incomplete;      /* packets cut short, IP fragments, and messages with pieces missing or too large */
 };
 
 /* Returns false to stop reading. */
@@ -49,6 +46,3 @@ bool capture_read(const char *path, capture_visitor *visit, void *arg, struct ca
 /* The same on an open file, which it closes. */
 bool capture_read_file(FILE *file, capture_visitor *visit, void *arg, struct capture_summary *summary,
                        struct error *error);
-
-/* Whether a file that starts with these octets is pcap or pcapng. */
-bool capture_has_magic(const uint8_t *data, size_t size);

@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#include "net/iur/m3ua.h"
 #include "net/iur/sccp.h"
 
 /* At either limit all connections are forgotten. */
@@ -10,7 +9,7 @@ enum { MAX_ENDS = 1 << 21, MAX_HELD_BYTES = 16 << 20 };
 
 struct end {
     uint64_t connection;
-    bool foreign;           /* for another subsystem */
+    uint8_t subsystem;      /* 0 if the capture does not show it */
     struct buffer received; /* the segments of a PDU on its way here */
 };
 
@@ -57,14 +56,22 @@ static struct end *find_end(struct rnsap_tracker *tracker, uint64_t key, const s
         free(end);
         return NULL;
     }
-    *end = (struct end){
-        other ? other->connection : ++tracker->last_connection, other && other->foreign, {.limit = 2 * MAX_HELD_BYTES}};
+    *end = (struct end){other ? other->connection : ++tracker->last_connection,
+                        other ? other->subsystem : 0,
+                        {.limit = 2 * MAX_HELD_BYTES}};
     return end;
 }
 
-static bool is_foreign(const struct sccp_message *sccp)
+static uint8_t subsystem_of(const struct sccp_message *sccp)
 {
-    return sccp->called.subsystem != 0 && sccp->called.subsystem != SCCP_SUBSYSTEM_RNSAP;
+    return sccp->called.subsystem ? sccp->called.subsystem : sccp->calling.subsystem;
+}
+
+/* Sets the message's protocol, or returns false if the subsystem is known to be another. */
+static bool may_be_rnsap(uint8_t subsystem, struct capture_message *message)
+{
+    message->protocol = subsystem == SCCP_SUBSYSTEM_RNSAP ? CAPTURE_RNSAP : CAPTURE_SCCP_USER;
+    return subsystem == SCCP_SUBSYSTEM_RNSAP || subsystem == 0;
 }
 
 static struct bytes join(struct rnsap_tracker *tracker, struct end *end, const struct sccp_message *sccp)
@@ -85,8 +92,8 @@ static struct bytes follow(struct rnsap_tracker *tracker, const struct m3ua_data
 {
     if (tracker->ends.count >= MAX_ENDS || tracker->held_bytes >= MAX_HELD_BYTES)
         forget_ends(tracker);
-    uint64_t sender = end_key(&message->from, label->origin, sccp->source);
-    uint64_t receiver = end_key(&message->to, label->destination, sccp->destination);
+    uint64_t sender = end_key(&message->first_from, label->origin, sccp->source);
+    uint64_t receiver = end_key(&message->first_to, label->destination, sccp->destination);
     if (sccp->type == SCCP_CR || sccp->type == SCCP_CC || sccp->type == SCCP_RLC)
         end_free(tracker, map_remove(&tracker->ends, sender));
     if (sccp->type == SCCP_RLC || sccp->type == SCCP_ERR) {
@@ -97,28 +104,31 @@ static struct bytes follow(struct rnsap_tracker *tracker, const struct m3ua_data
     struct end *end = find_end(tracker, sccp->type == SCCP_CR ? sender : receiver, NULL);
     if (!end)
         return (struct bytes){0};
-    end->foreign |= is_foreign(sccp);
+    if (!end->subsystem)
+        end->subsystem = subsystem_of(sccp);
     if (sccp->type == SCCP_CC || sccp->type == SCCP_IT)
         find_end(tracker, sender, end);
     message->connection = end->connection;
-    if (end->foreign)
+    if (!may_be_rnsap(end->subsystem, message))
         return (struct bytes){0};
     return sccp->type == SCCP_DT1 ? join(tracker, end, sccp) : sccp->data;
 }
 
-bool rnsap_tracker_take(struct rnsap_tracker *tracker, struct capture_message *message)
+bool rnsap_tracker_take(struct rnsap_tracker *tracker, const struct m3ua_data *label, struct capture_message *message)
 {
-    struct m3ua_data label;
     struct sccp_message sccp;
-    if (!m3ua_parse_data((struct bytes){message->data, message->size}, &label) || label.service != M3UA_SERVICE_SCCP ||
-        !sccp_parse(label.payload, &sccp) || sccp.type == SCCP_UDTS)
+    if (!sccp_parse(label->payload, &sccp)) {
+        capture_note_unread(tracker->summary, message->packet, "SCCP messages that are damaged, or of a rare type");
+        return false;
+    }
+    if (sccp.type == SCCP_UDTS)
         return false;
 
     struct bytes pdu = {0};
     if (sccp.type != SCCP_UDT && sccp.type != SCCP_XUDT)
-        pdu = follow(tracker, &label, &sccp, message);
-    else if (!is_foreign(&sccp))
-        pdu = sccp_join(&tracker->segments, end_key(&message->from, label.origin, 0), &sccp);
+        pdu = follow(tracker, label, &sccp, message);
+    else if (may_be_rnsap(subsystem_of(&sccp), message))
+        pdu = sccp_join(&tracker->segments, end_key(&message->first_from, label->origin, 0), &sccp);
     message->data = pdu.data;
     message->size = pdu.size;
     return pdu.size > 0;

@@ -1,8 +1,9 @@
-/* Takes M3UA and SCCP off captured RNSAP, following each SCCP connection. */
+/* Takes SCCP off captured RNSAP, following each SCCP connection. */
 #pragma once
 
 #include "base/map.h"
 #include "net/capture/reader.h"
+#include "net/iur/m3ua.h"
 #include "net/iur/segments.h"
 
 /* Start with zeros, but for `summary`. */
@@ -15,8 +16,8 @@ struct rnsap_tracker {
     struct sccp_segments segments;
 };
 
-/* Takes an M3UA message. If that completes a PDU, makes it `message`'s data, good until the next call. */
-bool rnsap_tracker_take(struct rnsap_tracker *tracker, struct capture_message *message);
+/* Takes an SCCP message. If that completes a PDU, sets `message`'s protocol and data, good until the next call. */
+bool rnsap_tracker_take(struct rnsap_tracker *tracker, const struct m3ua_data *label, struct capture_message *message);
 
 /* Counts the PDUs that were never completed. */
 void rnsap_tracker_free(struct rnsap_tracker *tracker);

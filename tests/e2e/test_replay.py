@@ -33,7 +33,7 @@ def test_our_own_capture_replays_on_a_node_with_other_ids(start_node, tmp_path, 
 def test_an_id_that_no_replayed_setup_gave_is_never_sent(node, tmp_path):
     node.setup()
     capture = write_capture(tmp_path / "late.pcap", [(True, pdu("nbap_deletion", context=1))])
-    assert "skipped" in node.ctl("replay", capture).stdout
+    assert "skipped" in node.ctl("replay", capture, status=1).stdout
     assert len(node.all_links()) == 1
 
 

@@ -2,6 +2,7 @@
 # It starts from tests/fuzz/seeds/NAME.* and the files in FUZZ_SEEDS_NAME, which any build.mk may add to.
 
 FUZZ_TARGETS := $(filter $(ONLY)%,$(basename $(notdir $(wildcard tests/fuzz/*.c))))
+FUZZ_SEEDS_captures += $(wildcard tests/captures/*)
 FUZZ_SEEDS_config += $(wildcard config/*.yaml config/examples/*.yaml docker/*/*.yaml)
 FUZZ_SEEDS_per += tests/vectors/signalling.jsonl
 FUZZ_SEEDS_procedures += tests/vectors/signalling.jsonl

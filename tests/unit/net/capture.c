@@ -65,8 +65,9 @@ Test(capture, reads_each_link_type)
         const char *const chunks[] = {DATA("03", "00000001", "aa"), NULL};
         cr_expect_str_eq(messages_in(capture_of(links[i].type, links[i].header, chunks)), "1:aa ", "link %zu", i);
     }
-    cr_expect_not(capture_read(capture_of(DLT_PPP, "", (const char *[]){NULL}), note_message, NULL, NULL, &error));
-    cr_expect(strstr(error.text, "PPP"), "%s", error.text);
+    const char *wireless = capture_of(DLT_IEEE802_11, "", (const char *[]){"", NULL});
+    cr_expect_not(capture_read(wireless, note_message, NULL, &summary, &error));
+    cr_expect_str_eq(summary.unread[0].name, "link type 105 (802.11)");
 }
 
 Test(capture, splits_bundles_joins_fragments_and_drops_retransmissions)
