@@ -353,11 +353,12 @@ static void take_queued(struct server_call *call)
     call->withheld_window = 0;
 }
 
-void call_take_data(struct server_call *call, struct bytes data)
+void call_take_data(struct server_call *call, struct bytes data, bool is_last)
 {
+    call->requests_ended = is_last;
     call->withheld_window += data.size;
     if (queue_size(&call->input) == 0)
-        take_messages(call, &data); /* most requests of a stream need no copy */
+        take_messages(call, &data); /* most requests need no copy */
     if (!call->open || !connection_has_room(call, data.size))
         return;
     if (!queue_append(&call->input, data.data, data.size)) {

@@ -24,6 +24,14 @@ static bool ends_stream(const nghttp2_frame *frame)
            frame->hd.flags & NGHTTP2_FLAG_END_STREAM;
 }
 
+static int on_begin_frame(nghttp2_session *session, const nghttp2_frame_hd *header, void *arg)
+{
+    (void)session;
+    struct grpc_connection *connection = arg;
+    connection->frame_size = header->length;
+    return 0;
+}
+
 static int on_begin_headers(nghttp2_session *session, const nghttp2_frame *frame, void *connection)
 {
     if (!is_request(frame))
@@ -45,13 +53,14 @@ static int on_header(nghttp2_session *session, const nghttp2_frame *frame, const
 }
 
 /* The connection's window is given back at once, so that a call that is held back stalls no other. */
-static int on_data(nghttp2_session *session, uint8_t flags, int32_t stream, const uint8_t *data, size_t size,
-                   void *connection)
+static int on_data(nghttp2_session *session, uint8_t flags, int32_t stream, const uint8_t *data, size_t size, void *arg)
 {
-    (void)flags, (void)connection;
+    const struct grpc_connection *connection = arg;
     struct server_call *call = nghttp2_session_get_stream_user_data(session, stream);
+    /* A frame may come in several parts, each with the frame's flags. */
+    bool is_last = (flags & NGHTTP2_FLAG_END_STREAM) && size == connection->frame_size;
     if (call && call->open)
-        call_take_data(call, (struct bytes){data, size});
+        call_take_data(call, (struct bytes){data, size}, is_last);
     return nghttp2_session_consume_connection(session, size) == 0 ? 0 : NGHTTP2_ERR_CALLBACK_FAILURE;
 }
 
@@ -103,6 +112,7 @@ static nghttp2_session *session_new(struct grpc_connection *connection)
     nghttp2_session_callbacks *callbacks = NULL;
     nghttp2_option *options = NULL;
     if (nghttp2_session_callbacks_new(&callbacks) == 0 && nghttp2_option_new(&options) == 0) {
+        nghttp2_session_callbacks_set_on_begin_frame_callback(callbacks, on_begin_frame);
         nghttp2_session_callbacks_set_on_begin_headers_callback(callbacks, on_begin_headers);
         nghttp2_session_callbacks_set_on_header_callback(callbacks, on_header);
         nghttp2_session_callbacks_set_on_data_chunk_recv_callback(callbacks, on_data);

@@ -44,6 +44,7 @@ struct grpc_connection {
     uint64_t active_ms;
     uint64_t busy_since_ns; /* when this turn's first request was dispatched, or 0 */
     bool overtime;          /* its requests have had their share of a turn, and the rest wait for the next */
+    size_t frame_size;      /* of the HTTP/2 frame that is being read */
     size_t held_bytes;
     size_t handled_calls; /* open, and seen by their handler */
     LIST_HEAD(, server_call) calls;
@@ -92,7 +93,7 @@ void grpc_connection_close(struct grpc_connection *connection, const char *reaso
 struct server_call *call_new(struct grpc_connection *connection, int32_t stream);
 void call_take_header(struct server_call *call, struct bytes name, struct bytes value);
 void call_end_headers(struct server_call *call);
-void call_take_data(struct server_call *call, struct bytes data);
+void call_take_data(struct server_call *call, struct bytes data, bool is_last);
 void call_end_requests(struct server_call *call);
 void call_settle(struct server_call *call);
 void call_free(struct server_call *call);
