@@ -32,7 +32,9 @@ static struct arena_block *block_with_room(struct arena *arena, size_t size)
     if (!block)
         return NULL;
     *block = (struct arena_block){.older = arena->blocks, .size = block_size};
-    ASAN_POISON_MEMORY_REGION(block->data, block_size);
+    /* This takes two steps, since GCC 14 warns if ASan is handed a pointer to data that has not been written. */
+    ASAN_POISON_MEMORY_REGION(block, sizeof *block + block_size);
+    ASAN_UNPOISON_MEMORY_REGION(block, sizeof *block);
     return arena->blocks = block;
 }
 
