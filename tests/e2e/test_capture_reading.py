@@ -186,7 +186,7 @@ def test_other_link_types_in_one_file(save):
 
 
 def test_a_packet_that_is_seen_on_several_ports_counts_once(save):
-    frames = [frame for d in datagrams() for frame in (ethernet(d), erspan_2(ethernet(d)), vxlan(ethernet(d)))]
+    frames = [frame for d in datagrams() for frame in (erspan_2(ethernet(d)), ethernet(d), vxlan(ethernet(d)))]
     assert_read_as_by_tshark(save(p.pcap(frames)))
 
 

@@ -183,13 +183,17 @@ def test_a_stalled_reader_loses_whole_messages_and_holds_nothing_up(start_node, 
     while calls < 200 and not (calls and dropped(node, "slow-reader")):
         node.ctl("run", large_setups(pipe.parent), "--keep")
         calls += 10
-    lost = dropped(node, "slow-reader")
-    assert lost > 0
+    kept = 2 * calls - dropped(node, "slow-reader")
+    assert 0 < kept < 2 * calls
     os.set_blocking(reader, True)
-    with (pipe.parent / "read.pcap").open("wb") as copy, subprocess.Popen(["cat"], stdin=reader, stdout=copy):
-        node.stop()
+    path = pipe.parent / "read.pcap"
+    with path.open("wb") as copy, subprocess.Popen(["cat"], stdin=reader, stdout=copy):
+        try:
+            eventually(lambda: tfcictl("pdu", "decode", "--json", path, status=None).stdout.count("\n") == kept)
+        finally:
+            node.stop()
     os.close(reader)
-    assert len(messages_in(pipe.parent / "read.pcap")) == 2 * calls - lost
+    assert len(messages_in(path)) == kept
 
 
 def large_setups(folder):
@@ -201,7 +205,7 @@ def large_setups(folder):
 
 
 def test_tfcictl_goes_on_without_a_reader_and_says_so(node, pipe):
-    assert "2 messages are missing" in node.ctl("setup", "--pcap", pipe, "--timeout", "1", timeout=10).stderr
+    assert "2 messages are missing" in node.ctl("setup", "--pcap", pipe, "--timeout", "3").stderr
     reader = os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)
     assert node.ctl("setup", "--pcap", pipe).stderr == ""
     assert messages_in(read_to_the_end(reader)) == CALL
