@@ -23,7 +23,12 @@ struct log_scope {
 void log_configure(enum log_level level, enum log_format format);
 bool log_enabled(enum log_level level);
 
-/* Errors and warnings with the same `format` are cut to a few a second; the next one through says how many were. */
+/* Errors and warnings that differ only in their numbers are cut to this many a second; 0 lets all through. */
+enum { LOG_DEFAULT_REPEATS = 10 };
+void log_limit_repeats(unsigned per_second);
+/* Writes the last line of each kind that was cut, with the count of the others. Call it now and then, and at exit. */
+void log_flush(void);
+
 void log_write(enum log_level level, const struct log_scope *scope, const char *format, ...) PRINTF_LIKE(3, 4);
 
 #define LOG_AT(level, ...) (log_enabled(level) ? log_write(level, __VA_ARGS__) : (void)0)

@@ -55,6 +55,7 @@ struct settings {
     } state, capture;
     struct {
         int level, format;
+        int64_t repeats_per_second;
     } log;
     struct {
         int64_t peers, contexts, pdu_bytes, nesting, arena_bytes, queued_bytes, open_requests, context_queue;

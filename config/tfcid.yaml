@@ -60,7 +60,7 @@ clock: wall             # or manual: frames pass only on `tfcictl clock advance`
 
 state:
   path:                 # an SQLite file that keeps links across restarts
-  max_bytes: 0          # past this size, changes are refused as on a full disk; 0 for no limit
+  max_bytes: 0          # for the file and its log. Past it links can only be freed, as on a full disk; 0 for no limit
 
 capture:
   path:                 # a pcap of all signalling and control frames
@@ -69,6 +69,7 @@ capture:
 log:
   level: info           # error, warning, info or debug; debug has a line for each procedure
   format: text          # or json
+  repeats_per_second: 10  # warnings and errors of one kind; the rest are counted. 0 writes them all
 
 # Each time that one is hit, tfcid_limit_hits_total counts it under its name.
 limits:

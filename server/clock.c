@@ -43,3 +43,10 @@ int64_t clock_ns_until(const struct frame_clock *clock, int64_t frame)
 {
     return (frame - clock->added_frames) * FRAME_NS - running_ns(clock);
 }
+
+int64_t clock_ns_ahead_of_host(const struct frame_clock *clock)
+{
+    if (clock->manual)
+        return 0;
+    return clock->added_frames * FRAME_NS + running_ns(clock) - read_ns(CLOCK_REALTIME);
+}

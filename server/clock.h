@@ -19,5 +19,7 @@ struct frame_clock clock_start(bool manual, int64_t stored_frame);
 int64_t clock_frame(const struct frame_clock *clock);
 /* Negative once the frame has begun. */
 int64_t clock_ns_until(const struct frame_clock *clock, int64_t frame);
+/* About 0, unless the host's time was set since the start, or was behind the stored frame. 0 for a manual clock. */
+int64_t clock_ns_ahead_of_host(const struct frame_clock *clock);
 
 int64_t monotonic_ns(void);

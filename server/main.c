@@ -122,6 +122,7 @@ static int serve(struct event_base *base, const struct settings *settings)
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     log_configure(settings->log.level, settings->log.format);
+    log_limit_repeats(settings->log.repeats_per_second);
     struct service *service = NULL;
     struct event *signals[] = {evsignal_new(base, SIGTERM, on_signal, base),
                                evsignal_new(base, SIGINT, on_signal, base),

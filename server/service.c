@@ -8,11 +8,14 @@
 #include "net/capture/writer.h"
 #include "net/iur/iur.h"
 #include "net/metrics_endpoint.h"
+#include "net/timer.h"
 #include "server/adapters/metrics.h"
 #include "server/adapters/signalling.h"
 #include "server/drift/drift.h"
+#include "server/housekeeping.h"
 #include "server/rpc/rpc.h"
-#include "server/store/store.h"
+#include "server/store/orphans.h"
+#include "server/store/saving.h"
 
 /* The largest reply: a full batch of Encode, or a full page of the largest links. */
 enum { SCRATCH_LIMIT = 64 << 20 };
@@ -30,7 +33,7 @@ static void warn_if_exposed(const struct settings *settings)
 static bool start_parts(struct service *service, struct error *error)
 {
     const struct settings *settings = service->settings;
-    if (!executor_start(service))
+    if (!executor_start(service) || !housekeeping_start(service))
         return FAIL(error, "out of memory");
     if (settings->capture.path) {
         service->capture = capture_writer_new(&(struct capture_settings){.base = service->base,
@@ -97,6 +100,7 @@ void service_stop(struct service *service)
     drift_disconnect(service);
     if (service->sctp)
         sctp_stack_drain(service->sctp);
+    saving_catch_up(service, SIZE_MAX);
     store_free(service->store);
     service->store = NULL;
     drift_stop(service);
@@ -113,6 +117,9 @@ void service_stop(struct service *service)
     config_pool_free(&service->pool);
     arena_free(&service->scratch);
     buffer_free(&service->columns);
-    buffer_free(&service->orphans);
+    buffer_free(&service->record);
+    orphans_free(service->orphans);
+    net_event_free(service->each_second);
+    log_flush();
     free(service);
 }

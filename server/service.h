@@ -1,6 +1,7 @@
 /* One running tfcid: its state, and the parts that serve it. All but the store's writer run on one thread. */
 #pragma once
 
+#include "base/id_set.h"
 #include "config/settings.h"
 #include "server/clock.h"
 #include "server/state/config_pool.h"
@@ -24,7 +25,7 @@ struct service {
         int64_t timer_frame;
         struct job *spare;
         struct map open_requests; /* by peer */
-        struct reset *resets;
+        struct cascade *cascades;
     } executor;
     struct arena scratch;  /* for one RPC, or one refusal; never held across a turn of the loop */
     struct buffer columns; /* Decode's results */
@@ -36,7 +37,11 @@ struct service {
     } last_coder;
     struct watcher *watchers;
     size_t watcher_count;
-    struct buffer orphans;
+    struct orphans *orphans;
+    struct buffer record;  /* on its way to the store */
+    struct id_set unsaved; /* contexts that have changed, though the change could not be stored */
+    struct event *each_second;
+    int64_t reported_ns_ahead;
 
     /* Each is NULL where the settings turn it off. */
     struct store *store;

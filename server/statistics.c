@@ -11,3 +11,11 @@ void latencies_add(struct latencies *latencies, double seconds)
     latencies->buckets[bucket]++;
     latencies->seconds += seconds;
 }
+
+uint64_t statistics_link_count(const struct statistics *statistics)
+{
+    uint64_t links = 0;
+    for (size_t mode = 0; mode < LINK_MODE_COUNT; mode++)
+        links += statistics->links[mode];
+    return links;
+}

@@ -8,7 +8,7 @@
 
 enum { LATENCY_BUCKETS = 12, MAX_RPC_METHODS = 16, LINK_MODE_COUNT = TFCI_TDD_8PSK + 1 };
 
-/* Beyond enum outcome: the message was dropped without an answer. */
+/* Beyond enum outcome: the message had no answer, or one that says "done" where there was nothing to do. */
 enum { OUTCOME_IGNORED = OUTCOME_ERROR_INDICATION + 1, OUTCOME_COUNT };
 
 enum limit {
@@ -19,6 +19,7 @@ enum limit {
     LIMIT_OPEN_REQUESTS,
     LIMIT_CONTEXT_QUEUE,
     LIMIT_WATCHERS,
+    LIMIT_GRPC_QUEUED_BYTES,
     LIMIT_COUNT
 };
 
@@ -42,3 +43,5 @@ struct statistics {
     uint64_t limit_hits[LIMIT_COUNT];
     uint64_t store_commits, store_failures;
 };
+
+uint64_t statistics_link_count(const struct statistics *statistics);

@@ -210,6 +210,12 @@ bool sctp_stack_send(struct sctp_stack *stack, uint64_t id, uint16_t stream, con
     return association && size && association_send(association, stream, data, size);
 }
 
+size_t sctp_stack_queued_bytes(struct sctp_stack *stack, uint64_t id)
+{
+    const struct association *association = map_get(&stack->by_id, id);
+    return association ? queue_size(&association->output) : 0;
+}
+
 void sctp_stack_close(struct sctp_stack *stack, uint64_t id)
 {
     struct association *association = map_get(&stack->by_id, id);

@@ -123,6 +123,9 @@ uint64_t sctp_stack_connect(struct sctp_stack *stack, const struct sctp_target *
  * id is stale, the message is empty or the queue is full. */
 bool sctp_stack_send(struct sctp_stack *stack, uint64_t id, uint16_t stream, const void *data, size_t size);
 
+/* What sctp_stack_send() has queued, for the network has had no room for it yet. 0 if the id is stale. */
+size_t sctp_stack_queued_bytes(struct sctp_stack *stack, uint64_t id);
+
 /* Both make the id stale at once, and no callback follows. A close first delivers what is queued. */
 void sctp_stack_close(struct sctp_stack *stack, uint64_t id);
 void sctp_stack_abort(struct sctp_stack *stack, uint64_t id);

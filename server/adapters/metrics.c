@@ -88,6 +88,10 @@ static void render_signalling(struct buffer *text, const struct service *service
         family(text, "counter", "store_commits_total", "Groups of changes written to the state file.");
     sample(commits, "outcome", "success", statistics->store_commits);
     sample(commits, "outcome", "failure", statistics->store_failures);
+    single(text, "gauge", "unsaved_contexts", "Contexts whose last change has yet to reach the state file.",
+           service->unsaved.count);
+    family(text, "gauge", "clock_ahead_seconds", "How far the frame clock is ahead of the host's time.");
+    buffer_printf(text, "tfcid_clock_ahead_seconds %.3f\n", (double)clock_ns_ahead_of_host(&service->clock) / 1e9);
 }
 
 static void render_frames(struct buffer *text, const struct statistics *statistics, const struct fp_counters *fp)
@@ -148,7 +152,7 @@ static void render_limits(struct buffer *text, const struct service *service, co
         {"grpc_connections", grpc->too_many_connections},
         {"grpc_streams", grpc->too_many_streams},
         {"grpc_message_bytes", grpc->oversized},
-        {"grpc_queued_bytes", grpc->queue_full},
+        {"grpc_queued_bytes", own[LIMIT_GRPC_QUEUED_BYTES] + grpc->queue_full},
         {"grpc_connection_bytes", grpc->connection_full},
         {"grpc_idle_ms", grpc->idle_closed},
         {"watchers", own[LIMIT_WATCHERS]},

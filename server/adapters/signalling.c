@@ -68,12 +68,16 @@ static void record(struct job *job, int outcome, const struct result *result)
     service->statistics.procedures[header->protocol][header->procedure][outcome][fault.cause]++;
     latencies_add(&service->statistics.procedure_latencies[header->procedure],
                   (double)(monotonic_ns() - job->started_ns) / 1e9);
-    if (!log_enabled(fault.cause ? LEVEL_WARNING : LEVEL_DEBUG))
+    /* Repeating a request for a context that has ended is ordinary, and no cause for a warning. */
+    bool is_suspect = result->remark && job->entry;
+    if (!log_enabled(fault.cause || is_suspect ? LEVEL_WARNING : LEVEL_DEBUG))
         return;
 
     struct log_scope scope = {origin_name(service, &job->origin), result->context.value, true, header->transaction};
     const char *name = request_name(header->procedure), *reason = fault.reason ? fault.reason : "no more is known";
-    if (!fault.cause)
+    if (!fault.cause && result->remark)
+        log_write(is_suspect ? LEVEL_WARNING : LEVEL_DEBUG, &scope, "%s answered, but %s", name, result->remark);
+    else if (!fault.cause)
         log_debug(&scope, "%s %s", name, outcome == OUTCOME_IGNORED ? "ignored" : "done");
     else if (outcome == OUTCOME_IGNORED)
         log_warning(&scope, "%s not answered (%s): %s", name, cause_names[fault.cause], reason);
@@ -105,7 +109,11 @@ static void on_done(struct job *job)
     result.reply = job->answer;
     if (job->entry && (job->entry->context || job->request->header.procedure != PROCEDURE_SETUP))
         result.context = some(job->entry->id);
-    record(job, job->reply ? (int)job->reply->outcome : OUTCOME_SUCCESS, &result);
+    result.remark = job->proposal.remark;
+    int outcome = job->reply ? (int)job->reply->outcome : OUTCOME_SUCCESS;
+    if (outcome == OUTCOME_SUCCESS && result.remark && !job->proposal.next)
+        outcome = OUTCOME_IGNORED;
+    record(job, outcome, &result);
     origin_answer(service, &job->origin, &result);
     job->reply = NULL;
 }
@@ -123,7 +131,7 @@ static struct entry *addressed_entry(const struct job *job, uint32_t context)
     if (request->header.protocol == PROTOCOL_NBAP)
         context = request->header.procedure == PROCEDURE_SETUP ? 0 : request->context.value;
     struct entry *entry = table_find(&job->service->table, context);
-    bool is_theirs = entry && entry->protocol == request->header.protocol &&
+    bool is_theirs = entry && entry->keys.protocol == request->header.protocol &&
                      (!job->origin.connection || job->origin.connection == entry->connection);
     return is_theirs ? entry : NULL;
 }
@@ -137,16 +145,14 @@ static void start_setup(struct job *job)
         return;
     }
     bool is_full = service->table.count >= (size_t)service->settings->limits.contexts;
-    struct entry *entry = is_full ? NULL : table_add(&service->table);
+    struct entry_keys keys = {request->header.protocol, request->rnc.value, request->peer_context.value};
+    struct entry *entry = is_full ? NULL : table_add(&service->table, keys);
     if (!entry) {
         service->statistics.limit_hits[LIMIT_CONTEXTS] += is_full;
         job_end(job, is_full ? (struct fault){CAUSE_NODE_B_RESOURCES, "there are limits.contexts contexts already"}
                              : OUT_OF_MEMORY);
         return;
     }
-    entry->peer_context = request->peer_context.value;
-    entry->rnc = request->rnc.value;
-    entry->protocol = request->header.protocol;
     entry->connection = job->origin.connection;
     if (entry->connection)
         iur_set_tag(service->iur, entry->connection, entry->id);

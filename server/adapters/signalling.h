@@ -7,6 +7,7 @@
 struct result {
     struct bytes reply; /* empty if the standard has none */
     struct fault fault;
+    const char *remark; /* as in struct proposal */
     struct maybe context;
 };
 

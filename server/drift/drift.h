@@ -27,10 +27,17 @@ void drift_undo(struct job *job);
 
 /* Resets the context at each Node B that `before` has a link at and `after` has not, now or when it is back. */
 void drift_release(struct service *service, const struct context *before, const struct context *after);
-/* Whether a Node B that is connected has yet to confirm such a reset. */
+/* Whether a Node B that is connected, and has not failed its last reset, has yet to confirm one. */
 bool drift_is_resetting(const struct service *service);
-/* The same for any Node B, connected or not. */
-bool drift_owes_resets(const struct service *service);
+
+/* ---- holdings.c ---- */
+
+/* Forgets that a Node B may hold the context, wherever it is now known not to. */
+void drift_review_holdings(struct service *service, uint32_t context);
+/* At a start: the Node Bs that a stored holding names are owed a reset. */
+void drift_restore_holding(struct service *service, uint32_t context, struct bytes record);
+/* Stores a holding for a restored context whose Node Bs are owed a reset. */
+void drift_keep_holding(struct service *service, uint32_t context);
 
 /* ---- relay.c ---- */
 

@@ -1,6 +1,4 @@
 /* Running a procedure at the Node Bs, and folding their answers into one. */
-#include <stdlib.h>
-
 #include "server/drift/node_b.h"
 #include "server/drift/requests.h"
 
@@ -174,6 +172,36 @@ static void ask(struct leg *leg)
         node_b_give_up(node_b_of(leg), leg->job->entry->id);
 }
 
+static void ask_all(struct forwarding *forwarding)
+{
+    for (size_t i = 0; i < forwarding->leg_count; i++)
+        ask(forwarding->legs[i]);
+}
+
+static void on_holdings_stored(const char *failure, uint32_t id, void *arg)
+{
+    (void)id;
+    struct job *job = arg;
+    if (failure)
+        job->proposal.fault = FAULT(&job->arena, CAUSE_HARDWARE_FAILURE, "the change cannot be stored: %s", failure);
+    else
+        ask_all(job->forwarding);
+    if (!job->forwarding->waiting)
+        job->forwarding->done(job);
+}
+
+/* Returns whether the context is about to reach a Node B at which it has no link. */
+static bool note_new_holdings(const struct job *job)
+{
+    bool reaches_new_node_b = false;
+    for (size_t i = 0; i < job->forwarding->leg_count; i++) {
+        const struct leg *leg = job->forwarding->legs[i];
+        id_set_add(node_b_of(leg)->held, job->entry->id);
+        reaches_new_node_b |= !context_link_at(job_context(job), leg->share.node_b);
+    }
+    return reaches_new_node_b;
+}
+
 bool drift_forward(struct job *job, void (*done)(struct job *job))
 {
     /* A deletion is the one procedure whose Node Bs may be gone from the draft. */
@@ -191,28 +219,20 @@ bool drift_forward(struct job *job, void (*done)(struct job *job))
         return false;
     }
     forwarding->done = done;
-    for (size_t i = 0; i < forwarding->leg_count; i++)
-        ask(forwarding->legs[i]);
+    /* The disk learns of a Node B before the Node B learns of the context, so that no crash can leave a link behind. */
+    if (note_new_holdings(job) && job->service->store) {
+        if (holdings_store(job->service, job->entry->id, on_holdings_stored, job))
+            return true;
+        job->proposal.fault = OUT_OF_MEMORY;
+        return false;
+    }
+    ask_all(forwarding);
     return forwarding->waiting > 0;
 }
 
 bool drift_can_undo(const struct job *job)
 {
     return !job->forwarding || procedure_has_failure(job->request->header.procedure);
-}
-
-/* It outlives the job. */
-struct undoing {
-    struct node_b *node_b;
-    uint32_t context;
-};
-
-static void on_undone(const struct answer *answer, void *arg)
-{
-    struct undoing undoing = *(struct undoing *)arg;
-    free(arg);
-    if (answer->kind != ANSWER_REPLY || answer->reply.outcome != OUTCOME_SUCCESS)
-        node_b_give_up(undoing.node_b, undoing.context);
 }
 
 static bool undo(const struct leg *leg)
@@ -223,13 +243,7 @@ static bool undo(const struct leg *leg)
     struct error error;
     if (!procedure_has_response(request.header.procedure))
         return node_b_ask(node_b_of(leg), &request, NULL, NULL, &error);
-    struct undoing *undoing = malloc(sizeof *undoing);
-    if (undoing)
-        *undoing = (struct undoing){node_b_of(leg), leg->job->entry->id};
-    if (undoing && node_b_ask(node_b_of(leg), &request, on_undone, undoing, &error))
-        return true;
-    free(undoing);
-    return false;
+    return node_b_insist(node_b_of(leg), leg->job->entry->id, &request, &error);
 }
 
 void drift_undo(struct job *job)

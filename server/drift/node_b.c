@@ -27,7 +27,7 @@ static void on_reconnection(evutil_socket_t unused, short what, void *arg)
 {
     (void)unused, (void)what;
     struct node_b *node_b = arg;
-    if (!node_b->service->stopping && !peer_connect(node_b->peer, &(struct error){0}))
+    if (!node_b->service->stopping && !node_b->is_being_lost && !peer_connect(node_b->peer, &(struct error){0}))
         wait_to_reconnect(node_b);
 }
 
@@ -36,10 +36,43 @@ static void on_up(void *arg)
     struct node_b *node_b = arg;
     log_info(&(struct log_scope){.peer = node_b->address->name}, "Node B connected");
     node_b->told_unreachable = false;
-    /* One that takes the association but fails each reset is still backed off from. */
-    if (!owes_resets(node_b))
+    node_b->reset_backoff_ms = 0;
+    event_del(node_b->flush);
+    /* One that takes the association but fails each full reset is still backed off from. */
+    if (!node_b->owes_full_reset)
         node_b->backoff_ms = 0;
     send_owed_resets(node_b);
+}
+
+static void on_links_ended(struct cascade *cascade)
+{
+    struct node_b *node_b = cascade->arg;
+    if (cascade->service->stopping)
+        return;
+    node_b->is_being_lost = false;
+    wait_to_reconnect(node_b);
+}
+
+static void end_links(struct node_b *node_b)
+{
+    struct service *service = node_b->service;
+    struct cascade *cascade = cascade_new(service);
+    if (!cascade) {
+        log_error(&(struct log_scope){.peer = node_b->address->name}, "out of memory: lost links stay until a reset");
+        wait_to_reconnect(node_b);
+        return;
+    }
+    cascade->kind = JOB_NODE_B_LOST;
+    cascade->node_b = node_b->number;
+    cascade->done = on_links_ended;
+    cascade->arg = node_b;
+    for (uint32_t id = id_set_from(node_b->held, 0); id != ID_SET_END; id = id_set_from(node_b->held, id + 1)) {
+        const struct entry *entry = table_find(&service->table, id);
+        if (entry)
+            cascade_add(cascade, entry);
+    }
+    node_b->is_being_lost = true;
+    cascade_start(cascade);
 }
 
 static void on_down(bool was_up, const char *reason, void *arg)
@@ -53,16 +86,11 @@ static void on_down(bool was_up, const char *reason, void *arg)
                     was_up ? "lost, and its links with it" : "not reached", reason);
     node_b->told_unreachable = true;
     relay_close(node_b);
-    wait_to_reconnect(node_b);
-
-    /* A busy context may be about to get a link there. */
-    uint32_t id = 0;
-    for (struct entry *entry; was_up && (entry = table_from(&service->table, id + 1));) {
-        id = entry->id;
-        if (entry->running || context_link_at(entry->context, node_b->number))
-            executor_report_loss(service, entry, JOB_NODE_B_LOST, node_b->number);
-    }
-    resets_review(service);
+    if (was_up)
+        end_links(node_b);
+    else
+        wait_to_reconnect(node_b);
+    cascades_review(service);
 }
 
 static void on_unasked(const struct received *received, struct bytes pdu, void *arg)
@@ -74,6 +102,10 @@ static void on_unasked(const struct received *received, struct bytes pdu, void *
         return;
     log_warning(&(struct log_scope){.peer = node_b->address->name, .context = reply->peer_context.value},
                 "ERROR INDICATION from a Node B: %s", cause_names[reply->fault.cause]);
+    /* A commit, cancel or compressed mode command has no other way to fail. We have carried it out, and it has not. */
+    bool is_refusal = reply->diagnostics.code.present && reply->fault.cause != CAUSE_ABSTRACT_SYNTAX_NOTIFY;
+    if (is_refusal && reply->peer_context.present && id_set_has(node_b->held, reply->peer_context.value))
+        node_b_give_up(node_b, reply->peer_context.value);
 }
 
 static const struct peer_handler handler = {.up = on_up, .down = on_down, .unasked = on_unasked};
@@ -86,10 +118,12 @@ static bool node_b_start(struct node_b *node_b, struct error *error)
                                      .target = {address->host, address->port, address->udp_port},
                                      .timeout_ms = service->settings->drift.timeout_ms};
     node_b->owes_full_reset = service->settings->drift.reset_on_connect;
-    node_b->owed = calloc(OWED_WORDS, sizeof *node_b->owed);
+    node_b->held = calloc(1, sizeof *node_b->held);
+    node_b->owed = calloc(1, sizeof *node_b->owed);
+    node_b->resetting = calloc(1, sizeof *node_b->resetting);
     node_b->reconnection = evtimer_new(service->base, on_reconnection, node_b);
     node_b->flush = event_new(service->base, -1, 0, on_flush, node_b);
-    if (!node_b->owed || !node_b->reconnection || !node_b->flush)
+    if (!node_b->held || !node_b->owed || !node_b->resetting || !node_b->reconnection || !node_b->flush)
         return FAIL(error, "out of memory");
     node_b->peer = peer_new(service->base, service->sctp, &settings, &handler, node_b, error);
     event_active(node_b->reconnection, 0, 0);
@@ -115,9 +149,16 @@ bool drift_start(struct service *service, struct error *error)
 
 void drift_disconnect(struct service *service)
 {
-    for (size_t i = 0; service->drift && i < service->drift->count; i++)
-        if (service->drift->node_bs[i].peer)
-            peer_abort(service->drift->node_bs[i].peer, "the service is stopping");
+    for (size_t i = 0; service->drift && i < service->drift->count; i++) {
+        struct node_b *node_b = &service->drift->node_bs[i];
+        if (!node_b->peer)
+            continue;
+        if (peer_is_up(node_b->peer)) {
+            send_parting_resets(node_b);
+            sctp_stack_close(service->sctp, peer_association(node_b->peer));
+        }
+        peer_abort(node_b->peer, "the service is stopping");
+    }
 }
 
 void drift_stop(struct service *service)
@@ -128,7 +169,9 @@ void drift_stop(struct service *service)
         relay_close(node_b);
         net_event_free(node_b->reconnection);
         net_event_free(node_b->flush);
+        free(node_b->held);
         free(node_b->owed);
+        free(node_b->resetting);
     }
     free(service->drift);
     service->drift = NULL;

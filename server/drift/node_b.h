@@ -3,8 +3,9 @@
 
 #include "rnc/peer.h"
 #include "server/drift/drift.h"
+#include "server/store/store.h"
 
-enum { OWED_WORDS = MAX_CONTEXT_ID / 64 + 1, CONTEXTS_A_RESET = 1024 };
+enum { CONTEXTS_A_RESET = 1024 };
 
 struct node_b {
     struct service *service;
@@ -15,13 +16,15 @@ struct node_b {
     unsigned backoff_ms;
     bool told_unreachable;
 
-    /* Contexts that it may still hold, though we do not. They go by our id, which is its CRNC context id. */
-    uint64_t *owed; /* a bitmap */
-    size_t owed_count;
+    bool is_being_lost; /* its links are still being ended, and until then it is not dialled */
+
+    /* Contexts go by our id, which is its CRNC context id. */
+    struct id_set *held;      /* those that it may hold, as the state file says or is about to */
+    struct id_set *owed;      /* those that it may hold, though we do not; a reset has yet to be sent */
+    struct id_set *resetting; /* those whose reset awaits its answer */
     bool owes_full_reset;
-    bool is_resetting; /* `batch` awaits its answer; if it is empty, that is a full reset */
-    size_t batch_size;
-    struct reset_item batch[CONTEXTS_A_RESET];
+    bool is_resetting;
+    unsigned reset_backoff_ms; /* not 0 while its last reset has failed */
 
     struct fp_ports *ports;
     uint16_t own_port;
@@ -43,11 +46,19 @@ static inline struct node_b *node_b_numbered(const struct service *service, uint
 /* A reset that is owed for the context goes first. If the Node B is not connected, this tries to connect at once. */
 bool node_b_ask(struct node_b *node_b, struct request *request, answer_handler *answered, void *arg,
                 struct error *error);
-bool owes_resets(const struct node_b *node_b);
+/* The same for a request that no job waits for: if it does not succeed, the context is given up. */
+bool node_b_insist(struct node_b *node_b, uint32_t context, struct request *request, struct error *error);
 /* The next batch, if the Node B is connected and has confirmed the last. */
 void send_owed_resets(struct node_b *node_b);
+/* At a stop: resets all that it may hold, as far as its queue goes, and waits for no answer. */
+void send_parting_resets(struct node_b *node_b);
 /* The context is in a state that we do not know: its links there are given up, and it is reset. */
 void node_b_give_up(struct node_b *node_b, uint32_t context);
+
+/* ---- holdings.c ---- */
+
+/* Stores which Node Bs may hold the context. `done` may be NULL. False without memory. */
+bool holdings_store(struct service *service, uint32_t context, store_done *done, void *arg);
 
 /* ---- relay.c ---- */
 

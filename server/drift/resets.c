@@ -1,99 +1,162 @@
-/* Freeing the Node Bs of links that we have given up. */
-#include <event2/event.h>
+/* Freeing the Node Bs of links that we have given up. A reset stays owed until it is confirmed. */
+#include <stdlib.h>
 
+#include "base/log.h"
+#include "net/timer.h"
 #include "server/drift/node_b.h"
-#include "server/store/orphans.h"
 
-static bool is_owed(const struct node_b *node_b, uint32_t context)
-{
-    return node_b->owed[context / 64] >> context % 64 & 1;
-}
-
-static void set_owed(struct node_b *node_b, uint32_t context, bool owed)
-{
-    if (is_owed(node_b, context) == owed)
-        return;
-    node_b->owed[context / 64] ^= 1ULL << context % 64;
-    node_b->owed_count += owed ? 1 : -1;
-}
+enum { FIRST_RETRY_MS = 20 };
 
 static void owe_reset(struct node_b *node_b, uint32_t context)
 {
-    set_owed(node_b, context, true);
+    id_set_add(node_b->owed, context);
     /* Not at once, so that those of one turn of the loop go in one request. */
-    event_active(node_b->flush, 0, 0);
+    if (!evtimer_pending(node_b->flush, NULL))
+        net_timer_start(node_b->flush, 0);
 }
 
-bool owes_resets(const struct node_b *node_b)
+static bool owes_resets(const struct node_b *node_b)
 {
-    return node_b->owed_count || node_b->owes_full_reset || node_b->is_resetting;
+    return node_b->owed->count || node_b->owes_full_reset || node_b->is_resetting;
+}
+
+static void try_again_later(struct node_b *node_b, const char *reason)
+{
+    log_warning(&(struct log_scope){.peer = node_b->address->name}, "a reset is not confirmed (%s); trying again",
+                reason);
+    unsigned longest = node_b->service->settings->drift.max_backoff_ms;
+    node_b->reset_backoff_ms = MIN(MAX(2 * node_b->reset_backoff_ms, FIRST_RETRY_MS), longest);
+    net_timer_start(node_b->flush, node_b->reset_backoff_ms);
 }
 
 static void on_reset_answer(const struct answer *answer, void *arg)
 {
     struct node_b *node_b = arg;
+    bool confirmed = answer->kind == ANSWER_REPLY && answer->reply.outcome == OUTCOME_SUCCESS;
     node_b->is_resetting = false;
-    if (answer->kind == ANSWER_REPLY && answer->reply.outcome == OUTCOME_SUCCESS) {
+    for (uint32_t id = id_set_from(node_b->resetting, 0); id != ID_SET_END; id = id_set_from(node_b->resetting, id)) {
+        id_set_remove(node_b->resetting, id);
+        if (confirmed)
+            drift_review_holdings(node_b->service, id);
+        else
+            id_set_add(node_b->owed, id);
+    }
+
+    if (confirmed) {
         node_b->owes_full_reset = false;
         node_b->backoff_ms = 0;
+        node_b->reset_backoff_ms = 0;
         send_owed_resets(node_b);
-    } else {
-        for (size_t i = 0; i < node_b->batch_size; i++)
-            set_owed(node_b, node_b->batch[i].id, true);
-        /* A Node B that does not confirm a reset cannot be trusted with anything: start again. */
-        if (peer_is_up(node_b->peer))
-            peer_abort(node_b->peer, "it did not confirm a reset");
+    } else if (peer_is_up(node_b->peer) && node_b->owes_full_reset) {
+        /* To send it again would end the calls that have been set up behind it, so they are lost either way. */
+        peer_abort(node_b->peer, "it did not confirm a reset");
+    } else if (peer_is_up(node_b->peer)) {
+        try_again_later(node_b, answer->kind == ANSWER_REPLY ? cause_names[answer->reply.fault.cause] : answer->reason);
     }
-    resets_review(node_b->service);
-    orphans_review(node_b->service);
+    cascades_review(node_b->service);
 }
 
-static bool send_reset(struct node_b *node_b, const struct reset_item *items, size_t count, answer_handler *answered)
+/* With no items, it is a full reset. */
+static bool send_reset(struct node_b *node_b, const struct reset_item *items, size_t count, answer_handler *answered,
+                       struct error *error)
 {
     struct request request = {.header.procedure = PROCEDURE_RESET,
                               .reset_scope = count ? RESET_CONTEXTS : RESET_ALL,
                               .reset_items = {items, count}};
-    return peer_ask(node_b->peer, &request, (struct question){NULL, answered, node_b}, &(struct error){0});
+    return peer_ask(node_b->peer, &request, (struct question){NULL, answered, node_b}, error);
+}
+
+/* The next CONTEXTS_A_RESET of the set from `*cursor` on, or as many as fit the queue with room to spare. */
+static size_t list_items(const struct node_b *node_b, const struct id_set *set, uint32_t *cursor,
+                         struct reset_item *items)
+{
+    enum { QUEUE_BYTES_AN_ITEM = 32 };
+    size_t most = MIN(CONTEXTS_A_RESET, node_b->service->settings->limits.queued_bytes / QUEUE_BYTES_AN_ITEM);
+    size_t count = 0;
+    *cursor = id_set_from(set, *cursor);
+    while (count < most && *cursor != ID_SET_END) {
+        items[count++] = (struct reset_item){.is_peer_context = true, .id = *cursor};
+        *cursor = id_set_from(set, *cursor + 1);
+    }
+    return count;
 }
 
 void send_owed_resets(struct node_b *node_b)
 {
     if (!peer_is_up(node_b->peer) || node_b->is_resetting || !owes_resets(node_b))
         return;
-    node_b->batch_size = 0;
-    for (uint32_t word = 0; word < OWED_WORDS && !node_b->owes_full_reset; word++) {
-        while (node_b->owed[word] && node_b->batch_size < CONTEXTS_A_RESET) {
-            uint32_t context = word * 64 + __builtin_ctzll(node_b->owed[word]);
-            node_b->batch[node_b->batch_size++] = (struct reset_item){true, context};
-            set_owed(node_b, context, false);
-        }
+    struct reset_item items[CONTEXTS_A_RESET];
+    size_t count = node_b->owes_full_reset ? 0 : list_items(node_b, node_b->owed, &(uint32_t){0}, items);
+    for (size_t i = 0; i < count; i++) {
+        id_set_remove(node_b->owed, items[i].id);
+        id_set_add(node_b->resetting, items[i].id);
     }
     node_b->is_resetting = true;
-    if (!send_reset(node_b, node_b->batch, node_b->batch_size, on_reset_answer))
-        on_reset_answer(&(struct answer){.kind = ANSWER_LOST}, node_b);
+    struct error error;
+    if (!send_reset(node_b, items, count, on_reset_answer, &error))
+        on_reset_answer(&(struct answer){.kind = ANSWER_LOST, .reason = error.text}, node_b);
 }
 
-static void ignore_answer(const struct answer *answer, void *arg)
+void send_parting_resets(struct node_b *node_b)
 {
-    (void)answer, (void)arg;
+    struct reset_item items[CONTEXTS_A_RESET];
+    uint32_t cursor = 0;
+    size_t count = list_items(node_b, node_b->held, &cursor, items);
+    while (count && send_reset(node_b, items, count, NULL, &(struct error){0}))
+        count = list_items(node_b, node_b->held, &cursor, items);
+}
+
+struct sent_for {
+    struct node_b *node_b;
+    uint32_t context;
+};
+
+static void give_up_unless_done(const struct answer *answer, void *arg)
+{
+    struct sent_for sent = *(struct sent_for *)arg;
+    free(arg);
+    if (answer->kind != ANSWER_REPLY || answer->reply.outcome != OUTCOME_SUCCESS)
+        node_b_give_up(sent.node_b, sent.context);
+}
+
+/* Should this one fail, the context is given up again, with whatever has been asked for it since. */
+static bool reset_at_once(struct node_b *node_b, uint32_t context, struct error *error)
+{
+    struct reset_item item = {.is_peer_context = true, .id = context};
+    struct request request = {
+        .header.procedure = PROCEDURE_RESET, .reset_scope = RESET_CONTEXTS, .reset_items = {&item, 1}};
+    if (!node_b_insist(node_b, context, &request, error))
+        return false;
+    id_set_remove(node_b->owed, context);
+    id_set_remove(node_b->resetting, context);
+    cascades_review(node_b->service);
+    return true;
+}
+
+bool node_b_insist(struct node_b *node_b, uint32_t context, struct request *request, struct error *error)
+{
+    struct sent_for *sent = malloc(sizeof *sent);
+    if (!sent)
+        return FAIL(error, "out of memory");
+    *sent = (struct sent_for){node_b, context};
+    if (node_b_ask(node_b, request, give_up_unless_done, sent, error))
+        return true;
+    free(sent);
+    return false;
 }
 
 bool node_b_ask(struct node_b *node_b, struct request *request, answer_handler *answered, void *arg,
                 struct error *error)
 {
     uint32_t context = request->peer_context.value;
+    bool needs_reset = id_set_has(node_b->owed, context) || id_set_has(node_b->resetting, context);
     if (node_b->service->stopping)
         return FAIL(error, "the service is stopping");
-    if (!peer_is_up(node_b->peer) && (node_b->owes_full_reset || is_owed(node_b, context)))
+    if (!peer_is_up(node_b->peer) && (node_b->is_being_lost || node_b->owes_full_reset || needs_reset))
         return FAIL(error, "it is not connected");
-    /* Should this reset be lost, so is the request, and the context is then given up again. */
-    if (is_owed(node_b, context) && !send_reset(node_b, &(struct reset_item){true, context}, 1, ignore_answer))
-        return FAIL(error, "its queue is full");
-    if (!peer_ask(node_b->peer, request, (struct question){NULL, answered, arg}, error))
+    if (needs_reset && !reset_at_once(node_b, context, error))
         return false;
-    set_owed(node_b, context, false);
-    resets_review(node_b->service);
-    return true;
+    return peer_ask(node_b->peer, request, (struct question){NULL, answered, arg}, error);
 }
 
 void node_b_give_up(struct node_b *node_b, uint32_t context)
@@ -115,16 +178,10 @@ void drift_release(struct service *service, const struct context *before, const 
 
 bool drift_is_resetting(const struct service *service)
 {
-    for (size_t i = 0; service->drift && i < service->drift->count; i++)
-        if (peer_is_up(service->drift->node_bs[i].peer) && owes_resets(&service->drift->node_bs[i]))
+    for (size_t i = 0; service->drift && i < service->drift->count; i++) {
+        const struct node_b *node_b = &service->drift->node_bs[i];
+        if (peer_is_up(node_b->peer) && !node_b->reset_backoff_ms && owes_resets(node_b))
             return true;
-    return false;
-}
-
-bool drift_owes_resets(const struct service *service)
-{
-    for (size_t i = 0; service->drift && i < service->drift->count; i++)
-        if (owes_resets(&service->drift->node_bs[i]))
-            return true;
+    }
     return false;
 }

@@ -7,7 +7,7 @@
 #include "net/iur/iur.h"
 #include "net/timer.h"
 #include "server/drift/drift.h"
-#include "server/store/store.h"
+#include "server/store/saving.h"
 
 struct open_requests {
     uint64_t peer;
@@ -95,24 +95,50 @@ static void apply(struct job *job)
     job_end(job, NO_FAULT);
 }
 
-/* A loss has happened whether we can store it or not, and so has what a Node B cannot take back. */
+static bool frees_links(const struct job *job)
+{
+    const struct context *before = job_context(job);
+    return before && job->proposal.next->link_count < before->link_count;
+}
+
+/* Links can always be freed, whether we can store that or not. Nor can we refuse what a Node B cannot take back. */
 static bool is_irrevocable(const struct job *job)
 {
-    return job->kind >= JOB_CONNECTION_LOST || !drift_can_undo(job);
+    return frees_links(job) || !drift_can_undo(job);
 }
 
 static void run_queue(struct service *service, struct entry *entry);
 
-static void on_stored(const char *failure, void *arg)
+static void on_stored(const char *failure, uint32_t id, void *arg)
 {
     struct job *job = arg;
     struct service *service = job->service;
     struct entry *entry = job->entry;
-    if (failure && !is_irrevocable(job))
+    if (failure && !is_irrevocable(job)) {
         abandon(job, FAULT(&job->arena, CAUSE_HARDWARE_FAILURE, "the change cannot be stored: %s", failure));
-    else
+    } else {
+        if (failure)
+            saving_postpone(service, id);
         apply(job);
+    }
     run_queue(service, entry);
+}
+
+static void store_and_apply(struct job *job)
+{
+    struct service *service = job->service;
+    if (!service->store) {
+        apply(job);
+        return;
+    }
+    if (saving_put_context(service, job->entry->id, job->frozen, is_irrevocable(job), on_stored, job))
+        return;
+    if (is_irrevocable(job)) {
+        saving_postpone(service, job->entry->id);
+        apply(job);
+    } else {
+        abandon(job, OUT_OF_MEMORY);
+    }
 }
 
 static void secure(struct job *job)
@@ -131,12 +157,8 @@ static void secure(struct job *job)
         abandon(job, fault);
     else if (!draft)
         job_end(job, NO_FAULT);
-    else if (service->store && store_put(service->store, job->entry->id, job->frozen, on_stored, job))
-        return;
-    else if (service->store && !is_irrevocable(job))
-        abandon(job, OUT_OF_MEMORY);
     else
-        apply(job);
+        store_and_apply(job);
 }
 
 static void on_forwarded(struct job *job)
@@ -192,6 +214,7 @@ static void run_queue(struct service *service, struct entry *entry)
     }
     if (entry->running)
         return;
+    drift_review_holdings(service, entry->id);
     if (entry->context)
         frame_timer_set(service, entry);
     else
@@ -286,7 +309,7 @@ void executor_stop(struct service *service)
         table_remove(&service->table, entry);
         entry = table_from(&service->table, id);
     }
-    resets_free(service);
+    cascades_stop(service);
     if (executor->spare)
         arena_free(&executor->spare->arena);
     free(executor->spare);

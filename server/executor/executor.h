@@ -42,9 +42,9 @@ struct job {
         struct request *request;
         struct fp_frame *frame;
         struct ssdt_report *ssdt;
-        struct reset *reset;
-        uint8_t node_b;
     };
+    uint8_t node_b;               /* JOB_NODE_B_LOST */
+    struct cascade *cascade;      /* the one that it is part of, or NULL */
     struct bytes message, answer; /* a control frame as it came; the reply to send */
     struct reply *reply;
     int64_t started_ns;
@@ -81,9 +81,40 @@ void executor_report_loss(struct service *service, struct entry *entry, enum job
 
 /* Ends the contexts that a RESET REQUEST names, and then the job (reset.c). */
 void reset_start(struct job *job);
-/* Lets resets go on that were waiting for Node Bs. */
-void resets_review(struct service *service);
-void resets_free(struct service *service);
+
+/* ---- cascade.c ---- */
+
+/* The same job for many contexts, a few at a time, so that it neither holds the loop nor takes much memory. */
+struct cascade {
+    /* The starter's. */
+    enum job_kind kind;
+    uint8_t node_b;
+    bool waits_for_node_bs; /* it is done only when they have confirmed their resets */
+    /* Called once, with the first fault of any job. The cascade is freed afterwards. */
+    void (*done)(struct cascade *cascade);
+    void *arg;
+    struct fault fault;
+    bool is_abandoned; /* the service has stopped before it was done */
+
+    /* The executor's. */
+    struct service *service;
+    struct buffer ids;    /* of uint32_t */
+    uint64_t last_serial; /* entries that came later are not meant, whatever their ids */
+    size_t started, ended;
+    struct error reason; /* of `fault` */
+    struct event *continuation;
+    struct cascade *next;
+};
+
+/* NULL without memory. Fill in the starter's part, add the contexts, and start it. */
+struct cascade *cascade_new(struct service *service);
+void cascade_add(struct cascade *cascade, const struct entry *entry);
+/* A short one may be done when this returns. */
+void cascade_start(struct cascade *cascade);
+/* Lets those go on that were waiting for Node Bs. */
+void cascades_review(struct service *service);
+/* Ends them all with a fault. */
+void cascades_stop(struct service *service);
 
 /* ---- apply.c ---- */
 

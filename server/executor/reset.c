@@ -1,147 +1,97 @@
-/* Reset (TS 25.433 8.2.19; TS 25.423 8.2.5). Contexts end a batch at a time, so that a large reset delays nobody. */
-#include <event2/event.h>
+/* Reset (TS 25.433 8.2.19; TS 25.423 8.2.5). It costs as much as the contexts that it names, whatever else there is. */
 #include <stdlib.h>
 
-#include "server/drift/drift.h"
+#include "server/executor/executor.h"
 
-enum { BATCH = 1024 };
+static struct entry_keys keys_of(const struct request *request, uint32_t peer_context)
+{
+    return (struct entry_keys){request->header.protocol, request->rnc.value, peer_context};
+}
 
-struct reset {
-    struct job *job;
-    struct buffer ids; /* of uint32_t: the contexts that matched when the request came */
-    size_t started, ended;
-    struct fault fault;
-    struct event *continuation;
-    struct reset *next;
-};
+/* An RNC resets only what came over its own interface; over Iur, only what is its own. */
+static bool is_the_senders(const struct request *request, const struct entry *entry)
+{
+    enum protocol protocol = request->header.protocol;
+    return entry->keys.protocol == protocol && (protocol == PROTOCOL_NBAP || maybe_is(request->rnc, entry->keys.rnc));
+}
+
+static bool names_all(const struct request *request)
+{
+    for (size_t i = 0; i < request->reset_items.count; i++) {
+        struct reset_item item = request->reset_items.items[i];
+        if (item.id == (request->reset_scope == RESET_PORTS ? CONTROL_PORT : ALL_CONTEXTS))
+            return true;
+    }
+    return request->reset_scope == RESET_ALL;
+}
+
+static void add_with_key(struct cascade *cascade, const struct request *request, enum entry_index index,
+                         uint32_t peer_context)
+{
+    struct table *table = &cascade->service->table;
+    struct entry_keys keys = keys_of(request, peer_context);
+    for (const struct entry *entry = table_next_with_key(table, index, keys, NULL); entry;
+         entry = table_next_with_key(table, index, keys, entry))
+        if (is_the_senders(request, entry))
+            cascade_add(cascade, entry);
+}
 
 static int compare_items(const void *first, const void *second)
 {
     const struct reset_item *a = first, *b = second;
-    return a->is_peer_context != b->is_peer_context ? a->is_peer_context - b->is_peer_context
-                                                    : (a->id > b->id) - (a->id < b->id);
+    if (a->is_peer_context != b->is_peer_context)
+        return a->is_peer_context - b->is_peer_context;
+    return (a->id > b->id) - (a->id < b->id);
 }
 
-static bool lists(const struct request *request, bool is_peer_context, uint32_t id)
+/* The items are sorted, so that one that is repeated counts once. */
+static void add_listed(struct cascade *cascade, const struct request *request, struct reset_item *items)
 {
-    return request->reset_items.count && bsearch(&(struct reset_item){is_peer_context, id}, request->reset_items.items,
-                                                 request->reset_items.count, sizeof(struct reset_item), compare_items);
-}
-
-/* An RNC resets only what came over its own interface; over Iur, only what is its own. */
-static bool is_named(const struct request *request, const struct entry *entry)
-{
-    enum protocol protocol = request->header.protocol;
-    if (entry->protocol != protocol || (protocol == PROTOCOL_RNSAP && !maybe_is(request->rnc, entry->rnc)))
-        return false;
-    if (request->reset_scope == RESET_CONTEXTS)
-        return lists(request, false, entry->id) || lists(request, true, entry->peer_context) ||
-               lists(request, false, ALL_CONTEXTS) || lists(request, true, ALL_CONTEXTS);
-    return request->reset_scope == RESET_ALL || lists(request, false, CONTROL_PORT);
-}
-
-static bool find_contexts(struct reset *reset)
-{
-    struct request *request = reset->job->request;
-    size_t count = request->reset_items.count;
-    struct reset_item *sorted = arena_copy(&reset->job->arena, request->reset_items.items, count * sizeof *sorted);
-    if (!sorted)
-        return false;
-    qsort(sorted, count, sizeof *sorted, compare_items);
-    request->reset_items.items = sorted;
-
-    const struct table *table = &reset->job->service->table;
-    for (const struct entry *entry = table_from(table, 0); entry; entry = table_from(table, entry->id + 1))
-        if (is_named(request, entry))
-            buffer_append(&reset->ids, &entry->id, sizeof entry->id);
-    return !reset->ids.failed;
-}
-
-static void finish(struct reset *reset)
-{
-    struct job *job = reset->job;
-    struct reset **place = &job->service->executor.resets;
-    while (*place != reset)
-        place = &(*place)->next;
-    *place = reset->next;
-    struct fault fault = reset->fault;
-    event_free(reset->continuation);
-    buffer_free(&reset->ids);
-    job_end(job, fault.cause ? fault : job->prepare_reply(job));
-}
-
-static void on_context_ended(struct job *job)
-{
-    struct reset *reset = job->reset;
-    struct fault fault = job->proposal.fault;
-    if (fault.cause && !reset->fault.cause)
-        reset->fault = FAULT(&reset->job->arena, fault.cause, "%s", fault.reason);
-    if (++reset->ended == reset->started)
-        evtimer_add(reset->continuation, &(struct timeval){0});
-}
-
-static void go_on(struct reset *reset)
-{
-    struct service *service = reset->job->service;
-    size_t total = reset->ids.size / sizeof(uint32_t);
-    if (reset->ended < reset->started)
-        return;
-    for (size_t end = MIN(reset->started + BATCH, total); reset->started < end;) {
-        struct entry *entry = table_find(&service->table, ((const uint32_t *)reset->ids.data)[reset->started++]);
-        struct job *job = job_new(service, JOB_RESET, on_context_ended);
-        if (job) {
-            job->reset = reset;
-            job_submit(job, entry);
-        } else {
-            on_context_ended(&(struct job){.reset = reset, .proposal.fault = OUT_OF_MEMORY});
+    qsort(items, request->reset_items.count, sizeof *items, compare_items);
+    for (size_t i = 0; i < request->reset_items.count; i++) {
+        if (i && compare_items(&items[i - 1], &items[i]) == 0)
+            continue;
+        if (items[i].is_peer_context) {
+            add_with_key(cascade, request, BY_PEER_CONTEXT, items[i].id);
+            continue;
         }
+        const struct entry *entry = table_find(&cascade->service->table, items[i].id);
+        if (entry && is_the_senders(request, entry))
+            cascade_add(cascade, entry);
     }
-    if (reset->ended == total && !drift_is_resetting(service))
-        finish(reset);
 }
 
-static void on_continuation(evutil_socket_t unused, short what, void *reset)
+static void on_contexts_ended(struct cascade *cascade)
 {
-    (void)unused, (void)what;
-    go_on(reset);
+    struct job *job = cascade->arg;
+    /* Once the service has stopped, there is nothing left to answer through. */
+    if (cascade->is_abandoned)
+        job->done = NULL;
+    job_end(job, cascade->fault.cause ? cascade->fault : job->prepare_reply(job));
 }
 
 void reset_start(struct job *job)
 {
-    struct service *service = job->service;
+    const struct request *request = job->request;
     struct fault fault = job_count_as_open(job);
     if (fault.cause) {
         job_end(job, fault);
         return;
     }
-    struct reset *reset = ARENA_NEW(&job->arena, struct reset);
-    if (!reset || !(reset->continuation = evtimer_new(service->base, on_continuation, reset))) {
+    struct reset_item *items =
+        arena_copy(&job->arena, request->reset_items.items, request->reset_items.count * sizeof *items);
+    struct cascade *cascade = items ? cascade_new(job->service) : NULL;
+    if (!cascade) {
         job_end(job, OUT_OF_MEMORY);
         return;
     }
-    reset->job = job;
-    reset->ids.limit = MAX_CONTEXT_ID * sizeof(uint32_t);
-    reset->next = service->executor.resets;
-    service->executor.resets = reset;
-    if (find_contexts(reset)) {
-        go_on(reset);
-    } else {
-        reset->fault = OUT_OF_MEMORY;
-        finish(reset);
-    }
-}
-
-void resets_review(struct service *service)
-{
-    for (struct reset *reset = service->executor.resets; reset; reset = reset->next)
-        evtimer_add(reset->continuation, &(struct timeval){0});
-}
-
-void resets_free(struct service *service)
-{
-    for (struct reset *reset; (reset = service->executor.resets);) {
-        reset->fault = (struct fault){CAUSE_OM_INTERVENTION, "the service is stopping"};
-        reset->job->done = NULL;
-        finish(reset);
-    }
+    cascade->kind = JOB_RESET;
+    cascade->waits_for_node_bs = true;
+    cascade->done = on_contexts_ended;
+    cascade->arg = job;
+    if (names_all(request))
+        add_with_key(cascade, request, BY_OWNER, 0);
+    else if (request->reset_scope == RESET_CONTEXTS)
+        add_listed(cascade, request, items);
+    cascade_start(cascade);
 }

@@ -44,7 +44,7 @@ struct fault activate_gaps(struct attempt *attempt, struct moment moment, uint32
     /* The newest word counts: an activation that has yet to come is overtaken. */
     for (struct epoch *old = draft->epochs; old < draft->epochs + draft->epoch_count; old++)
         for (size_t i = 0; old->kind == EPOCH_GAPS && i < draft->link_count; i++)
-            if (moment_frame(old->from, &draft->links[i]) > attempt->situation->now)
+            if (epoch_start(old, &draft->links[i]) > attempt->situation->now)
                 old->gaps.rls &= ~(rls & 1U << draft->links[i].rl);
     add_epoch(draft, epoch);
     return NO_FAULT;

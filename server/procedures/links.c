@@ -55,9 +55,12 @@ static struct fault add_link(struct attempt *attempt, const struct link_request 
     for (; place && draft->links[place - 1].rl > link.rl; place--)
         draft->links[place] = draft->links[place - 1];
     draft->links[place] = link;
-    for (size_t i = 0; i < draft->epoch_count; i++)
-        if (draft->epochs[i].kind == EPOCH_RADIO)
-            note_ssdt_id(&draft->epochs[i], asked);
+    for (struct epoch *epoch = draft->epochs; epoch < draft->epochs + draft->epoch_count; epoch++) {
+        if (epoch->kind == EPOCH_RADIO)
+            note_ssdt_id(epoch, asked);
+        else if (epoch->kind == EPOCH_TFCI_PO || epoch->kind == EPOCH_TFCI_PO_PRIMARY)
+            moment_include_link(&epoch->from, &link, attempt->situation->now);
+    }
     return NO_FAULT;
 }
 
@@ -142,10 +145,19 @@ struct fault delete_links(struct attempt *attempt)
 {
     const struct request *request = attempt->request;
     struct context *draft = attempt->draft;
+    if (draft->protocol == PROTOCOL_NBAP && !maybe_is(request->peer_context, draft->peer_context)) {
+        attempt->remark = arena_printf(attempt->arena, "context %u has CRNC context %u, not %d: nothing was deleted",
+                                       draft->id, draft->peer_context, request->peer_context.value);
+        attempt->changes_nothing = true;
+        return NO_FAULT;
+    }
     size_t before = draft->link_count;
-    if (draft->protocol == PROTOCOL_RNSAP || maybe_is(request->peer_context, draft->peer_context))
-        for (size_t i = 0; i < request->links.count; i++)
-            remove_link(draft, request->links.items[i].rl);
+    for (size_t i = 0; i < request->links.count; i++) {
+        unsigned rl = request->links.items[i].rl;
+        if (!context_link(draft, rl))
+            attempt->remark = arena_printf(attempt->arena, "there is no link %u:%u to delete", draft->id, rl);
+        remove_link(draft, rl);
+    }
     attempt->changes_nothing = draft->link_count == before;
     return NO_FAULT;
 }

@@ -14,6 +14,12 @@ static struct fault no_context(struct attempt *attempt)
                       : FAULT(attempt->arena, CAUSE_UNKNOWN_CONTEXT, "the connection has no context");
 }
 
+static struct fault already_gone(struct attempt *attempt)
+{
+    attempt->remark = no_context(attempt).reason;
+    return ignore(attempt);
+}
+
 static struct fault has_context(struct attempt *attempt)
 {
     return FAULT(attempt->arena, CAUSE_WRONG_STATE, "the connection has context %u already", attempt->draft->id);
@@ -38,15 +44,15 @@ static struct fault not_elapsed(struct attempt *attempt)
 /* TS 25.433 8.2.17 and 8.3; TS 25.423 8.3. A reset ends a context in any state. */
 // clang-format off
 static step *const steps[PROCEDURE_COUNT][PHASE_COUNT] = {
-    /*                             none        active                      prepared      committed */
-    [PROCEDURE_SETUP]           = {set_up,     has_context,                has_context,  has_context},
-    [PROCEDURE_ADDITION]        = {no_context, add_links,                  is_prepared,  not_elapsed},
-    [PROCEDURE_DELETION]        = {ignore,     delete_links,               delete_links, delete_links},
-    [PROCEDURE_PREPARE]         = {no_context, prepare,                    is_prepared,  not_elapsed},
-    [PROCEDURE_COMMIT]          = {no_context, not_prepared,               commit,       not_prepared},
-    [PROCEDURE_CANCEL]          = {no_context, ignore,                     cancel,       ignore},
-    [PROCEDURE_RECONFIGURATION] = {no_context, reconfigure_unsynchronised, is_prepared,  not_elapsed},
-    [PROCEDURE_COMPRESSED_MODE] = {no_context, command_compressed_mode,    is_prepared,  not_elapsed},
+    /*                             none          active                      prepared      committed */
+    [PROCEDURE_SETUP]           = {set_up,       has_context,                has_context,  has_context},
+    [PROCEDURE_ADDITION]        = {no_context,   add_links,                  is_prepared,  not_elapsed},
+    [PROCEDURE_DELETION]        = {already_gone, delete_links,               delete_links, delete_links},
+    [PROCEDURE_PREPARE]         = {no_context,   prepare,                    is_prepared,  not_elapsed},
+    [PROCEDURE_COMMIT]          = {no_context,   not_prepared,               commit,       not_prepared},
+    [PROCEDURE_CANCEL]          = {no_context,   ignore,                     cancel,       ignore},
+    [PROCEDURE_RECONFIGURATION] = {no_context,   reconfigure_unsynchronised, is_prepared,  not_elapsed},
+    [PROCEDURE_COMPRESSED_MODE] = {no_context,   command_compressed_mode,    is_prepared,  not_elapsed},
 };
 // clang-format on
 
@@ -97,5 +103,6 @@ struct proposal propose(const struct context *context, const struct request *req
     if (fault.cause)
         return (struct proposal){.fault = fault};
     return (struct proposal){.link_faults = attempt.link_faults,
+                             .remark = attempt.remark,
                              .next = attempt.changes_nothing ? NULL : attempt.draft};
 }

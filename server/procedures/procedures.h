@@ -17,6 +17,7 @@ struct proposal {
     struct fault fault;        /* a refusal of the whole request */
     struct fault *link_faults; /* setup and addition: one for each link asked for */
     struct context *next;      /* a draft; NULL if nothing is to change. Without links, the context ends */
+    const char *remark;        /* why a request that is answered as done was not, or not wholly; or NULL */
 };
 
 enum phase { PHASE_NONE, PHASE_ACTIVE, PHASE_PREPARED, PHASE_COMMITTED, PHASE_COUNT };

@@ -9,6 +9,7 @@ struct attempt {
     const struct situation *situation;
     struct arena *arena;
     struct fault *link_faults;
+    const char *remark;
     bool changes_nothing;
 };
 

@@ -72,9 +72,6 @@ void rpc_get_status(struct grpc_call call, const void *request, void *arg)
 
     Tfci__V1__Clock clock = clock_view(service);
     char *transports[] = {"udp", "kernel"};
-    uint64_t links = 0;
-    for (size_t i = 0; i < LINK_MODE_COUNT; i++)
-        links += service->statistics.links[i];
     Tfci__V1__Status status = TFCI__V1__STATUS__INIT;
     status.version = TFCID_VERSION;
     status.boot_id = service->boot_id;
@@ -84,7 +81,7 @@ void rpc_get_status(struct grpc_call call, const void *request, void *arg)
     status.sctp_transports = ports.sctp_udp ? transports : transports + 1;
     status.n_sctp_transports = (ports.sctp_udp != 0) + sctp_stack_uses_kernel(service->sctp);
     PB_SET(&status, contexts, service->statistics.contexts);
-    PB_SET(&status, links, links);
+    PB_SET(&status, links, statistics_link_count(&service->statistics));
     status.durable = service->store != NULL;
     status.uptime_seconds = (double)(monotonic_ns() - service->started_ns) / 1e9;
     list_peers(&rpc, &status);
@@ -99,9 +96,9 @@ static void reply_with_clock(struct job *job)
 }
 
 /* The clock has moved either way. If it could not be stored now, it goes with the next change that can. */
-static void on_clock_stored(const char *failure, void *job)
+static void on_clock_stored(const char *failure, uint32_t id, void *job)
 {
-    (void)failure;
+    (void)failure, (void)id;
     job_end(job, NO_FAULT);
 }
 
@@ -134,7 +131,8 @@ void rpc_advance_clock(struct grpc_call call, const void *request, void *arg)
     }
     job->origin.call = call;
     frame_timer_advance(service, frame);
-    if (!service->store || !store_put(service->store, 0, NULL, on_clock_stored, job))
+    if (!service->store ||
+        !store_put(service->store, &(struct record_change){.kind = RECORD_NONE}, on_clock_stored, job))
         job_end(job, NO_FAULT);
 }
 
@@ -149,6 +147,8 @@ void exchange_finish(struct grpc_call call, const struct result *result)
         response.cause = (char *)cause_names[result->fault.cause];
     if (result->fault.reason && (result->fault.cause || !result->reply.size))
         response.reason = (char *)result->fault.reason;
+    else if (result->remark)
+        response.reason = (char *)result->remark;
     grpc_reply(call, &response);
 }
 
@@ -192,12 +192,12 @@ static bool build_transfer(const struct rpc *rpc, const Tfci__V1__UplinkSignalli
                       LONGEST_L3_MESSAGE);
     if (request->cell > UINT16_MAX || !cells_find(&rpc->service->settings->cells, request->cell, &cell))
         return REFUSE(rpc, GRPC_NOT_FOUND, "there is no cell %u", request->cell);
-    if (by_context && (!entry || !entry->context || entry->protocol != PROTOCOL_RNSAP))
+    if (by_context && (!entry || !entry->context || entry->keys.protocol != PROTOCOL_RNSAP))
         return REFUSE(rpc, GRPC_NOT_FOUND, "there is no RNSAP context %u", request->context);
 
     struct request transfer = {.header = {.protocol = PROTOCOL_RNSAP, .procedure = PROCEDURE_UPLINK_SIGNALLING},
                                .context = {by_context, (int32_t)request->context},
-                               .peer_context = some(by_context ? entry->peer_context : request->s_rnti),
+                               .peer_context = some(by_context ? entry->keys.peer_context : request->s_rnti),
                                .rnc = some(rpc->service->settings->rnsap.rnc_id),
                                .cell = {cell.id, cell.flexible_hard_split},
                                .c_rnti = request->c_rnti,

@@ -3,12 +3,22 @@
 
 #include <event2/event.h>
 #include <stdlib.h>
+#include <string.h>
 
+#include "net/queue.h"
 #include "server/executor/executor.h"
 #include "server/rpc/rpc.h"
 #include "server/rpc/views.h"
 
-enum { CONTEXTS_A_TURN = 4096, SNAPSHOT_QUEUE_BYTES = 64 << 10, EVENT_ARENA_LIMIT = 1 << 20 };
+enum { CONTEXTS_A_TURN = 4096, REFILL_BYTES = 64 << 10, EVENT_ARENA_LIMIT = 1 << 20 };
+
+/* A change that the call's queue had no room for. It is made into a message when its turn comes. */
+struct late_event {
+    struct context *context; /* a frozen copy of its own */
+    const char *reason;
+    Tfci__V1__LinkEvent__Kind kind;
+    uint8_t rl;
+};
 
 struct watcher {
     struct service *service;
@@ -18,8 +28,20 @@ struct watcher {
     bool synced, failed;
     struct event *continuation;
     struct arena arena;
+    struct byte_queue backlog; /* of struct late_event */
+    size_t backlog_limit;      /* in events */
     struct watcher *next;
 };
+
+static void end_watch(struct watcher *watcher, const char *reason)
+{
+    if (!grpc_is_open(watcher->call))
+        return;
+    /* No `cancelled` follows our own ending, so the watcher is freed from its continuation. */
+    grpc_fail(watcher->call, GRPC_RESOURCE_EXHAUSTED, "%s", reason);
+    watcher->failed = true;
+    event_active(watcher->continuation, 0, 0);
+}
 
 static void send_event(struct watcher *watcher, Tfci__V1__LinkEvent__Kind kind, const struct link_state *state,
                        const char *reason)
@@ -29,21 +51,71 @@ static void send_event(struct watcher *watcher, Tfci__V1__LinkEvent__Kind kind, 
     event.kind = kind;
     event.link = state ? link_view(watcher->service, state, &watcher->arena) : NULL;
     event.reason = (char *)reason;
-    if (!watcher->arena.exhausted) {
+    if (watcher->arena.exhausted)
+        end_watch(watcher, "out of memory: an event was lost");
+    else
         grpc_send(watcher->call, &event);
-    } else if (grpc_is_open(watcher->call)) {
-        /* No `cancelled` follows our own ending, so the watcher is freed from its continuation. */
-        grpc_fail(watcher->call, GRPC_RESOURCE_EXHAUSTED, "out of memory: an event was lost");
-        watcher->failed = true;
-        event_active(watcher->continuation, 0, 0);
+}
+
+/*
+ * A reset or a lost Node B changes every link faster than any client reads. So beyond limits.grpc_queued_bytes, a
+ * watcher may lag by two changes for each link that the node had when it fell behind.
+ */
+static void send_change(struct watcher *watcher, Tfci__V1__LinkEvent__Kind kind, const struct link_state *state,
+                        const char *reason)
+{
+    struct service *service = watcher->service;
+    size_t waiting = queue_size(&watcher->backlog) / sizeof(struct late_event);
+    if (!grpc_is_open(watcher->call))
+        return;
+    if (!waiting && grpc_queued_bytes(watcher->call) <= (size_t)service->settings->limits.grpc_queued_bytes) {
+        send_event(watcher, kind, state, reason);
+        return;
+    }
+    if (!waiting)
+        watcher->backlog_limit = 2 * (statistics_link_count(&service->statistics) + state->context->link_count);
+    if (waiting == watcher->backlog_limit) {
+        service->statistics.limit_hits[LIMIT_GRPC_QUEUED_BYTES]++;
+        end_watch(watcher, "the client reads too slowly: it lags by more than limits.grpc_queued_bytes");
+        return;
+    }
+    struct late_event event = {context_freeze(state->context, &service->pool), reason, kind, state->link->rl};
+    if (!event.context || !queue_append(&watcher->backlog, &event, sizeof event)) {
+        context_free(event.context, &service->pool);
+        end_watch(watcher, "out of memory: an event was lost");
+    }
+}
+
+static struct late_event take_late_event(struct watcher *watcher)
+{
+    struct late_event event;
+    memcpy(&event, queue_bytes(&watcher->backlog).data, sizeof event);
+    queue_drop(&watcher->backlog, sizeof event);
+    return event;
+}
+
+static bool has_room(const struct watcher *watcher)
+{
+    size_t room = MIN(REFILL_BYTES, watcher->service->settings->limits.grpc_queued_bytes / 2);
+    return grpc_is_open(watcher->call) && grpc_queued_bytes(watcher->call) < room;
+}
+
+static void send_backlog(struct watcher *watcher)
+{
+    while (queue_size(&watcher->backlog) && has_room(watcher)) {
+        struct late_event event = take_late_event(watcher);
+        const struct link *link = context_link(event.context, event.rl);
+        struct link_state state = link_state_at(event.context, link, event.context->changed_at);
+        send_event(watcher, event.kind, &state, event.reason);
+        context_free(event.context, &watcher->service->pool);
     }
 }
 
 static void continue_snapshot(struct watcher *watcher)
 {
     const struct service *service = watcher->service;
-    size_t room = MIN(SNAPSHOT_QUEUE_BYTES, service->settings->limits.grpc_queued_bytes / 2);
-    for (size_t seen = 0; watcher->unseen <= MAX_CONTEXT_ID && grpc_queued_bytes(watcher->call) < room; seen++) {
+    send_backlog(watcher);
+    for (size_t seen = 0; watcher->unseen <= MAX_CONTEXT_ID && has_room(watcher); seen++) {
         if (seen == CONTEXTS_A_TURN) {
             evtimer_add(watcher->continuation, &(struct timeval){0});
             return;
@@ -90,6 +162,9 @@ void watcher_cancelled(void *data, void *arg)
         place = &(*place)->next;
     *place = watcher->next;
     service->watcher_count--;
+    while (queue_size(&watcher->backlog))
+        context_free(take_late_event(watcher).context, &service->pool);
+    queue_free(&watcher->backlog);
     event_free(watcher->continuation);
     arena_free(&watcher->arena);
     free(watcher);
@@ -147,10 +222,10 @@ void watchers_notify(struct service *service, const struct context *before, cons
             struct link_state old, new;
             bool was = watched_state(watcher, before, rl, &old), is = watched_state(watcher, after, rl, &new);
             if (is)
-                send_event(watcher, was ? TFCI__V1__LINK_EVENT__KIND__CHANGED : TFCI__V1__LINK_EVENT__KIND__ADDED, &new,
-                           reason);
+                send_change(watcher, was ? TFCI__V1__LINK_EVENT__KIND__CHANGED : TFCI__V1__LINK_EVENT__KIND__ADDED,
+                            &new, reason);
             else if (was)
-                send_event(watcher, TFCI__V1__LINK_EVENT__KIND__REMOVED, &old, reason);
+                send_change(watcher, TFCI__V1__LINK_EVENT__KIND__REMOVED, &old, reason);
         }
     }
 }

@@ -16,10 +16,7 @@ bool sends_tfci2(const struct context *context, const struct radio_config *confi
 struct tfci_gap_sequence gap_sequence(const struct epoch *gaps, size_t index, const struct link *link)
 {
     const struct gap_start *start = &gaps->gaps.starts[index];
-    /* A link that has joined keeps in step with the others, whichever side of the change CFN it was on. */
-    int64_t change = gaps->gaps.joined_rls >> link->rl & 1
-                         ? nearest_frame(link, gaps->from.cfn, gaps->from.earliest + gaps->from.span)
-                         : moment_frame(gaps->from, link);
+    int64_t change = epoch_start(gaps, link);
     return (struct tfci_gap_sequence){
         .pattern = gap_pattern_timing(find_gap_pattern(gaps->config->gap_patterns, start->tgpsi)),
         .tgprc = start->tgprc,

@@ -34,6 +34,20 @@ int64_t moment_frame(struct moment moment, const struct link *link)
     return moment.earliest + MIN(moment.span, frames_until(link, moment.cfn, moment.earliest));
 }
 
+int64_t epoch_start(const struct epoch *epoch, const struct link *link)
+{
+    /* A link that has joined running gaps keeps in step with the others, whichever side of the change CFN it was on. */
+    if (epoch->kind == EPOCH_GAPS && (epoch->gaps.joined_rls >> link->rl & 1))
+        return nearest_frame(link, epoch->from.cfn, epoch->from.earliest + epoch->from.span);
+    return moment_frame(epoch->from, link);
+}
+
+void moment_include_link(struct moment *moment, const struct link *link, int64_t now)
+{
+    if (moment->earliest + moment->span > now)
+        moment->span = MAX(moment->span, frames_until(link, moment->cfn, moment->earliest));
+}
+
 static bool applies_to(const struct epoch *epoch, const struct link *link)
 {
     return epoch->kind != EPOCH_GAPS || (epoch->gaps.rls >> link->rl & 1);
@@ -45,7 +59,7 @@ const struct epoch *epoch_in_force(const struct context *context, enum epoch_kin
     const struct epoch *found = NULL;
     int64_t found_start = INT64_MIN;
     for (const struct epoch *epoch = context->epochs; epoch < context->epochs + context->epoch_count; epoch++) {
-        int64_t start = moment_frame(epoch->from, link);
+        int64_t start = epoch_start(epoch, link);
         if (epoch->kind == kind && applies_to(epoch, link) && start <= frame && start >= found_start) {
             found = epoch;
             found_start = start;

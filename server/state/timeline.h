@@ -15,6 +15,10 @@ struct moment moment_at_frame(int64_t frame);
 /* In each link's first frame from `earliest` that has this CFN. */
 struct moment moment_at_cfn(const struct context *context, uint8_t cfn, int64_t earliest);
 int64_t moment_frame(struct moment moment, const struct link *link);
+/* For a link that is being added: if the moment is yet to come for any link, the new one waits for its own CFN too. */
+void moment_include_link(struct moment *moment, const struct link *link, int64_t now);
+/* The first frame in which the epoch holds for the link. */
+int64_t epoch_start(const struct epoch *epoch, const struct link *link);
 
 /* NULL if there is none. There is always an EPOCH_RADIO from the horizon on. */
 const struct epoch *epoch_in_force(const struct context *context, enum epoch_kind kind, const struct link *link,

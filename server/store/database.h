@@ -14,8 +14,22 @@ struct node_record {
     int64_t frame;
 };
 
+enum record_kind {
+    RECORD_NONE, /* only what is kept besides is stored */
+    RECORD_HOLDING,
+    RECORD_CONTEXT,
+    RECORD_KIND_COUNT
+};
+
+struct record_change {
+    enum record_kind kind;
+    uint32_t id;
+    struct bytes record; /* of size 0 to delete */
+    bool must_fit;       /* it is not refused for `max_bytes`; nor is a deletion */
+};
+
 /* Returns false, with an error, to refuse the file. */
-typedef bool record_visitor(uint32_t id, struct bytes record, void *arg, struct error *error);
+typedef bool record_visitor(enum record_kind kind, uint32_t id, struct bytes record, void *arg, struct error *error);
 
 /*
  * Reads the whole file through `visit`, and only if all is well opens it for writing, or creates it. A file that is
@@ -25,7 +39,10 @@ struct database *database_open(const char *path, int64_t max_bytes, struct node_
                                void *arg, struct error *error);
 void database_close(struct database *database); /* takes NULL */
 
-/* One transaction. A record of size 0 deletes. A failure on the way shows in the commit, which then stores nothing. */
+/* Whether one transaction may take this much, for the log to stay within its share of `max_bytes`. */
+bool database_log_has_room(const struct database *database, size_t changes, size_t record_bytes);
+
+/* One transaction. A failure on the way shows in the commit, which then stores nothing. */
 void database_begin(struct database *database);
-void database_put(struct database *database, uint32_t id, struct bytes record);
+void database_put(struct database *database, const struct record_change *change);
 bool database_commit(struct database *database, struct node_record node, struct error *error);

@@ -1,9 +1,16 @@
 /* Bringing the stored contexts back at start-up. */
+#include <stdlib.h>
+
 #include "base/log.h"
 #include "server/drift/drift.h"
 #include "server/store/orphans.h"
 #include "server/store/record.h"
 #include "server/store/store.h"
+
+struct restoring {
+    struct service *service;
+    uint32_t stray_links[UINT16_MAX + 1]; /* by cell: links in one that the config no longer serves here */
+};
 
 /* The link matters more than its port, so it comes back even if the port is taken. */
 static void reopen_bearers(struct service *service, struct context *draft)
@@ -20,9 +27,28 @@ static void reopen_bearers(struct service *service, struct context *draft)
     }
 }
 
-static bool restore_context(uint32_t id, struct bytes record, void *arg, struct error *error)
+static void count_stray_links(struct restoring *restoring, const struct context *context)
 {
-    struct service *service = arg;
+    for (const struct link *link = context->links; link < context->links + context->link_count; link++) {
+        struct cell cell;
+        if (!cells_find(&restoring->service->settings->cells, link->cell, &cell) || cell.node_b)
+            restoring->stray_links[link->cell]++;
+    }
+}
+
+static void warn_of_stray_links(const struct restoring *restoring)
+{
+    for (size_t cell = 0; cell < COUNT_OF(restoring->stray_links); cell++)
+        if (restoring->stray_links[cell])
+            log_warning(NULL,
+                        "%u restored links are in cell %zu, which the config's cells no longer serve here; "
+                        "delete them, or list the cell again",
+                        restoring->stray_links[cell], cell);
+}
+
+static bool restore_context(struct restoring *restoring, uint32_t id, struct bytes record, struct error *error)
+{
+    struct service *service = restoring->service;
     arena_reset(&service->scratch);
     bool had_node_bs;
     struct context *draft = record_read(record, &service->settings->cells, &service->scratch, &had_node_bs);
@@ -32,31 +58,52 @@ static bool restore_context(uint32_t id, struct bytes record, void *arg, struct 
         return orphan_add(service, draft) || FAIL(error, "out of memory");
 
     reopen_bearers(service, draft);
-    struct entry *entry = table_add_at(&service->table, id);
+    count_stray_links(restoring, draft);
+    struct entry *entry =
+        table_add_at(&service->table, id, (struct entry_keys){draft->protocol, draft->rnc, draft->peer_context});
     struct context *frozen = entry ? context_freeze(draft, &service->pool) : NULL;
     if (!frozen)
         return FAIL(error, "out of memory");
-    entry->peer_context = frozen->peer_context;
-    entry->rnc = frozen->rnc;
-    entry->protocol = frozen->protocol;
     apply_context(service, entry, frozen, "restart");
     table_set_timer(&service->table, entry, next_change(frozen));
+    return true;
+}
+
+static bool restore_record(enum record_kind kind, uint32_t id, struct bytes record, void *arg, struct error *error)
+{
+    struct restoring *restoring = arg;
+    if (kind == RECORD_CONTEXT)
+        return restore_context(restoring, id, record, error);
+    drift_restore_holding(restoring->service, id, record);
     return true;
 }
 
 bool restore_state(struct service *service, struct error *error)
 {
     const struct settings *settings = service->settings;
+    struct restoring *restoring = calloc(1, sizeof *restoring);
+    if (!restoring)
+        return FAIL(error, "out of memory");
+    restoring->service = service;
     struct node_record node;
     struct database *database =
-        database_open(settings->state.path, settings->state.max_bytes, &node, restore_context, service, error);
-    if (!database || !(service->store = store_new(service, database, error)))
+        database_open(settings->state.path, settings->state.max_bytes, &node, restore_record, restoring, error);
+    if (database)
+        warn_of_stray_links(restoring);
+    free(restoring);
+    service->store = database ? store_new(service, database, error) : NULL;
+    if (!service->store)
         return false;
     service->table.last_id = node.last_context;
     service->clock = clock_start(settings->clock == MANUAL_CLOCK, node.frame);
+    service->reported_ns_ahead = clock_ns_ahead_of_host(&service->clock);
+    if (service->clock.added_frames && !service->clock.manual)
+        log_warning(
+            NULL,
+            "the host's time is behind the last stored frame: our frames run %.2f s ahead of it, with the same CFNs",
+            (double)service->reported_ns_ahead / 1e9);
     log_info(NULL, "restored %zu contexts from %s; released %zu that cannot go on", service->table.count,
              settings->state.path, orphans_count(service));
     frame_timer_catch_up(service);
-    orphans_review(service);
-    return true;
+    return orphans_start(service) || FAIL(error, "out of memory");
 }

@@ -10,23 +10,25 @@
 
 #include "base/log.h"
 #include "net/timer.h"
-#include "server/store/record.h"
 
 /* The open requests are limited, and each has one record; this is only a backstop. */
 enum { BATCH_LIMIT = 1 << 30 };
 
 struct change {
+    enum record_kind kind;
     uint32_t id;
-    size_t offset, size;
+    bool must_fit;
+    size_t offset, size; /* of its record, in the batch */
     store_done *done;
     void *arg;
+    bool failed;
 };
 
 struct batch {
     struct buffer changes, records;
     struct node_record node;
-    bool committed;
-    struct error failure;
+    uint64_t commits, failures;
+    struct error failure; /* the last */
 };
 
 /* `writing` belongs to the writer from the post of `work` until it signals `finished`. */
@@ -41,23 +43,55 @@ struct store {
     struct event *on_finished, *on_idle;
 };
 
-static const struct change *changes_of(const struct batch *batch, size_t *count)
+static struct change *changes_of(const struct batch *batch, size_t *count)
 {
     *count = batch->changes.size / sizeof(struct change);
-    return (const struct change *)batch->changes.data;
+    return (struct change *)batch->changes.data;
 }
 
+static bool commit(struct database *database, struct batch *batch, const struct change *changes, size_t count)
+{
+    database_begin(database);
+    for (const struct change *change = changes; change < changes + count; change++) {
+        struct bytes record = {change->size ? batch->records.data + change->offset : NULL, change->size};
+        database_put(database, &(struct record_change){change->kind, change->id, record, change->must_fit});
+    }
+    bool committed = database_commit(database, batch->node, &batch->failure);
+    batch->commits += committed;
+    return committed;
+}
+
+static size_t count_that_fit_the_log(const struct database *database, const struct change *changes, size_t most)
+{
+    size_t count = 1;
+    size_t bytes = changes[0].size;
+    while (count < most && database_log_has_room(database, count + 1, bytes + changes[count].size))
+        bytes += changes[count++].size;
+    return count;
+}
+
+/* No change may fail because of those beside it, so after a failure they are tried in ever smaller groups. */
 static void write_batch(struct database *database, struct batch *batch)
 {
-    size_t count;
-    const struct change *changes = changes_of(batch, &count);
-    database_begin(database);
-    for (size_t i = 0; i < count; i++)
-        if (changes[i].id)
-            database_put(
-                database, changes[i].id,
-                (struct bytes){changes[i].size ? batch->records.data + changes[i].offset : NULL, changes[i].size});
-    batch->committed = database_commit(database, batch->node, &batch->failure);
+    size_t left;
+    struct change *changes = changes_of(batch, &left);
+    size_t group = left;
+    while (left) {
+        size_t count = count_that_fit_the_log(database, changes, MIN(group, left));
+        bool committed = commit(database, batch, changes, count);
+        if (!committed && count > 1) {
+            group = count / 2;
+            continue;
+        }
+        /* A failure empties the log, which may be all that the change needed. */
+        if (!committed && !commit(database, batch, changes, 1)) {
+            changes->failed = true;
+            batch->failures++;
+        }
+        group = committed ? 2 * count : 1;
+        changes += count;
+        left -= count;
+    }
 }
 
 static void *run_writer(void *arg)
@@ -89,14 +123,16 @@ static void take_back(struct store *store, bool calls_back)
         return;
     struct batch *batch = &store->writing;
     struct statistics *statistics = &store->service->statistics;
-    ++*(batch->committed ? &statistics->store_commits : &statistics->store_failures);
-    if (!batch->committed)
-        log_error(NULL, "cannot write to state.path, so changes are refused: %s", batch->failure.text);
+    statistics->store_commits += batch->commits;
+    statistics->store_failures += batch->failures;
+    if (batch->failures)
+        log_error(NULL, "cannot write to state.path, so links can only be freed: %s", batch->failure.text);
+    batch->commits = batch->failures = 0;
     size_t count;
     const struct change *changes = changes_of(batch, &count);
     for (size_t i = 0; calls_back && i < count; i++)
         if (changes[i].done)
-            changes[i].done(batch->committed ? NULL : batch->failure.text, changes[i].arg);
+            changes[i].done(changes[i].failed ? batch->failure.text : NULL, changes[i].id, changes[i].arg);
     buffer_clear(&batch->changes);
     buffer_clear(&batch->records);
     store->busy = false;
@@ -111,13 +147,18 @@ static void on_event(evutil_socket_t descriptor, short what, void *arg)
     hand_over(store);
 }
 
-bool store_put(struct store *store, uint32_t id, const struct context *context, store_done *done, void *arg)
+bool store_put(struct store *store, const struct record_change *asked, store_done *done, void *arg)
 {
     struct batch *batch = &store->filling;
-    struct change change = {.id = id, .offset = batch->records.size, .done = done, .arg = arg};
-    bool written = !context || record_write(context, &store->service->settings->cells, &batch->records);
-    change.size = batch->records.size - change.offset;
-    if (!written || !buffer_append(&batch->changes, &change, sizeof change)) {
+    struct change change = {.kind = asked->kind,
+                            .id = asked->id,
+                            .must_fit = asked->must_fit,
+                            .offset = batch->records.size,
+                            .size = asked->record.size,
+                            .done = done,
+                            .arg = arg};
+    bool copied = !change.size || buffer_append(&batch->records, asked->record.data, change.size);
+    if (!copied || !buffer_append(&batch->changes, &change, sizeof change)) {
         batch->records.size = change.offset;
         batch->records.failed = batch->changes.failed = false;
         return false;

@@ -5,15 +5,15 @@
 #include "server/store/database.h"
 
 /* From the loop. `failure` is NULL once the change is on disk. */
-typedef void store_done(const char *failure, void *arg);
+typedef void store_done(const char *failure, uint32_t id, void *arg);
 
 /* Takes over the database. */
 struct store *store_new(struct service *service, struct database *database, struct error *error);
 /* Writes what is left, and calls nobody back. Takes NULL. */
 void store_free(struct store *store);
 
-/* `context` is NULL to delete; id 0 stores only the clock. `done` may be NULL. False without memory. */
-bool store_put(struct store *store, uint32_t id, const struct context *context, store_done *done, void *arg);
+/* The record is copied. Changes are written in their order. `done` may be NULL. False without memory. */
+bool store_put(struct store *store, const struct record_change *change, store_done *done, void *arg);
 
 /* Opens `state.path`, brings its contexts back and starts the clock after its frame (restore.c). */
 bool restore_state(struct service *service, struct error *error);

@@ -72,6 +72,10 @@ def refused(code, words=""):
     assert (caught.value.code().name, words in caught.value.details()) == (code, True), caught.value.details()
 
 
+def resident_peak_bytes(process):
+    return 1024 * int(Path(f"/proc/{process.pid}/status").read_text().split("VmHWM:")[1].split()[0])
+
+
 def json_lines(text):
     return [json.loads(line) for line in text.splitlines()]
 

@@ -167,3 +167,14 @@ class IurAssociation(Association):
         data = dict(items(self.receive()[8:]))[0x210]
         assert struct.unpack_from(">IIB", data) == (2, 1, 3)
         return data[12:]
+
+    def receive_unitdata(self):
+        """The data of a UDT, or of the XUDTs that one message was cut into."""
+        data = b""
+        while True:
+            message = self.receive_sccp()
+            pointer = 4 if message[0] == 0x09 else 5
+            start = pointer + message[pointer]
+            data += message[start + 1 : start + 1 + message[start]]
+            if message[0] == 0x09 or not message[6] or not message[6 + message[6] + 2] & 0x0F:
+                return data

@@ -4,6 +4,8 @@ SERVICE_BENCH := $(patsubst tests/%.c,$(OUT)/%,$(wildcard tests/bench/service/*.
 BENCH_NEEDS += $(SERVICE_BENCH)
 BENCH_COMMANDS += $(foreach part,grpc sctp scale memory,"$(TOOLS)/bin/python tests/bench/service/measure.py $(part)")
 
+BENCH_COMMANDS += "$(TOOLS)/bin/python tests/bench/service/events.py"
+
 $(SERVICE_BENCH): $(OUT)/%: $(OUT)/obj/tests/%.o $(ARCHIVES)
 	@mkdir -p $(@D)
 	$(Q)$(LINK) -o $@ $^ $(LDLIBS)

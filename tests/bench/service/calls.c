@@ -1,9 +1,9 @@
 /*
- * calls keep|delete|echo|exchange PORT COUNT IN_FLIGHT
+ * calls keep|delete|reset|echo|exchange PORT COUNT IN_FLIGHT
  *
- * Sets up COUNT speech calls on a local Node B, over SCTP on a UDP port, and keeps or deletes each. `echo` sends the
- * same bytes as `delete`, to a peer that only returns them, and `exchange` sends them to a gRPC port. A refusal is
- * fatal.
+ * Sets up COUNT speech calls on a local Node B, over SCTP on a UDP port, and keeps, deletes or resets each. `echo`
+ * sends the same bytes as `delete`, to a peer that only returns them, and `exchange` sends them to a gRPC port. A
+ * refusal is fatal.
  */
 #include <event2/event.h>
 #include <stdio.h>
@@ -20,7 +20,7 @@ static struct sctp_stack *stack;
 static uint64_t association;
 static struct grpc_client *client;
 static struct arena arena = {.limit = 1 << 20};
-static bool keeps, is_echo;
+static bool keeps, resets, is_echo;
 static unsigned to_start, to_finish;
 static uint32_t last_peer_context;
 
@@ -115,7 +115,8 @@ static void take_answer(struct bytes pdu)
         uint32_t id = received.request.peer_context.value;
         send_pdu(encode(PROCEDURE_DELETION, id, id, &arena));
     } else {
-        send_pdu(encode(PROCEDURE_DELETION, reply->context.value, reply->peer_context.value, &arena));
+        send_pdu(encode(resets ? PROCEDURE_RESET : PROCEDURE_DELETION, reply->context.value, reply->peer_context.value,
+                        &arena));
     }
 }
 
@@ -143,6 +144,7 @@ int main(int argc, char **argv)
     unsigned in_flight = number_argument(argc, argv, 4);
     to_start = to_finish = number_argument(argc, argv, 3);
     keeps = strcmp(argv[1], "keep") == 0;
+    resets = strcmp(argv[1], "reset") == 0;
     is_echo = strcmp(argv[1], "echo") == 0;
     last_peer_context = fresh_peer_context();
 

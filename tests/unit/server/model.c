@@ -7,7 +7,14 @@
 enum { RLS = 3, FRAMES = 40000, STEPS = 1500 };
 
 struct frame_state {
-    int count, tfci_po;
+    int count;
+    int new_tfci_po; /* what takes effect in this very frame, or 0 */
+};
+
+/* A power update, and the frame in which the last link reaches it. */
+struct update {
+    int64_t sent_in, cfn, until;
+    int tfci_po;
 };
 
 struct model {
@@ -15,7 +22,9 @@ struct model {
     int64_t since[RLS];
     struct frame_state frames[RLS][FRAMES];
     int prepared_count; /* 0 if nothing is prepared */
-    int64_t committed_until, power_until;
+    int64_t committed_until;
+    struct update updates[STEPS]; /* all of this context's, in their order */
+    size_t update_count;
 };
 
 static const uint8_t frame_offsets[RLS] = {0, 3, 200};
@@ -28,18 +37,35 @@ static int64_t next_with_cfn(unsigned rl, int64_t from, int64_t cfn)
 }
 
 /* Returns the last frame in which a link switches. A CFN of UNSET means at once. */
-static int64_t change(struct model *model, int64_t from, int64_t cfn, int count, int tfci_po)
+static int64_t change(struct model *model, int64_t from, int64_t cfn, int count)
 {
     int64_t last = from;
     for (unsigned rl = 0; rl < RLS; rl++) {
         int64_t first = cfn == UNSET ? from : next_with_cfn(rl, from, cfn);
         for (int64_t frame = first; model->exists[rl] && frame < FRAMES; frame++) {
-            struct frame_state *state = &model->frames[rl][frame];
-            *state = (struct frame_state){count ? count : state->count, tfci_po ? tfci_po : state->tfci_po};
+            model->frames[rl][frame].count = count;
             last = MAX(last, first);
         }
     }
     return last;
+}
+
+/* While any link waits for an update, a new link waits for its own CFN too. Otherwise it has it by the last link's. */
+static void pass_update(struct model *model, struct update *update, unsigned rl, bool is_waiting)
+{
+    int64_t frame = update->cfn == UNSET ? update->sent_in : next_with_cfn(rl, update->sent_in, update->cfn);
+    if (is_waiting)
+        update->until = MAX(update->until, frame);
+    model->frames[rl][MIN(frame, update->until)].new_tfci_po = update->tfci_po;
+}
+
+static void update_power(struct model *model, int64_t now, int64_t cfn, int tfci_po)
+{
+    struct update *update = &model->updates[model->update_count++];
+    *update = (struct update){now, cfn, now, tfci_po};
+    for (unsigned rl = 0; rl < RLS; rl++)
+        if (model->exists[rl])
+            pass_update(model, update, rl, true);
 }
 
 static int first_link(const struct model *model)
@@ -50,12 +76,14 @@ static int first_link(const struct model *model)
     return -1;
 }
 
-static void add(struct model *model, unsigned rl, int64_t now, struct frame_state state)
+static void add(struct model *model, unsigned rl, int64_t now, int count)
 {
     model->exists[rl] = true;
     model->since[rl] = now;
-    for (int64_t frame = now; frame < FRAMES; frame++)
-        model->frames[rl][frame] = state;
+    for (int64_t frame = 0; frame < FRAMES; frame++)
+        model->frames[rl][frame] = (struct frame_state){.count = count};
+    for (size_t i = 0; i < model->update_count; i++)
+        pass_update(model, &model->updates[i], rl, model->updates[i].until > now);
 }
 
 /* Returns whether the request should be accepted. */
@@ -66,23 +94,24 @@ static bool expect(struct model *model, enum procedure procedure, const struct p
     int prepared = model->prepared_count, known = first_link(model);
     if (procedure == PROCEDURE_SETUP) {
         model->prepared_count = 0;
-        model->committed_until = model->power_until = 0;
-        add(model, rl, now, (struct frame_state){(int)plan->count, 0});
+        model->committed_until = 0;
+        model->update_count = 0;
+        add(model, rl, now, (int)plan->count);
     } else if (procedure == PROCEDURE_DELETION) {
         model->exists[rl] = false;
     } else if (procedure == PROCEDURE_CANCEL || procedure == PROCEDURE_COMMIT) {
         model->prepared_count = 0;
         if (procedure == PROCEDURE_COMMIT && prepared)
-            model->committed_until = change(model, now + 1, plan->cfn, prepared, 0);
+            model->committed_until = change(model, now + 1, plan->cfn, prepared);
         return procedure == PROCEDURE_CANCEL || prepared;
     } else if (!is_active || (procedure == PROCEDURE_ADDITION && model->exists[rl])) {
         return false;
     } else if (procedure == PROCEDURE_ADDITION) {
-        add(model, rl, now, model->frames[known][now]);
+        add(model, rl, now, model->frames[known][now].count);
     } else if (procedure == PROCEDURE_PREPARE) {
         model->prepared_count = (int)plan->count;
     } else {
-        change(model, now, UNSET, (int)plan->count, 0);
+        change(model, now, UNSET, (int)plan->count);
     }
     return true;
 }
@@ -96,15 +125,14 @@ static void take_step(struct ue *ue, struct model *model, uint64_t *seed)
     plan.cfn = draw(seed, 256);
     plan.rls = (struct number_list){procedure <= PROCEDURE_DELETION, {rl}}; /* a reconfiguration is for all */
     plan.frame_offsets = (struct number_list){1, {frame_offsets[rl]}};
-    bool power_is_pending = ue->now < model->power_until;
 
-    if (procedure != PROCEDURE_SETUP && !power_is_pending && draw(seed, 4) == 0) {
-        struct power_update update = {.cfn = {draw(seed, 8) == 0, (int32_t)plan.cfn},
+    if (procedure != PROCEDURE_SETUP && draw(seed, 4) == 0) {
+        struct power_update update = {.cfn = {draw(seed, 2) == 0, (int32_t)plan.cfn},
                                       .tfci_po = some(1 + draw(seed, 127))};
         struct situation situation = ue_situation(ue);
         ue_apply(ue, propose_power(ue->context, &update, &situation));
-        model->power_until = change(model, ue->now, value_or(update.cfn, UNSET), 0, update.tfci_po.value);
-    } else if (procedure != PROCEDURE_ADDITION || !power_is_pending) {
+        update_power(model, ue->now, value_or(update.cfn, UNSET), update.tfci_po.value);
+    } else {
         bool accepted = expect(model, procedure, &plan, ue->now);
         cr_assert_eq(ue_run(ue, procedure, &plan) == CAUSE_NONE, accepted, "%s", procedure_names[procedure]);
     }
@@ -117,11 +145,16 @@ static void compare(const struct context *context, const struct model *model, in
         cr_assert_eq(link != NULL, model->exists[rl]);
         if (!link || !context)
             continue;
-        for (int64_t frame = MAX(MAX(model->since[rl], context->horizon), now - 300); frame < now + 300; frame++) {
+        int64_t first = MAX(MAX(model->since[rl], context->horizon), now - 300);
+        int tfci_po = 0;
+        for (int64_t frame = first; frame >= 0 && !tfci_po; frame--)
+            tfci_po = model->frames[rl][frame].new_tfci_po;
+        for (int64_t frame = first; frame < now + 300; frame++) {
             struct link_state state = link_state_at(context, link, frame);
             struct frame_state wanted = model->frames[rl][frame];
+            tfci_po = wanted.new_tfci_po ? wanted.new_tfci_po : tfci_po;
             if ((int)state.config->cctrchs[DOWNLINK].items[0].tfcs.count != wanted.count ||
-                link_power(&state).tfci_po != wanted.tfci_po)
+                (int)link_power(&state).tfci_po != tfci_po)
                 cr_assert_fail("RL %u differs %lld frames from now", rl, (long long)(frame - now));
         }
     }

@@ -93,7 +93,7 @@ static void ask(struct service *service, struct bytes pdu)
 {
     replies = 0;
     signalling_receive(service, PROTOCOL_NBAP, pdu, 0, &(struct origin){0});
-    while (!replies && (service->store || service->executor.resets))
+    while (!replies && (service->store || service->executor.cascades))
         event_base_loop(service->base, EVLOOP_ONCE);
     cr_assert_eq(replies, 1);
 }
