@@ -58,8 +58,9 @@ static void send_event(struct watcher *watcher, Tfci__V1__LinkEvent__Kind kind, 
 }
 
 /*
- * A reset or a lost Node B changes every link faster than any client reads. So beyond limits.grpc_queued_bytes, a
- * watcher may lag by two changes for each link that the node had when it fell behind.
+ * A reset or a lost Node B changes every link faster than any client reads. So a watcher whose queue fills
+ * during one may lag beyond limits.grpc_queued_bytes, by two changes for each link that the node had when it fell
+ * behind.
  */
 static void send_change(struct watcher *watcher, Tfci__V1__LinkEvent__Kind kind, const struct link_state *state,
                         const char *reason)
@@ -68,7 +69,8 @@ static void send_change(struct watcher *watcher, Tfci__V1__LinkEvent__Kind kind,
     size_t waiting = queue_size(&watcher->backlog) / sizeof(struct late_event);
     if (!grpc_is_open(watcher->call))
         return;
-    if (!waiting && grpc_queued_bytes(watcher->call) <= (size_t)service->settings->limits.grpc_queued_bytes) {
+    bool is_full = grpc_queued_bytes(watcher->call) > (size_t)service->settings->limits.grpc_queued_bytes / 2;
+    if (!waiting && !(is_full && service->executor.cascades)) {
         send_event(watcher, kind, state, reason);
         return;
     }

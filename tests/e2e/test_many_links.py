@@ -27,16 +27,16 @@ def test_a_watcher_sees_all_of_a_reset_that_outruns_it(start_node):
     assert [event.link.link.context for event in seen[::2]] == list(range(1, 3002))
 
 
-def test_a_watcher_that_never_reads_is_still_ended(start_node):
+def test_a_watcher_that_never_catches_up_after_a_reset_is_ended(start_node):
     node = start_node({**NO_BEARERS, "limits.grpc_queued_bytes": 4096})
+    set_up_many(node, 3000, nbap=pdu("nbap_setup_normal_srb"))
     # Without this option grpcio would take in many megabytes that nobody has asked for.
     channel = grpc.insecure_channel(node.address, [("grpc.http2.bdp_probe", 0), ("grpc.enable_http_proxy", 0)])
     events = stubs.LinksStub(channel).WatchLinks(pb.WatchLinksRequest(), timeout=200)
-    next(events)
-    for _ in range(100):
-        node.ctl("load", "--calls", 500, "--decodes", 0)
-        if not node.metrics()["tfcid_watchers"]:
-            break
+    assert sum(1 for _ in iter(lambda: next(events).kind, pb.LinkEvent.SYNCED)) == 3000
+    node.ctl("reset")
+    assert node.metrics()["tfcid_watchers"] == 1
+    node.ctl("load", "--calls", 3000, "--decodes", 0, timeout=200)
     assert node.metrics()['tfcid_limit_hits_total{limit="grpc_queued_bytes"}'] == 1
     with refused("RESOURCE_EXHAUSTED", "too slowly"):
         list(events)
