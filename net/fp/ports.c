@@ -12,7 +12,7 @@
 #include "net/socket.h"
 #include "net/timer.h"
 
-enum { BEARERS_A_TURN = 32 };
+enum { BEARERS_A_TURN = 32, RETRIES_AN_OPENING = 16 };
 
 struct bearer {
     uint64_t owner;
@@ -30,7 +30,8 @@ struct fp_ports {
     void *arg;
     struct map bearers; /* by port */
     size_t file_capacity;
-    size_t next; /* from `first_port` */
+    size_t next;                         /* from `first_port` */
+    bool held_elsewhere[UINT16_MAX + 1]; /* by port: another process had it when we last tried */
 };
 
 struct fp_settings fp_default_settings(void)
@@ -85,15 +86,15 @@ struct fp_ports *fp_ports_new(struct event_base *base, const struct fp_settings 
 {
     if (!check(settings, error))
         return NULL;
-    struct fp_ports *ports = malloc(sizeof *ports);
+    struct fp_ports *ports = calloc(1, sizeof *ports);
     if (ports) {
         int fd = epoll_create1(EPOLL_CLOEXEC);
-        *ports = (struct fp_ports){.epoll_fd = fd,
-                                   .readable = event_new(base, fd, EV_READ | EV_PERSIST, on_readable, ports),
-                                   .settings = *settings,
-                                   .receive = receive,
-                                   .arg = arg,
-                                   .file_capacity = raise_file_limit(settings)};
+        ports->epoll_fd = fd;
+        ports->readable = event_new(base, fd, EV_READ | EV_PERSIST, on_readable, ports);
+        ports->settings = *settings;
+        ports->receive = receive;
+        ports->arg = arg;
+        ports->file_capacity = raise_file_limit(settings);
         if (fd >= 0 && ports->readable && event_add(ports->readable, NULL) == 0)
             return ports;
     }
@@ -202,25 +203,63 @@ static void explain_failure(struct fp_ports *ports, struct error *error)
     }
 }
 
+/* A socket that fails to bind can try again, which costs far less than making a new one for each port. */
+static bool is_held_elsewhere(const struct fp_ports *ports, uint16_t port, int *probe)
+{
+    struct net_address address = net_address_with_port(&ports->settings.listen, port);
+    if (*probe < 0)
+        return false;
+    if (bind(*probe, &address.any, net_address_size(&address)) != 0 && errno == EADDRINUSE)
+        return true;
+    socket_close(*probe);
+    *probe = -1;
+    return false;
+}
+
+/*
+ * Returns the port opened, or 0 with the cause in errno. Of the ports that another process held before, only a few are
+ * tried each time, and a search that fails leaves the next one to go on from the last of those.
+ */
+static uint16_t open_in_range(struct fp_ports *ports, uint64_t owner, int *probe)
+{
+    size_t count = range_size(&ports->settings);
+    size_t start = ports->next;
+    size_t retries = 0;
+    for (size_t i = 0; i < count; i++) {
+        size_t index = (start + i) % count;
+        uint16_t port = (uint16_t)(ports->settings.first_port + index);
+        if (ports->held_elsewhere[port] ? retries == RETRIES_AN_OPENING : map_get(&ports->bearers, port) != NULL)
+            continue;
+        retries += ports->held_elsewhere[port];
+        ports->next = (index + 1) % count;
+        ports->held_elsewhere[port] = true;
+        if (is_held_elsewhere(ports, port, probe))
+            continue;
+        uint16_t opened = open_bearer(ports, port, owner);
+        if (opened || errno != EADDRINUSE) {
+            ports->held_elsewhere[port] = false;
+            return opened;
+        }
+        *probe = socket_open(&ports->settings.listen, SOCK_DGRAM, 0);
+    }
+    errno = EADDRINUSE;
+    return 0;
+}
+
 uint16_t fp_ports_open(struct fp_ports *ports, uint64_t owner, struct error *error)
 {
     const struct fp_settings *settings = &ports->settings;
-    size_t count = settings->first_port ? range_size(settings) : 1;
-    for (size_t i = 0; i < count; i++) {
-        uint16_t port = (uint16_t)(settings->first_port + ports->next);
-        ports->next = (ports->next + 1) % count;
-        if (map_get(&ports->bearers, port))
-            continue;
-        port = open_bearer(ports, port, owner);
-        if (port)
-            return port;
-        if (errno != EADDRINUSE) {
-            explain_failure(ports, error);
-            return 0;
-        }
+    int probe = -1;
+    uint16_t port = settings->first_port ? open_in_range(ports, owner, &probe) : open_bearer(ports, 0, owner);
+    socket_close(probe);
+    if (port)
+        return port;
+    if (errno == EADDRINUSE) {
+        ports->counters.out_of_ports++;
+        error_set(error, "all UDP ports from %u to %u are in use", settings->first_port, settings->last_port);
+    } else {
+        explain_failure(ports, error);
     }
-    ports->counters.out_of_ports++;
-    error_set(error, "all UDP ports from %u to %u are in use", settings->first_port, settings->last_port);
     return 0;
 }
 
