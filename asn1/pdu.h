@@ -9,6 +9,7 @@
 struct pdu_options {
     bool skip_unsupported; /* ignore the IEs of features that we lack, whatever their criticality */
     unsigned max_depth;    /* of nested types; 0 for the default */
+    bool any_reply;        /* take the outcome of a procedure that we lack as a reply, with its cause and context ids */
 };
 
 enum verdict {

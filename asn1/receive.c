@@ -28,6 +28,41 @@ static void unknown_procedure(const struct tree *tree, struct arena *arena, stru
                    "procedure %u%s is not supported", header->wire.code, header->tdd ? " (TDD)" : ""));
 }
 
+static bool is_foreign_reply(const struct tree *tree, const struct header *header)
+{
+    bool is_outcome = header->wire.kind == SUCCESSFUL || header->wire.kind == UNSUCCESSFUL;
+    return is_outcome && tree->procedure->procedure == PROCEDURE_UNKNOWN;
+}
+
+/*
+ * The envelope gives the outcome. An IE id means the same in every message, so the rules of the error indication find
+ * the context ids, the cause and the diagnostics in a body whose other IEs we do not know.
+ */
+static void take_foreign_reply(const struct tree *tree, struct arena *arena, struct received *received)
+{
+    const struct header *header = &received->request.header;
+    struct header indication = {
+        .protocol = header->protocol, .procedure = PROCEDURE_ERROR_INDICATION, .wire.dedicated = true};
+    const struct value *contents = get(tree->envelope.items, F_value);
+    struct per_input input = {.bytes = {contents->data, (size_t)contents->number},
+                              .grammar = grammar_of(header->protocol),
+                              .body_rules = procedure_to_send(&indication)->messages[INITIATING]};
+    struct value body;
+    struct error error;
+    if (per_decode(TYPE(Utran_Body), &input, arena, &body, &error) != PER_DONE) {
+        conclude(received, RECEIVED_FAULTY, FAULT(arena, CAUSE_TRANSFER_SYNTAX, "in its body: %s", error.text));
+        return;
+    }
+    struct reply *reply = &received->reply;
+    reply->header = *header;
+    reply->outcome = header->wire.kind == SUCCESSFUL ? OUTCOME_SUCCESS : OUTCOME_FAILURE;
+    read_context_ids(&body, &reply->context, &reply->peer_context);
+    read_diagnostics(arena, get(&body, F_diagnostics), &reply->diagnostics);
+    if (reply->outcome == OUTCOME_FAILURE && get(&body, F_cause))
+        reply->fault.cause = read_cause(get(&body, F_cause));
+    conclude(received, RECEIVED_REPLY, NO_FAULT);
+}
+
 static void take_message(struct tree *tree, const struct pdu_options *options, struct arena *arena,
                          struct received *received)
 {
@@ -70,6 +105,8 @@ void pdu_receive(enum protocol protocol, struct bytes pdu, const struct pdu_opti
         conclude(received, request->header.wire.kind == INITIATING ? RECEIVED_FAULTY : RECEIVED_IGNORED, OUT_OF_MEMORY);
     } else if (status != PER_DONE) {
         conclude(received, RECEIVED_FAULTY, FAULT(arena, CAUSE_TRANSFER_SYNTAX, "%s", error.text));
+    } else if (options->any_reply && is_foreign_reply(&tree, &request->header)) {
+        take_foreign_reply(&tree, arena, received);
     } else if (request->header.procedure == PROCEDURE_UNKNOWN) {
         read_context_ids(&tree.body, &request->context, &request->peer_context);
         unknown_procedure(&tree, arena, received);
@@ -98,6 +135,7 @@ static void name_the_message(const struct header *header, enum cause cause, stru
     diagnostics->duplex = some(header->wire.known ? header->wire.duplex : rule->duplex);
     diagnostics->trigger = some(header->wire.kind);
     diagnostics->transaction = some(header->transaction);
+    diagnostics->long_transaction = header->long_transaction;
     if (cause == CAUSE_ABSTRACT_SYNTAX_REJECT || cause == CAUSE_ABSTRACT_SYNTAX_NOTIFY ||
         cause == CAUSE_FALSELY_CONSTRUCTED)
         diagnostics->criticality = some(header->wire.known ? header->wire.criticality : rule->criticality);

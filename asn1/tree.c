@@ -77,6 +77,9 @@ struct header tree_header(const struct tree *tree)
 
 const char *tree_title(const struct tree *tree)
 {
+    struct header header = tree_header(tree);
+    if (header.wire.known)
+        return message_name(&header);
     enum procedure procedure = tree->rules ? tree->procedure->procedure : PROCEDURE_UNKNOWN;
     if (tree->envelope.number == INITIATING)
         return request_name(procedure);

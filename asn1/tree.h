@@ -19,6 +19,9 @@ enum per_status tree_decode(enum protocol protocol, struct bytes pdu, unsigned m
                             struct tree *tree, struct error *error);
 bool tree_encode(struct tree *tree, struct arena *arena, struct bytes *pdu, struct error *error);
 
+/* Puts `own`, and the ports after it, in place of each IP bearer address that we can read. False if there was none. */
+bool tree_replace_bearers(struct tree *tree, struct bearer_address own, struct arena *arena);
+
 /* As much of the header as the envelope holds. */
 struct header tree_header(const struct tree *tree);
 /* The standard's name for the message, such as "RADIO LINK SETUP REQUEST". */

@@ -121,6 +121,7 @@ static const struct option_spec keys[] = {
     PARSED(fp.advertise, parse_optional_host),
     PARSED(fp.ports, parse_ports),
     PARSED(fp.allow, parse_networks),
+    PARSED(fp.send_allow, parse_networks),
     FLAG(signalling.skip_unsupported),
     PARSED(signalling.hard_split_lengths, parse_lengths),
     NUMBER(drift.timeout_ms, 1, DAY_MS),

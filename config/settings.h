@@ -39,7 +39,7 @@ struct settings {
         struct net_address listen;
         struct endpoint advertise;
         struct port_range ports;
-        struct net_networks allow;
+        struct net_networks allow, send_allow;
     } fp;
     struct {
         bool skip_unsupported;

@@ -33,6 +33,7 @@ fp:
   advertise: auto       # the address put in replies; auto is `listen`, or for a wildcard the one that the RNC reached
   ports: 20000-29999    # busy ports are skipped; 0 takes any free ones
   allow: []
+  send_allow: []        # networks where a Node B may have its bearers, beside its own host; empty allows none
 
 signalling:
   hard_split_lengths: 1-9   # the values of Length of TFCI2 that are taken, such as [3, 4, 6, 7]

@@ -43,7 +43,10 @@ struct retention_priority {
     uint8_t preemptable;
 };
 
-/* In a modification, whatever is absent stays as it was. */
+/* Unidirectional DCH Indicator. */
+enum one_way { DOWNLINK_ONLY, UPLINK_ONLY };
+
+/* In a modification, whatever is absent stays as it was. In a configuration, a one-way DCH has only one `tfs`. */
 struct dch {
     uint8_t id;
     uint8_t group; /* the first DCH of its coordinated set, which shares one bearer; a set's DCHs stand together */
@@ -58,6 +61,7 @@ struct dch {
     struct maybe window_start;
     struct maybe window_end;
     bool wants_new_bearer; /* in a modification only */
+    struct maybe one_way;  /* enum one_way; in a change only */
 };
 
 struct dsch {

@@ -68,6 +68,19 @@ static bool set_survives(dch_list from, dch_list to, uint8_t group)
     return holds_set(from, to, group) && holds_set(to, from, group);
 }
 
+/* A message needs formats for both directions of a new DCH, so a one-way DCH repeats those that it has. */
+static struct dch as_signalled(struct dch dch)
+{
+    if (!dch.tfs[UPLINK].formats.count) {
+        dch.one_way = some(DOWNLINK_ONLY);
+        dch.tfs[UPLINK] = dch.tfs[DOWNLINK];
+    } else if (!dch.tfs[DOWNLINK].formats.count) {
+        dch.one_way = some(UPLINK_ONLY);
+        dch.tfs[DOWNLINK] = dch.tfs[UPLINK];
+    }
+    return dch;
+}
+
 static bool dchs_between(dch_list from, dch_list to, struct arena *arena, struct radio_change *change)
 {
     struct dch *added = ARENA_ARRAY(arena, struct dch, to.count), *modified = ARENA_ARRAY(arena, struct dch, to.count);
@@ -83,9 +96,9 @@ static bool dchs_between(dch_list from, dch_list to, struct arena *arena, struct
     for (size_t i = 0; i < to.count; i++) {
         const struct dch *dch = &to.items[i];
         if (!set_survives(from, to, dch->group))
-            added[change->dchs_to_add.count++] = *dch;
+            added[change->dchs_to_add.count++] = as_signalled(*dch);
         else if (!SAME(dchs, ((dch_list){find_dch(from, dch->id), 1}), ((dch_list){dch, 1})))
-            modified[change->dchs_to_modify.count++] = *dch;
+            modified[change->dchs_to_modify.count++] = as_signalled(*dch);
     }
     return true;
 }

@@ -32,6 +32,7 @@ enum procedure {
 };
 
 enum outcome { OUTCOME_SUCCESS, OUTCOME_FAILURE, OUTCOME_ERROR_INDICATION };
+enum message_kind { INITIATING, SUCCESSFUL, UNSUCCESSFUL };
 enum criticality { CRITICALITY_REJECT, CRITICALITY_IGNORE, CRITICALITY_NOTIFY };
 
 /* The envelope. A reply repeats its request's. */
@@ -72,6 +73,7 @@ struct diagnostics {
     struct maybe trigger;
     struct maybe criticality;
     struct maybe transaction;
+    bool long_transaction;
     LIST_OF(struct ie_diagnosis) ies;
 };
 
@@ -154,7 +156,8 @@ struct request {
     uint8_t cfn;                /* commit */
     enum reset_scope reset_scope;
     LIST_OF(struct reset_item) reset_items;
-    struct cell_capability cell; /* uplink signalling transfer, with the next two */
+    struct cell_capability cell; /* uplink signalling transfer, with the next three */
+    struct maybe serving_rnc;    /* the UE's, for the default RRC message */
     uint16_t c_rnti;
     struct bytes l3_information;
     struct diagnostics diagnostics; /* what clause 10 has to tell the sender about this request */
@@ -204,6 +207,11 @@ const char *request_name(enum procedure procedure);
 const char *reply_name(enum procedure procedure, enum outcome outcome);
 bool procedure_has_response(enum procedure procedure);
 bool procedure_has_failure(enum procedure procedure);
+
+/* These go by the envelope as it was received, and so know the procedures that we lack too (message_names.c). */
+const char *message_name(const struct header *header);
+bool message_is_standard(const struct header *header);
+bool message_has_response(const struct header *header);
 
 /* The reply's own fault, or else its first failed link's. */
 struct fault reply_fault(const struct reply *reply);

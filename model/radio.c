@@ -51,6 +51,14 @@ static void update_tfs(struct tfs *tfs, const struct tfs *change)
         *tfs = *change;
 }
 
+/* TS 25.433 8.2.17.2: the other direction's formats are ignored, and the DCH is no part of that CCTrCH. */
+static void drop_unused_direction(struct dch *dch, struct maybe one_way)
+{
+    if (one_way.present)
+        dch->tfs[one_way.value == UPLINK_ONLY ? DOWNLINK : UPLINK] = (struct tfs){0};
+    dch->one_way = (struct maybe){0};
+}
+
 static void modify_dch(struct dch *dchs, size_t count, const struct dch *old, const struct dch *change)
 {
     for (struct dch *dch = dchs; dch < dchs + count; dch++) {
@@ -63,6 +71,7 @@ static void modify_dch(struct dch *dchs, size_t count, const struct dch *old, co
             continue;
         update_tfs(&dch->tfs[UPLINK], &change->tfs[UPLINK]);
         update_tfs(&dch->tfs[DOWNLINK], &change->tfs[DOWNLINK]);
+        drop_unused_direction(dch, change->one_way);
         update(&dch->priority, change->priority);
         if (change->retention.present)
             dch->retention = change->retention;
@@ -100,6 +109,10 @@ static struct fault change_dchs(dch_list old, const struct radio_change *change,
         if (!dch)
             return FAULT(arena, CAUSE_SEMANTIC, "there is no DCH %u to modify", modified->id);
         modify_dch(dchs, next->count, dch, modified);
+        /* TS 25.433 8.3.2.4 and 8.3.5.4. */
+        if (modified->one_way.present && !dch->tfs[UPLINK].formats.count && !dch->tfs[DOWNLINK].formats.count)
+            return FAULT(arena, CAUSE_SEMANTIC,
+                         "DCH %u turns round, but has no transport formats for its new direction", dch->id);
     }
     for (size_t i = 0; i < change->dchs_to_add.count; i++) {
         const struct dch *added = &change->dchs_to_add.items[i];
@@ -107,7 +120,8 @@ static struct fault change_dchs(dch_list old, const struct radio_change *change,
             return FAULT(arena, CAUSE_SEMANTIC, "DCH %u exists already", added->id);
         if (next->count == MAX_DCHS)
             return FAULT(arena, CAUSE_NOT_SUPPORTED, "a UE has at most %d DCHs", MAX_DCHS);
-        dchs[next->count++] = *added;
+        dchs[next->count] = *added;
+        drop_unused_direction(&dchs[next->count++], added->one_way);
     }
     return NO_FAULT;
 }

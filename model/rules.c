@@ -61,7 +61,7 @@ static struct fault check_cctrchs(const struct radio_config *config, enum direct
     }
     for (size_t i = 0; cctrchs.count && i < config->dchs.count; i++) {
         const struct dch *dch = &config->dchs.items[i];
-        if (!find_cctrch(cctrchs, dch->cctrch[direction]))
+        if (dch->tfs[direction].formats.count && !find_cctrch(cctrchs, dch->cctrch[direction]))
             return FAULT(arena, CAUSE_SEMANTIC, "DCH %u is on %s CCTrCH %u, which is not given", dch->id, name,
                          dch->cctrch[direction]);
     }
@@ -69,14 +69,17 @@ static struct fault check_cctrchs(const struct radio_config *config, enum direct
 }
 
 /* TS 25.433 8.2.17.4. */
-static struct fault check_coordinated_dchs(dch_list dchs, struct arena *arena)
+static struct fault check_coordinated_dchs(dch_list dchs, enum direction direction, struct arena *arena)
 {
-    for (size_t i = 1; i < dchs.count; i++) {
-        const struct dch *before = &dchs.items[i - 1], *dch = &dchs.items[i];
-        for (size_t direction = 0; dch->group == before->group && direction < DIRECTION_COUNT; direction++)
-            if (dch->tfs[direction].tti != before->tfs[direction].tti)
-                return FAULT(arena, CAUSE_SEMANTIC, "the coordinated DCHs %u and %u differ in their %s TTI", before->id,
-                             dch->id, direction_names[direction]);
+    const struct dch *before = NULL;
+    for (size_t i = 0; i < dchs.count; i++) {
+        const struct dch *dch = &dchs.items[i];
+        if (!dch->tfs[direction].formats.count)
+            continue;
+        if (before && dch->group == before->group && dch->tfs[direction].tti != before->tfs[direction].tti)
+            return FAULT(arena, CAUSE_SEMANTIC, "the coordinated DCHs %u and %u differ in their %s TTI", before->id,
+                         dch->id, direction_names[direction]);
+        before = dch;
     }
     return NO_FAULT;
 }
@@ -130,5 +133,7 @@ struct fault radio_config_check(const struct radio_config *config, unsigned hard
     struct fault fault = config->tdd ? NO_FAULT : check_fdd(config, hard_split_lengths, arena);
     for (enum direction direction = 0; !fault.cause && direction < DIRECTION_COUNT; direction++)
         fault = check_cctrchs(config, direction, arena);
-    return fault.cause ? fault : check_coordinated_dchs(config->dchs, arena);
+    for (enum direction direction = 0; !fault.cause && direction < DIRECTION_COUNT; direction++)
+        fault = check_coordinated_dchs(config->dchs, direction, arena);
+    return fault;
 }

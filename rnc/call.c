@@ -162,8 +162,8 @@ static void note_new_links(struct call *call, const struct request *request, con
         if (result->fault.cause || !asked || call->link_count == MAX_LINKS)
             continue;
         call->links[call->link_count++] = (struct call_link){asked->rl, asked->frame_offset, asked->cell};
-        if (!call->bearer_port && result->bearers.count)
-            call->bearer_port = result->bearers.items[0].address.port;
+        if (!call->bearer.port && result->bearers.count)
+            call->bearer = result->bearers.items[0].address;
     }
 }
 

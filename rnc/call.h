@@ -23,7 +23,7 @@ struct call {
         uint8_t rl, frame_offset;
         uint16_t cell;
     } links[MAX_LINKS];
-    uint16_t bearer_port; /* one that takes control frames, or 0 */
+    struct bearer_address bearer; /* one that takes control frames; its port is 0 if there is none */
 };
 
 /*

@@ -5,16 +5,19 @@
 #include <string.h>
 #include <sys/queue.h>
 
+#include "asn1/ies/rules.h"
 #include "base/map.h"
 #include "net/timer.h"
+#include "rnc/answers.h"
 
-enum { MESSAGE_ARENA_LIMIT = 16 << 20 };
+enum { MESSAGE_ARENA_LIMIT = 16 << 20, MOST_OPENING_BYTES = 128 << 10 };
 
 struct transaction {
     TAILQ_ENTRY(transaction) by_age;
-    uint16_t id;
+    struct header sent; /* with its `wire` filled in */
     bool raw;
     uint64_t connection;
+    size_t opening_bytes; /* the request's size, if it opened its connection */
     struct timeval deadline;
     answer_handler *answered;
     void *arg;
@@ -31,6 +34,8 @@ struct peer {
     struct net_address address, local;
     struct map by_id;
     TAILQ_HEAD(transactions, transaction) open;
+    bool overdue[PEER_MAX_TRANSACTIONS]; /* by id: nobody waits for the answer any more, but it may still come */
+    size_t opening_bytes;                /* of all open transactions */
     uint16_t last_id;
     struct event *timer;
     struct arena inbound, outbound;
@@ -46,8 +51,9 @@ static struct timeval monotonic_now(const struct peer *peer)
 static struct transaction take(struct peer *peer, struct transaction *open)
 {
     struct transaction taken = *open;
+    peer->opening_bytes -= open->opening_bytes;
     TAILQ_REMOVE(&peer->open, open, by_age);
-    free(map_remove(&peer->by_id, open->id));
+    free(map_remove(&peer->by_id, open->sent.transaction));
     return taken;
 }
 
@@ -69,25 +75,21 @@ static void on_timer(evutil_socket_t unused, short what, void *arg)
             evtimer_add(peer->timer, &left);
             return;
         }
+        peer->overdue[oldest->sent.transaction] = true;
         finish(peer, oldest, &(struct answer){.kind = ANSWER_SILENCE, .reason = "no answer in time"});
     }
 }
 
 static struct transaction *asked_by(struct peer *peer, const struct received *received)
 {
-    if (received->verdict == RECEIVED_IGNORED && received->request.header.wire.kind != 0)
-        return map_get(&peer->by_id, received->request.header.transaction);
-    if (received->verdict != RECEIVED_REPLY)
+    if (!answer_is_one(received))
         return NULL;
-    const struct reply *reply = &received->reply;
-    if (reply->outcome != OUTCOME_ERROR_INDICATION)
-        return map_get(&peer->by_id, reply->header.transaction);
-
-    struct transaction *named =
-        map_get(&peer->by_id, value_or(reply->diagnostics.transaction, reply->header.transaction));
+    struct transaction *open = map_get(&peer->by_id, answer_transaction(received));
     struct transaction *oldest = TAILQ_FIRST(&peer->open);
     /* The node may have been unable to read the id of a raw PDU. */
-    return !named && !reply->diagnostics.transaction.present && oldest && oldest->raw ? oldest : named;
+    if (!open && oldest && oldest->raw && !received->reply.diagnostics.transaction.present)
+        open = oldest;
+    return open && answer_matches(&open->sent, received) ? open : NULL;
 }
 
 static void answer_reset(struct peer *peer, const struct request *request)
@@ -104,7 +106,7 @@ static void receive(struct peer *peer, struct bytes pdu)
         peer->handler->trace(false, pdu, peer->arg);
     arena_reset(&peer->inbound);
     struct received received;
-    pdu_receive(peer->settings.protocol, pdu, &(struct pdu_options){0}, &peer->inbound, &received);
+    answer_read(peer->settings.protocol, pdu, &peer->inbound, &received);
 
     struct transaction *open = asked_by(peer, &received);
     if (open && received.verdict == RECEIVED_REPLY) {
@@ -112,6 +114,9 @@ static void receive(struct peer *peer, struct bytes pdu)
     } else if (open) {
         const char *reason = received.fault.reason ? received.fault.reason : "the reply is faulty";
         finish(peer, open, &(struct answer){.kind = ANSWER_FAULTY, .pdu = pdu, .reason = reason});
+    } else if (peer->handler->late && answer_is_one(&received) && peer->overdue[answer_transaction(&received)]) {
+        peer->overdue[answer_transaction(&received)] = false;
+        peer->handler->late(&received, pdu, peer->arg);
     } else {
         if (peer->iur && received.verdict == RECEIVED_REQUEST && received.request.header.procedure == PROCEDURE_RESET)
             answer_reset(peer, &received.request);
@@ -235,6 +240,14 @@ bool peer_is_up(const struct peer *peer)
     return peer->up;
 }
 
+bool peer_has_room(const struct peer *peer)
+{
+    /* SCCP holds a long request back until its connection is confirmed, so it has yet to reach the queue. */
+    if (peer->opening_bytes >= MOST_OPENING_BYTES)
+        return false;
+    return sctp_stack_queued_bytes(peer->stack, peer->association) <= sctp_default_settings().max_queued_bytes / 2;
+}
+
 const struct net_address *peer_address(const struct peer *peer)
 {
     return peer->up ? &peer->address : NULL;
@@ -275,14 +288,15 @@ static bool transmit(struct peer *peer, struct bytes pdu, uint64_t *connection)
     return *connection != 0;
 }
 
-static struct transaction *open_transaction(struct peer *peer, uint16_t id, struct question question)
+static struct transaction *open_transaction(struct peer *peer, const struct header *sent, struct question question)
 {
     struct transaction *open = malloc(sizeof *open);
-    if (!open || !map_put(&peer->by_id, id, open)) {
+    if (!open || !map_put(&peer->by_id, sent->transaction, open)) {
         free(open);
         return NULL;
     }
-    *open = (struct transaction){.id = id, .answered = question.answered, .arg = question.arg};
+    *open = (struct transaction){.sent = *sent, .answered = question.answered, .arg = question.arg};
+    peer->overdue[sent->transaction] = false;
     unsigned timeout_ms = peer->settings.timeout_ms;
     struct timeval now = monotonic_now(peer), timeout = {timeout_ms / 1000, timeout_ms % 1000 * 1000};
     timeradd(&now, &timeout, &open->deadline);
@@ -299,11 +313,12 @@ static bool send_question(struct peer *peer, struct bytes pdu, const struct head
         return false;
     if (question.answered && map_get(&peer->by_id, header->transaction))
         return FAIL(error, "transaction %u is still open", header->transaction);
-    struct transaction *open = question.answered ? open_transaction(peer, header->transaction, question) : NULL;
+    struct transaction *open = question.answered ? open_transaction(peer, header, question) : NULL;
     if (question.answered && !open)
         return FAIL(error, "out of memory");
 
     uint64_t *connection = header->procedure == PROCEDURE_RESET ? NULL : question.connection;
+    bool opens_connection = peer->iur && connection && !*connection;
     if (!transmit(peer, pdu, connection)) {
         if (open)
             take(peer, open);
@@ -313,6 +328,8 @@ static bool send_question(struct peer *peer, struct bytes pdu, const struct head
     if (open) {
         open->raw = raw;
         open->connection = connection ? *connection : 0;
+        open->opening_bytes = opens_connection ? pdu.size : 0;
+        peer->opening_bytes += open->opening_bytes;
     }
     if (peer->handler->trace)
         peer->handler->trace(true, pdu, peer->arg);
@@ -332,8 +349,14 @@ bool peer_ask(struct peer *peer, struct request *request, struct question questi
 
     arena_reset(&peer->outbound);
     struct bytes pdu;
-    return pdu_encode_request(request, &peer->outbound, &pdu, error) &&
-           send_question(peer, pdu, &request->header, false, question, error);
+    if (!pdu_encode_request(request, &peer->outbound, &pdu, error))
+        return false;
+    struct header sent = request->header;
+    const struct procedure_rule *rule = procedure_to_send(&sent);
+    sent.wire.known = true;
+    sent.wire.code = rule->code;
+    sent.wire.duplex = rule->duplex;
+    return send_question(peer, pdu, &sent, false, question, error);
 }
 
 bool peer_ask_raw(struct peer *peer, struct bytes pdu, struct question question, struct error *error)
@@ -350,8 +373,10 @@ void peer_forget(struct peer *peer, const void *arg)
 {
     for (struct transaction *open = TAILQ_FIRST(&peer->open), *next; open; open = next) {
         next = TAILQ_NEXT(open, by_age);
-        if (open->arg == arg)
+        if (open->arg == arg) {
+            peer->overdue[open->sent.transaction] = true;
             take(peer, open);
+        }
     }
 }
 

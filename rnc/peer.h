@@ -23,7 +23,7 @@ struct peer_settings {
 };
 
 enum answer_kind {
-    ANSWER_REPLY,       /* a response, a failure or an error indication */
+    ANSWER_REPLY,       /* a response, a failure or an error indication, of any procedure */
     ANSWER_FAULTY,      /* a reply that clause 10 rejects */
     ANSWER_SILENCE,     /* none in time */
     ANSWER_LOST,        /* the association or the SCCP connection ended first */
@@ -47,6 +47,8 @@ struct peer_handler {
     /* A PDU that answers no open transaction. A RESET REQUEST over Iur has been answered already. */
     void (*unasked)(const struct received *received, struct bytes pdu, void *arg);
     void (*released)(uint64_t connection, const char *reason, void *arg); /* by the node */
+    /* The answer to a question that has timed out or was forgotten. Without this handler, it goes to `unasked`. */
+    void (*late)(const struct received *received, struct bytes pdu, void *arg);
 };
 
 /* One message to send. */
@@ -66,6 +68,8 @@ void peer_free(struct peer *peer);
 /* Over Iur nothing can be sent until the peer is up; over Iub it is queued. */
 bool peer_connect(struct peer *peer, struct error *error);
 bool peer_is_up(const struct peer *peer);
+/* Whether a request is sure to fit a queue of the default size. A sender who can wait for that loses no message. */
+bool peer_has_room(const struct peer *peer);
 /* The node's address, or NULL unless it is up. */
 const struct net_address *peer_address(const struct peer *peer);
 /* What a request names as our end of its bearers; absent unless it is up. We take no user data, so nothing listens. */
@@ -75,7 +79,7 @@ void peer_abort(struct peer *peer, const char *reason);
 
 /* Fills in the protocol, a fresh transaction id and our own address, encodes the request and sends it. */
 bool peer_ask(struct peer *peer, struct request *request, struct question question, struct error *error);
-/* Sends a PDU as it is. Its answer is the reply with its transaction id, or an error indication that fits no other. */
+/* Sends a PDU as it is. Its answer has its procedure and transaction id, or is an error indication that fits. */
 bool peer_ask_raw(struct peer *peer, struct bytes pdu, struct question question, struct error *error);
 /* Forgets the open transactions that were asked with this `arg`. */
 void peer_forget(struct peer *peer, const void *arg);

@@ -26,7 +26,7 @@
 #define QTH EXTENSION(64, IGNORE, UNUSED, F_qth, Nbap_Qth, "Qth Parameter")
 #define REFERENCE_POWER EXTENSION(85, IGNORE, UNUSED, F_referencePower, Utran_DlPower, "DL Reference Power")
 #define TRANSPORT_QOS EXTENSION(616, IGNORE, UNUSED, F_transportQos, Utran_TransportQos, "TNL QoS")
-#define ONE_WAY_DCH EXTENSION(602, REJECT, UNUSED, F_oneWay, Utran_OneWayDch, "Unidirectional DCH Indicator")
+#define ONE_WAY_DCH EXTENSION(602, REJECT, USED, F_oneWay, Utran_OneWayDch, "Unidirectional DCH Indicator")
 #define BINDING_ID EXTENSION(102, IGNORE, UNUSED, F_bindingId, Utran_BindingId, "Binding ID")
 #define ADDRESS EXTENSION(104, IGNORE, UNUSED, F_address, Utran_TransportAddress, "Transport Layer Address")
 #define DCH_BEARERS MEMBER(59, IGNORE, USED, F_dchs, Utran_DchBearers, "DCH Information Response")

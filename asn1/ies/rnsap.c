@@ -57,7 +57,7 @@ enum unconfirmed_id {
     EXTENSION(312, REJECT, UNUSED, F_delayedActivation, Utran_DelayedActivation, "Delayed Activation")
 #define TRANSPORT_QOS EXTENSION(534, IGNORE, UNUSED, F_transportQos, Utran_TransportQos, "TNL QoS")
 #define TRAFFIC_CLASS EXTENSION(158, IGNORE, UNUSED, F_trafficClass, Rnsap_TrafficClass, "Traffic Class")
-#define ONE_WAY_DCH EXTENSION(526, REJECT, UNUSED, F_oneWay, Utran_OneWayDch, "Unidirectional DCH Indicator")
+#define ONE_WAY_DCH EXTENSION(526, REJECT, USED, F_oneWay, Utran_OneWayDch, "Unidirectional DCH Indicator")
 #define EXTENDED_RNC_ID EXTENSION(683, REJECT, UNUSED, F_extendedRncId, Utran_OpenType, "Extended RNC-ID")
 #define DL_CODES MEMBER(54, IGNORE, USED, F_dlCodes, Rnsap_DlCodes, "DL Code Information")
 #define DCH_BEARERS MEMBER(43, IGNORE, USED, F_dchs, Utran_DchBearers, "DCH Information Response")

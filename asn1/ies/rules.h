@@ -27,7 +27,6 @@ struct ie_rule {
     const char *title; /* the standard's name */
 };
 
-enum message_kind { INITIATING, SUCCESSFUL, UNSUCCESSFUL };
 enum duplex { DUPLEX_TDD, DUPLEX_FDD, DUPLEX_COMMON };
 
 struct procedure_rule {

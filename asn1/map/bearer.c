@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "asn1/map/map.h"
+#include "asn1/tree.h"
 
 enum { NSAP_SIZE = 20, NSAP_PREFIX_SIZE = 3, IANA_FORMAT = 0x35, IPV4_SIZE = 4, IPV6_SIZE = 16 };
 
@@ -48,4 +49,47 @@ void write_own_bearer(struct writer *writer, struct value *record)
     struct bearer_address address = writer->own_address;
     address.port += writer->own_bearers++ % OWN_PORTS;
     write_bearer(writer, record, &address);
+}
+
+/* The new strings are built apart, since the writer would put a decoded record's IEs in order. */
+static void replace_bearer(struct writer *writer, struct value *record)
+{
+    struct value *host = (struct value *)get(record, F_address);
+    struct value *port = (struct value *)get(record, F_bindingId);
+    struct value own;
+    if (!read_bearer(record).host_size || !start_value(writer, &own, TYPE(Utran_Bearer)))
+        return;
+    write_own_bearer(writer, &own);
+    if (writer->arena->exhausted)
+        return;
+    *host = *get(&own, F_address);
+    if (port)
+        *port = *get(&own, F_bindingId);
+}
+
+static void replace_bearers(struct writer *writer, struct value *value)
+{
+    if (!value->type)
+        return;
+    size_t children = 0;
+    if (value->type->kind == KIND_RECORD) {
+        replace_bearer(writer, value);
+        children = value->type->count;
+    } else if (value->type->kind == KIND_LIST) {
+        children = count_of(value);
+    } else if (value->type->kind == KIND_CHOICE) {
+        children = 1;
+    } else if (value->type->kind == KIND_IE) {
+        replace_bearers(writer, &value->ie->value);
+    }
+    for (size_t i = 0; i < children; i++)
+        replace_bearers(writer, &value->items[i]);
+}
+
+bool tree_replace_bearers(struct tree *tree, struct bearer_address own, struct arena *arena)
+{
+    struct writer writer = {.arena = arena, .grammar = grammar_of(tree->protocol), .own_address = own};
+    if (own.present)
+        replace_bearers(&writer, &tree->body);
+    return writer.own_bearers > 0;
 }

@@ -113,6 +113,7 @@ void read_diagnostics(struct arena *arena, const struct value *value, struct dia
     read_bound(value, diagnostics_bindings, diagnostics);
     if (transaction)
         diagnostics->transaction = some(transaction->items->number);
+    diagnostics->long_transaction = get(transaction, F_longId) != NULL;
     READ_LIST(arena, get(value, F_faults), read_diagnosis, diagnostics->ies);
 }
 
@@ -150,7 +151,7 @@ void write_diagnostics(struct writer *writer, struct value *body, const struct d
         write_bound(writer, put(writer, value, F_procedure), procedure_bindings, diagnostics);
     write_bound(writer, value, diagnostics_bindings, diagnostics);
     if (diagnostics->transaction.present)
-        write_transaction(writer, value, diagnostics->transaction.value, false);
+        write_transaction(writer, value, diagnostics->transaction.value, diagnostics->long_transaction);
     struct value *list = put_list(writer, value, F_faults, diagnostics->ies.count);
     for (size_t i = 0; i < diagnostics->ies.count; i++)
         write_diagnosis(writer, add_item(writer, list), &diagnostics->ies.items[i]);

@@ -17,6 +17,7 @@ static const struct binding dch_bindings[] = {
     BIND(F_dlCctrchId, struct dch, cctrch[DOWNLINK], 0),
     BIND(F_framePriority, struct dch, priority, 11),
     BIND(F_qeSelector, struct dch, qe_selector, 0),
+    BIND(F_oneWay, struct dch, one_way, 0),
     USUAL(F_source, 2),   /* unknown */
     USUAL(F_ulBler, -20), /* 1 % */
     USUAL(F_dlBler, -20),

@@ -124,7 +124,7 @@ static void write_uplink_signalling(struct writer *writer, struct value *body, c
     if (request->l3_information.size)
         put_string(writer, body, F_l3Information, request->l3_information.data, 8 * request->l3_information.size);
     else
-        write_ura_update(writer, body, 1, (uint32_t)request->peer_context.value);
+        write_ura_update(writer, body, value_or(request->serving_rnc, 1), (uint32_t)request->peer_context.value);
 }
 
 void write_request(struct writer *writer, struct value *body, const struct request *request)

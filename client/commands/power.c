@@ -70,10 +70,11 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
         return complain(EXIT_USAGE, "without gRPC, give --bearer-port; and for one cell, PO1 as both offsets");
     build_update(options, session.call.radio.po1, &frame, &error);
 
-    uint16_t port = given_or(options->bearer_port, session.call.bearer_port);
-    if (!port)
+    struct bearer_address bearer = session.call.bearer;
+    bearer.port = given_or(options->bearer_port, bearer.port);
+    if (!bearer.port)
         return complain(EXIT_REFUSED, "the link has no bearer to send to: the node has fp.enabled: false");
-    status = remote_deliver_frame(remote, port, &frame, &error);
+    status = remote_deliver_frame(remote, &bearer, &frame, &error);
     if (status)
         return complain(status, "%s", error.text);
     if (!invocation->json)

@@ -1,6 +1,7 @@
 #include "base/hex.h"
 #include "client/cli/output.h"
 #include "client/procedures/connections.h"
+#include "rnc/answers.h"
 
 enum { LARGEST_PDU = 1 << 20 };
 
@@ -28,9 +29,14 @@ static void print_reply(const struct sender *sender, struct bytes pdu, const str
         return;
     }
     print_json(json_pack("{s:s, s:s?, s:s?, s:s?, s:o?}", "hex", hex, "message",
-                         reply ? reply_name(reply->header.procedure, reply->outcome) : NULL, "outcome",
+                         reply ? message_name(&reply->header) : NULL, "outcome",
                          reply ? outcome_names[reply->outcome] : NULL, "cause", cause ? cause_names[cause] : NULL,
                          "context", reply && reply->context.present ? json_integer(reply->context.value) : NULL));
+}
+
+static void note_failure(struct sender *sender)
+{
+    sender->status = MAX(sender->status, EXIT_REFUSED);
 }
 
 static void note_reply(struct sender *sender, struct bytes pdu, const struct reply *reply)
@@ -38,16 +44,44 @@ static void note_reply(struct sender *sender, struct bytes pdu, const struct rep
     print_reply(sender, pdu, reply);
     if (reply && reply->outcome == OUTCOME_SUCCESS)
         return;
-    sender->status = MAX(sender->status, EXIT_REFUSED);
-    if (reply && !sender->invocation->json)
-        complain(EXIT_REFUSED, "%s: %s", reply_name(reply->header.procedure, reply->outcome),
-                 cause_names[reply_fault(reply).cause]);
+    note_failure(sender);
+    if (!reply || sender->invocation->json)
+        return;
+    enum cause cause = reply_fault(reply).cause;
+    complain(EXIT_REFUSED, "%s%s%s", message_name(&reply->header), cause ? ": " : "", cause ? cause_names[cause] : "");
+}
+
+static void on_late(const struct received *received, struct bytes pdu, void *sender)
+{
+    note_reply(sender, pdu, received->verdict == RECEIVED_REPLY ? &received->reply : NULL);
 }
 
 static void on_unasked(const struct received *received, struct bytes pdu, void *sender)
 {
-    if (received->verdict == RECEIVED_REPLY)
-        note_reply(sender, pdu, &received->reply);
+    struct error stray;
+    if (!answer_is_stray(received, &stray))
+        return;
+    print_reply(sender, pdu, received->verdict == RECEIVED_REPLY ? &received->reply : NULL);
+    complain(EXIT_REFUSED, "the node sent %s", stray.text);
+    note_failure(sender);
+}
+
+static void judge_answer(struct sender *sender, const struct received *sent, const struct answer *answer)
+{
+    const char *name = message_name(&sent->request.header);
+    struct error error;
+    if (answer->kind == ANSWER_REPLY) {
+        note_reply(sender, answer->pdu, &answer->reply);
+        if (!answer_is_proper(&sent->request, &answer->reply, &error)) {
+            complain(EXIT_REFUSED, "%s", error.text);
+            note_failure(sender);
+        }
+    } else if (answer->kind == ANSWER_FAULTY) {
+        note_reply(sender, answer->pdu, NULL);
+        complain(EXIT_REFUSED, "%s: the reply is faulty: %s", name, answer->reason);
+    } else if (answer->kind != ANSWER_SILENCE || answer_is_due(sent)) {
+        sender->status = complain(EXIT_NO_ANSWER, "%s: %s", name, answer->reason);
+    }
 }
 
 /* Over Iur a setup opens a connection, and what follows it goes there; until then, on the one that was saved. */
@@ -64,12 +98,6 @@ static uint64_t *choose_connection(struct sender *sender, enum procedure procedu
     return &sender->connection;
 }
 
-static bool is_reply_due(const struct received *read)
-{
-    return read->verdict == RECEIVED_FAULTY ||
-           (read->verdict == RECEIVED_REQUEST && procedure_has_response(read->request.header.procedure));
-}
-
 static enum exit_status send_one(struct sender *sender, struct bytes pdu, struct error *error)
 {
     const struct send_options *options = sender->invocation->options;
@@ -78,7 +106,7 @@ static enum exit_status send_one(struct sender *sender, struct bytes pdu, struct
     struct received read;
     pdu_receive(remote->protocol, pdu, &(struct pdu_options){0}, arena, &read);
     enum procedure procedure = read.request.header.procedure;
-    double seconds = is_reply_due(&read) ? options->node.timeout : MIN(options->quiet, options->node.timeout);
+    double seconds = answer_is_due(&read) ? options->node.timeout : MIN(options->quiet, options->node.timeout);
 
     struct answer answer;
     uint64_t *connection = choose_connection(sender, procedure);
@@ -95,10 +123,7 @@ static enum exit_status send_one(struct sender *sender, struct bytes pdu, struct
         sender->context = answer.reply.context.value;
         connection_save(remote, sender->context, *connection);
     }
-    if (answer.pdu.size)
-        note_reply(sender, answer.pdu, answer.kind == ANSWER_REPLY ? &answer.reply : NULL);
-    else if (answer.kind != ANSWER_SILENCE || is_reply_due(&read))
-        sender->status = complain(EXIT_NO_ANSWER, "%s: %s", request_name(procedure), answer.reason);
+    judge_answer(sender, &read, &answer);
     return EXIT_DONE;
 }
 
@@ -124,10 +149,13 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
         return complain(EXIT_USAGE, "%s", error.text);
     struct sender sender = {.invocation = invocation, .remote = remote, .context = options->context};
     remote->listener.unasked = on_unasked;
+    remote->listener.late = on_late;
     remote->listener_arg = &sender;
     enum exit_status status = remote_connect(remote, &error);
     for (size_t i = 0; !status && i < invocation->argument_count; i++)
         status = send_one(&sender, pdus[i], &error);
+    if (!status)
+        network_linger(remote->network);
     return status ? complain(status, "%s", error.text) : sender.status;
 }
 
@@ -146,8 +174,8 @@ const struct command send_command = {
     .min_arguments = 1,
     .max_arguments = SIZE_MAX,
     .summary = "Send PDUs as they are, and print each reply in hex",
-    .details = "Each argument is one PDU. The exit status is 1 if any is refused, and 3 if a reply that is due does "
-               "not come.\n",
+    .details = "Each argument is one PDU. The exit status is 1 if any is refused, or if a reply is faulty or answers\n"
+               "nothing, and 3 if a reply that is due does not come.\n",
     .example = "tfcictl send 0018440419000003008f00020001002c0002000100d580060000ce800100\n",
     .options = (const struct option_group[]){{own_options, 0}, {signalling_options, 0}, {grpc_options, 0}, {0}},
     .defaults = &(const struct send_options){DEFAULT_NODE_OPTIONS, LATEST_CONNECTION, 0.3},

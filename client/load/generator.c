@@ -4,9 +4,11 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/queue.h>
 #include <unistd.h>
 
 #include "net/timer.h"
+#include "rnc/answers.h"
 
 enum { REQUEST_ARENA_LIMIT = 4 << 20 };
 
@@ -14,6 +16,7 @@ enum { REQUEST_ARENA_LIMIT = 4 << 20 };
 struct line {
     struct generator *generator;
     struct line *next_idle;
+    STAILQ_ENTRY(line) in_turn;
     struct call call;
     int64_t step; /* from 0, the setup */
     double asked_at;
@@ -27,6 +30,8 @@ struct generator {
     struct score *score;
     struct arena arena;
     struct line *idle;
+    STAILQ_HEAD(waiting_lines, line) waiting; /* for room in the association's queue */
+    double had_room_at;
     uint32_t first_peer_context;
     uint64_t begun;
     double start, progress_time;
@@ -36,6 +41,7 @@ struct generator {
 
 static void begin_calls(struct generator *generator);
 static void proceed(struct line *line);
+static void send_waiting(struct generator *generator);
 
 static int64_t deletion_step(const struct load_options *options)
 {
@@ -72,6 +78,7 @@ static void finish_step(struct line *line, enum exit_status status, const char *
 {
     note_result(line, status, reason);
     proceed(line);
+    send_waiting(line->generator);
     begin_calls(line->generator);
 }
 
@@ -93,14 +100,6 @@ static bool build_request(struct line *line, struct request *request, struct err
     return call_request(&line->call, procedure, &plan, &generator->arena, request, error);
 }
 
-static enum cause cause_of(const struct reply *reply)
-{
-    enum cause cause = reply->fault.cause;
-    for (size_t i = 0; i < reply->links.count && !cause; i++)
-        cause = reply->links.items[i].fault.cause;
-    return cause;
-}
-
 static void on_answer(const struct answer *answer, void *argument)
 {
     struct line *line = argument;
@@ -110,10 +109,25 @@ static void on_answer(const struct answer *answer, void *argument)
         finish_step(line, answer->kind == ANSWER_FAULTY ? EXIT_REFUSED : EXIT_NO_ANSWER, answer->reason);
         return;
     }
+    const struct reply *reply = &answer->reply;
+    request = (struct request){.peer_context = some(line->call.peer_context)};
     if (operation_of(line) == OPERATION_SETUP && build_request(line, &request, &error))
-        call_update(&line->call, &request, &answer->reply);
-    finish_step(line, answer->reply.outcome == OUTCOME_SUCCESS ? EXIT_DONE : EXIT_REFUSED,
-                cause_names[cause_of(&answer->reply)]);
+        call_update(&line->call, &request, reply);
+    /* The reasons are counted by their text, so this one names no ids. */
+    if (!answer_is_proper(&request, reply, &error))
+        finish_step(line, EXIT_REFUSED, "the reply is for another context or link");
+    else
+        finish_step(line, reply->outcome == OUTCOME_SUCCESS ? EXIT_DONE : EXIT_REFUSED,
+                    cause_names[reply_fault(reply).cause]);
+}
+
+/* A late answer does not come here: its step has been counted as a failure already. */
+static void on_unasked(const struct received *received, struct bytes pdu, void *score)
+{
+    (void)pdu;
+    struct error stray;
+    if (answer_is_stray(received, &stray))
+        score_stray(score, stray.text);
 }
 
 static bool ask_procedure(struct line *line, struct error *error)
@@ -165,19 +179,42 @@ static bool ask_decode(struct line *line, struct error *error)
            FAIL(error, "out of memory");
 }
 
-/* Sends the line's next request, or ends its call. */
+/* Sends the line's next Decode, or puts it in turn for the association, or ends its call. */
 static void proceed(struct line *line)
 {
     struct generator *generator = line->generator;
     while (line->step <= deletion_step(generator->options) - generator->options->keep) {
+        if (operation_of(line) != OPERATION_DECODE) {
+            STAILQ_INSERT_TAIL(&generator->waiting, line, in_turn);
+            return;
+        }
         struct error error;
-        if (operation_of(line) == OPERATION_DECODE ? ask_decode(line, &error) : ask_procedure(line, &error))
+        if (ask_decode(line, &error))
             return;
         note_result(line, EXIT_NO_ANSWER, error.text);
     }
     generator->score->calls++;
     line->next_idle = generator->idle;
     generator->idle = line;
+}
+
+/* A full queue of our own is no fault of the node's, unless it stays full for as long as an answer may take. */
+static void send_waiting(struct generator *generator)
+{
+    while (!STAILQ_EMPTY(&generator->waiting)) {
+        bool has_room = peer_has_room(generator->remote->peer);
+        if (has_room)
+            generator->had_room_at = seconds_now();
+        else if (seconds_now() < generator->had_room_at + generator->remote->options.timeout)
+            return;
+        struct line *line = STAILQ_FIRST(&generator->waiting);
+        STAILQ_REMOVE_HEAD(&generator->waiting, in_turn);
+        struct error error;
+        if (has_room && ask_procedure(line, &error))
+            continue;
+        note_result(line, EXIT_NO_ANSWER, has_room ? error.text : "the node has stopped reading");
+        proceed(line);
+    }
 }
 
 /* A call that had to wait for a line is timed from when it was due, so that a slow node cannot hide its queue. */
@@ -200,6 +237,7 @@ static void begin_calls(struct generator *generator)
                               .call = {.protocol = generator->remote->protocol, .peer_context = peer_context},
                               .asked_at = generator->held_up && options->rate > 0 ? due : seconds_now()};
         proceed(line);
+        send_waiting(generator);
     }
     generator->done = generator->score->calls == generator->begun &&
                       (generator->stopping || (options->calls && generator->begun == (uint64_t)options->calls));
@@ -210,6 +248,7 @@ static void on_tick(evutil_socket_t unused, short events, void *argument)
     (void)unused, (void)events;
     struct generator *generator = argument;
     const struct load_options *options = generator->options;
+    send_waiting(generator);
     begin_calls(generator);
     double seconds = seconds_now() - generator->start;
     if (!generator->shows_progress || seconds < generator->progress_time + 0.1)
@@ -249,12 +288,18 @@ bool load_generate(const struct load_options *options, struct remote *remote, co
         generator.idle = &lines[i];
     }
 
+    STAILQ_INIT(&generator.waiting);
+    remote->listener = (struct peer_handler){.unasked = on_unasked};
+    remote->listener_arg = score;
     generator.start = seconds_now();
+    generator.had_room_at = generator.start;
     if (ready)
         begin_calls(&generator);
     while (ready && !generator.done)
         event_base_loop(remote->network->base, EVLOOP_ONCE);
     *seconds = seconds_now() - generator.start;
+    network_linger(remote->network);
+    remote->listener = (struct peer_handler){0};
     if (generator.progress_time > 0)
         fputs("\r\033[K", stderr);
 

@@ -31,6 +31,15 @@ void score_failure(struct score *score, enum operation operation, enum exit_stat
     row->count++;
 }
 
+void score_stray(struct score *score, const char *description)
+{
+    if (!score->strays)
+        complain(EXIT_REFUSED, "the node sent %s; any more such are only counted", description);
+    score->strays++;
+    score->failures++;
+    score->status = MAX(score->status, EXIT_REFUSED);
+}
+
 void score_show_progress(const struct score *score, double done, double seconds)
 {
     static const char full[] = "##############################";
@@ -82,9 +91,12 @@ void score_print(const struct score *score, double seconds, bool json)
         if (score->operations[i].latencies.count || score->operations[i].failures)
             (json ? print_as_json : print_row)(operation_names[i], &score->operations[i], seconds);
     }
+    if (!json && score->strays)
+        printf("%-27s %8" PRIu64 "\n", "stray messages", score->strays);
     if (json)
-        print_json(json_pack("{s:I, s:I, s:o}", "calls", (json_int_t)score->calls, "failures",
-                             (json_int_t)score->failures, "seconds", json_number(round(seconds * 1e3) / 1e3)));
+        print_json(json_pack("{s:I, s:I, s:I, s:o}", "calls", (json_int_t)score->calls, "failures",
+                             (json_int_t)score->failures, "strays", (json_int_t)score->strays, "seconds",
+                             json_number(round(seconds * 1e3) / 1e3)));
     else
         printf("%" PRIu64 " calls in %.2f s, %" PRIu64 " failures\n", score->calls, seconds, score->failures);
 }

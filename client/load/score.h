@@ -11,6 +11,7 @@ enum { MOST_REASONS = 8 }; /* of each operation; the last stands for all the res
 struct score {
     uint64_t calls; /* that have ended, well or not */
     uint64_t failures;
+    uint64_t strays; /* those of the failures that are messages which answer nothing */
     enum exit_status status;
     struct operation_score {
         struct histogram latencies; /* of those that succeeded */
@@ -23,6 +24,8 @@ struct score {
 };
 
 void score_failure(struct score *score, enum operation operation, enum exit_status status, const char *reason);
+/* Tells the user of the first. */
+void score_stray(struct score *score, const char *description);
 
 /* Redraws the bar on standard error. `done` runs from 0 to 1. */
 void score_show_progress(const struct score *score, double done, double seconds);

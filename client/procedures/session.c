@@ -4,6 +4,7 @@
 #include "client/links/print.h"
 #include "client/procedures/connections.h"
 #include "model/rules.h"
+#include "rnc/answers.h"
 #include "rnc/preset.h"
 
 enum { FRAMES_OF_NOTICE = 20 };
@@ -22,7 +23,8 @@ static void on_unasked(const struct received *received, struct bytes pdu, void *
     const struct request *request = &received->request;
     for (size_t i = 0; received->verdict == RECEIVED_REQUEST && i < request->reset_items.count; i++) {
         complain(EXIT_DONE, "the node has reset context %u", request->reset_items.items[i].id);
-        connection_release(session->remote, request->reset_items.items[i].id, 0);
+        if (session->remote->protocol == PROTOCOL_RNSAP)
+            connection_release(session->remote, request->reset_items.items[i].id, 0);
     }
 }
 
@@ -69,7 +71,7 @@ static struct call_radio radio_of(const Tfci__V1__Link *link)
 static enum exit_status take_links(struct session *session, const Tfci__V1__ListLinksResponse *list)
 {
     struct call *call = &session->call;
-    for (size_t i = 0; i < MIN(list->n_links, MAX_LINKS) && list->links[i]->link; i++) {
+    for (size_t i = 0; i < MIN(list->n_links, MAX_LINKS); i++) {
         const Tfci__V1__Link *link = list->links[i];
         call->links[call->link_count++] = (struct call_link){link->link->rl, link->frame_offset, link->cell};
         if (session->name.rl.present ? maybe_is(session->name.rl, link->link->rl) : i == 0)
@@ -84,7 +86,8 @@ static enum exit_status take_links(struct session *session, const Tfci__V1__List
     call->protocol = session->remote->protocol = session->remote->options.iur ? PROTOCOL_RNSAP : PROTOCOL_NBAP;
     call->peer_context = link->peer_context;
     call->radio = call->prepared = radio_of(link);
-    call->bearer_port = link->n_bearers ? link->bearers[0]->port : 0;
+    if (link->n_bearers)
+        remote_read_bearer(link->bearers[0], &call->bearer);
     return EXIT_DONE;
 }
 
@@ -116,8 +119,8 @@ enum exit_status session_refresh(struct session *session)
     Tfci__V1__Link *link;
     enum exit_status status =
         remote_get_link(session->remote, session->call.context, session->link->link->rl, session->arena, &link, &error);
-    if (status || !link->link)
-        return complain(status ? status : EXIT_REFUSED, "%s", error.text);
+    if (status)
+        return complain(status, "%s", error.text);
     session->link = link;
     return EXIT_DONE;
 }
@@ -156,6 +159,13 @@ static enum exit_status report_refusal(const struct session *session, enum outco
 static enum exit_status judge_reply(const struct session *session)
 {
     const struct reply *reply = session->reply;
+    struct error error;
+    /* Without gRPC, only a setup knows our own id for the context. */
+    struct request request = session->request;
+    if (!session->link && request.header.procedure != PROCEDURE_SETUP)
+        request.peer_context = (struct maybe){0};
+    if (!answer_is_proper(&request, reply, &error))
+        return complain(EXIT_REFUSED, "%s", error.text);
     bool by_link = false;
     for (size_t i = 0; i < reply->links.count; i++) {
         const struct link_result *link = &reply->links.items[i];

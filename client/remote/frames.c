@@ -1,4 +1,8 @@
+#include <string.h>
+
+#include "client/cli/output.h"
 #include "client/remote/remote.h"
+#include "net/fp/destination.h"
 #include "net/resolver.h"
 
 enum { DELIVERY_ATTEMPTS = 10 };
@@ -42,6 +46,8 @@ static bool find_host(struct remote *remote, struct error *error)
         remote->address = *peer_address(remote->peer);
         return true;
     }
+    if (remote->address.any.sa_family)
+        return true;
     struct lookup_wait wait = {.address = &remote->address, .error = error};
     error_set(error, "cannot look up %s", remote->host);
     struct net_lookup *lookup = net_lookup_start(remote->network->base, remote->host, 0, on_lookup, &wait);
@@ -50,25 +56,55 @@ static bool find_host(struct remote *remote, struct error *error)
     return wait.found;
 }
 
-static bool open_port(struct remote *remote, struct error *error)
+void remote_read_bearer(const Tfci__V1__Bearer *shown, struct bearer_address *bearer)
 {
-    if (!remote->ports) {
-        if (!find_host(remote, error))
-            return false;
-        struct fp_settings settings = fp_client_settings(&remote->address);
-        settings.capture = remote->network->capture;
-        remote->ports = fp_ports_new(remote->network->base, &settings, on_datagram, remote, error);
+    bearer->present = true;
+    bearer->port = (uint16_t)shown->port;
+    struct net_address host;
+    if (!*shown->host || !net_address_parse(shown->host, 0, &host, &(struct error){0}))
+        return;
+    size_t size;
+    const uint8_t *octets = net_address_octets(&host, &size);
+    bearer->host_size = (uint8_t)size;
+    memcpy(bearer->host, octets, size);
+}
+
+static struct net_address choose_host(struct remote *remote, const struct bearer_address *bearer)
+{
+    struct net_address host;
+    struct error warning;
+    bool is_taken = fp_choose_host(&remote->address, bearer->host, bearer->host_size, &remote->options.fp_allow,
+                                   "--fp-allow", &host, &warning);
+    if (!is_taken && !remote->warned_of_host) {
+        complain(EXIT_DONE, "%s", warning.text);
+        remote->warned_of_host = true;
     }
-    if (remote->ports && !remote->own_port)
-        remote->own_port = fp_ports_open(remote->ports, 0, error);
+    return host;
+}
+
+/* Our port takes datagrams from one host only, so another host gets a new one. */
+static bool open_port(struct remote *remote, const struct net_address *host, struct error *error)
+{
+    if (remote->own_port && net_address_equal(host, &remote->frame_host))
+        return true;
+    fp_ports_free(remote->ports);
+    struct fp_settings settings = fp_client_settings(host);
+    settings.capture = remote->network->capture;
+    remote->frame_host = *host;
+    remote->ports = fp_ports_new(remote->network->base, &settings, on_datagram, remote, error);
+    remote->own_port = remote->ports ? fp_ports_open(remote->ports, 0, error) : 0;
     return remote->own_port != 0;
 }
 
-static bool send_datagram(struct remote *remote, uint16_t port, struct bytes datagram, struct error *error)
+static bool send_datagram(struct remote *remote, const struct bearer_address *bearer, struct bytes datagram,
+                          struct error *error)
 {
-    if (!open_port(remote, error))
+    if (!find_host(remote, error))
         return false;
-    struct net_address to = net_address_with_port(&remote->address, port);
+    struct net_address host = choose_host(remote, bearer);
+    if (!open_port(remote, &host, error))
+        return false;
+    struct net_address to = net_address_with_port(&host, bearer->port);
     return fp_ports_send(remote->ports, remote->own_port, &to, datagram.data, datagram.size) ||
            FAIL(error, "cannot send to %s", net_address_name(&to).text);
 }
@@ -78,20 +114,21 @@ static bool await_frame(struct remote *remote, struct frame_wait wait, double se
     remote->frame_wait = &wait;
     network_wait(remote->network, &wait.done, seconds);
     remote->frame_wait = NULL;
-    return wait.done || FAIL(error, "no answer from the bearer at %s, UDP port %u", remote->host, wait.port);
+    return wait.done || FAIL(error, "no answer from the bearer at %s, UDP port %u",
+                             net_address_host(&remote->frame_host).text, wait.port);
 }
 
-enum exit_status remote_send_frame(struct remote *remote, uint16_t port, struct bytes datagram, struct fp_frame *answer,
-                                   struct error *error)
+enum exit_status remote_send_frame(struct remote *remote, const struct bearer_address *bearer, struct bytes datagram,
+                                   struct fp_frame *answer, struct error *error)
 {
-    struct frame_wait wait = {.port = port, .frame = answer};
-    bool done = send_datagram(remote, port, datagram, error) &&
+    struct frame_wait wait = {.port = bearer->port, .frame = answer};
+    bool done = send_datagram(remote, bearer, datagram, error) &&
                 (!answer || await_frame(remote, wait, remote->options.timeout, error));
     return done ? EXIT_DONE : EXIT_NO_ANSWER;
 }
 
-enum exit_status remote_deliver_frame(struct remote *remote, uint16_t port, const struct fp_frame *frame,
-                                      struct error *error)
+enum exit_status remote_deliver_frame(struct remote *remote, const struct bearer_address *bearer,
+                                      const struct fp_frame *frame, struct error *error)
 {
     /* The CFN tells this answer from a late one to an earlier call. */
     struct fp_frame synchronisation = {.type = FP_DL_SYNCHRONISATION, .cfn = remote->synchronisations++}, answer;
@@ -101,9 +138,9 @@ enum exit_status remote_deliver_frame(struct remote *remote, uint16_t port, cons
         error_set(error, "a value does not fit the %s frame", fp_type_name(frame->type));
         return EXIT_USAGE;
     }
-    struct frame_wait wait = {.port = port, .frame = &answer, .synchronised_cfn = some(synchronisation.cfn)};
+    struct frame_wait wait = {.port = bearer->port, .frame = &answer, .synchronised_cfn = some(synchronisation.cfn)};
     for (int attempt = 0; attempt < DELIVERY_ATTEMPTS; attempt++) {
-        if (!send_datagram(remote, port, datagrams[0], error) || !send_datagram(remote, port, datagrams[1], error))
+        if (!send_datagram(remote, bearer, datagrams[0], error) || !send_datagram(remote, bearer, datagrams[1], error))
             break;
         if (await_frame(remote, wait, remote->options.timeout / DELIVERY_ATTEMPTS, error))
             return EXIT_DONE;

@@ -11,6 +11,16 @@
 
 enum { DEFAULT_GRPC_PORT = 50051 };
 
+static bool take_network(char *item, void *networks, struct error *error)
+{
+    return net_networks_add(networks, item, error);
+}
+
+static bool parse_networks(const char *text, void *networks, struct error *error)
+{
+    return option_each_item(text, take_network, networks, error);
+}
+
 #define AT(member) offsetof(struct node_options, member)
 
 const struct option_spec grpc_options[] = {
@@ -34,6 +44,8 @@ const struct option_spec signalling_options[] = {
     INTEGER_OPTION("point-code", "N", AT(point_code), 0, SCCP_MAX_POINT_CODE, "Iur: the node's point code (default 2)"),
     INTEGER_OPTION("own-point-code", "N", AT(own_point_code), 0, SCCP_MAX_POINT_CODE, "Iur: ours (default 1)"),
     FLAG_OPTION("no-grpc", AT(no_grpc), "The node is not a tfcid: use signalling alone"),
+    CUSTOM_OPTION("fp-allow", "NETWORK,...", AT(fp_allow), parse_networks,
+                  "Where the node may have its bearers, beside its own host"),
     TEXT_OPTION("pcap", "FILE", AT(pcap), "Record the messages for Wireshark"),
     {0},
 };
@@ -100,6 +112,12 @@ bool network_wait(struct network *network, const bool *done, double seconds)
         continue;
     event_free(timer);
     return *done;
+}
+
+void network_linger(struct network *network)
+{
+    static const double seconds = 0.03;
+    network_wait(network, &(bool){false}, seconds);
 }
 
 double seconds_now(void)

@@ -23,6 +23,7 @@ struct node_options {
     int64_t port, udp_port, point_code, own_point_code;
     int transport; /* enum sctp_transport */
     const char *pcap;
+    struct net_networks fp_allow;
 };
 
 #define DEFAULT_NODE_OPTIONS                                                                                           \
@@ -54,7 +55,9 @@ struct remote {
     struct grpc_client *grpc;
     enum grpc_code last_code; /* of remote_call() */
     struct fp_ports *ports;
-    struct net_address address;
+    struct net_address address;    /* the node's, or zero until a frame is sent */
+    struct net_address frame_host; /* the one that `ports` is for */
+    bool warned_of_host;
     uint16_t own_port;
     uint8_t synchronisations;
     struct frame_wait *frame_wait;
@@ -69,6 +72,8 @@ bool network_open(struct network *network, const struct node_options *options, s
 bool network_close(struct network *network, struct error *error);
 /* Runs the loop until `*done` is set or the time is up, and returns `*done`. */
 bool network_wait(struct network *network, const bool *done, double seconds);
+/* Runs the loop for a moment more before a verdict, to hear an answer that a node sends twice in a row. */
+void network_linger(struct network *network);
 
 /* On a clock that only goes forward. */
 double seconds_now(void);
@@ -95,12 +100,16 @@ enum exit_status remote_ask_raw(struct remote *remote, struct bytes pdu, uint64_
 
 /* ---- Frame protocol (frames.c) ---- */
 
-/* Sends one datagram to a bearer's port on the node's host. With `answer`, waits for a control frame in return. */
-enum exit_status remote_send_frame(struct remote *remote, uint16_t port, struct bytes datagram, struct fp_frame *answer,
-                                   struct error *error);
+/* Takes the port of a bearer as gRPC shows it, and its host if that is given. */
+void remote_read_bearer(const Tfci__V1__Bearer *shown, struct bearer_address *bearer);
+
+/* Sends one datagram to a bearer, by the rule of net/fp/destination.h. With `answer`, waits for a control frame in
+ * return. */
+enum exit_status remote_send_frame(struct remote *remote, const struct bearer_address *bearer, struct bytes datagram,
+                                   struct fp_frame *answer, struct error *error);
 /* Sends a frame and then a DL SYNCHRONISATION, again if need be, until the node answers that. */
-enum exit_status remote_deliver_frame(struct remote *remote, uint16_t port, const struct fp_frame *frame,
-                                      struct error *error);
+enum exit_status remote_deliver_frame(struct remote *remote, const struct bearer_address *bearer,
+                                      const struct fp_frame *frame, struct error *error);
 
 /* ---- gRPC (rpc.c) ---- */
 

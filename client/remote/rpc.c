@@ -63,6 +63,14 @@ enum exit_status remote_call(struct remote *remote, const char *method, const vo
     return status;
 }
 
+static enum exit_status check_link(const Tfci__V1__Link *link, struct error *error)
+{
+    if (link->link)
+        return EXIT_DONE;
+    error_set(error, "the node's reply has a link with no id");
+    return EXIT_REFUSED;
+}
+
 enum exit_status remote_get_link(struct remote *remote, uint32_t context, uint32_t rl, struct arena *arena,
                                  Tfci__V1__Link **link, struct error *error)
 {
@@ -71,7 +79,8 @@ enum exit_status remote_get_link(struct remote *remote, uint32_t context, uint32
     PB_SET(&id, rl, rl);
     Tfci__V1__GetLinkRequest request = TFCI__V1__GET_LINK_REQUEST__INIT;
     request.link = &id;
-    return remote_call(remote, "GetLink", &request, arena, link, error);
+    enum exit_status status = remote_call(remote, "GetLink", &request, arena, link, error);
+    return status ? status : check_link(*link, error);
 }
 
 bool parse_link_name(const char *text, void *name, struct error *error)
@@ -97,7 +106,9 @@ enum exit_status remote_context_links(struct remote *remote, uint32_t context, s
     Tfci__V1__ListLinksRequest request = TFCI__V1__LIST_LINKS_REQUEST__INIT;
     request.filter = &filter;
     enum exit_status status = remote_call(remote, "ListLinks", &request, arena, links, error);
-    if (status || ((*links)->n_links && (*links)->links[0]->link))
+    for (size_t i = 0; !status && i < (*links)->n_links; i++)
+        status = check_link((*links)->links[i], error);
+    if (status || (*links)->n_links)
         return status;
     error_set(error, "there is no context %u", context);
     return EXIT_REFUSED;

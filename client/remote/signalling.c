@@ -1,4 +1,5 @@
 #include "client/remote/remote.h"
+#include "rnc/answers.h"
 
 static void on_up(void *arg)
 {
@@ -38,7 +39,14 @@ static void on_released(uint64_t connection, const char *reason, void *arg)
         remote->listener.released(connection, reason, remote->listener_arg);
 }
 
-static const struct peer_handler handler = {on_up, on_down, on_trace, on_unasked, on_released};
+static void on_late(const struct received *received, struct bytes pdu, void *arg)
+{
+    const struct remote *remote = arg;
+    if (remote->listener.late)
+        remote->listener.late(received, pdu, remote->listener_arg);
+}
+
+static const struct peer_handler handler = {on_up, on_down, on_trace, on_unasked, on_released, on_late};
 
 static enum exit_status ask_ports(struct remote *remote, struct error *error)
 {
@@ -108,7 +116,7 @@ static void keep_answer(const struct answer *answer, void *arg)
                                     .reason = arena_printf(wait->arena, "%s", answer->reason ? answer->reason : "")};
     if (answer->kind == ANSWER_REPLY) {
         struct received received;
-        pdu_receive(wait->protocol, answer->pdu, &(struct pdu_options){0}, wait->arena, &received);
+        answer_read(wait->protocol, answer->pdu, wait->arena, &received);
         wait->answer->reply = received.reply;
     }
     wait->done = true;

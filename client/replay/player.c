@@ -5,16 +5,18 @@
 #include "asn1/text/edit.h"
 #include "base/map.h"
 #include "client/cli/output.h"
+#include "client/replay/commit.h"
+#include "rnc/answers.h"
 
 enum { SCRATCH_LIMIT = 64 << 20 };
 
-static const double cfn_cycle_seconds = 2.56, retry_seconds = 0.05, last_listen_seconds = 0.2;
+static const double last_listen_seconds = 0.2;
 
 /* A context that the replay has set up. */
 struct live_context {
     uint32_t id;
     uint64_t connection;
-    double committed_at;
+    struct replayed_commit commit;
     struct live_context *next_unnamed;
 };
 
@@ -25,10 +27,15 @@ struct player {
     struct map by_captured_id, by_connection;
     /* Those whose response the capture lacks: each takes the next id that turns up without a setup. */
     struct live_context *unnamed, **unnamed_end;
-    const struct recorded_request *request;                    /* in hand */
-    struct live_context *context;                              /* that it addresses */
-    struct maybe stranger;                                     /* an id in it that no replayed setup has given */
-    const struct recorded_request *unconfirmed[UINT8_MAX + 1]; /* the latest with no reply, by transaction id */
+    const struct recorded_request *request; /* in hand */
+    struct live_context *context;           /* that it addresses */
+    struct maybe stranger;                  /* an id in it that no replayed setup has given */
+    struct received sent;                   /* the request in hand, as the node will read it */
+    struct unconfirmed {
+        const struct recorded_request *request;
+        struct header header;
+    } unconfirmed[UINT8_MAX + 1]; /* the latest requests with no reply, by the low bits of their transaction ids */
+    bool may_be_refused;          /* the last request that was sent has no reply */
     enum exit_status status;
 };
 
@@ -53,7 +60,7 @@ static void print_result(struct player *player, const struct recorded_request *r
     struct tree tree;
     tree_decode(player->remote->protocol, request->pdu, 0, &player->scratch, &tree, &(struct error){0});
     struct header header = tree_header(&tree);
-    const char *name = header.wire.known && !header.procedure
+    const char *name = header.wire.known && !message_is_standard(&header)
                            ? arena_printf(&player->scratch, "procedure %u", header.wire.code)
                            : tree_title(&tree);
     const struct live_context *context = request == player->request ? player->context : NULL;
@@ -69,23 +76,34 @@ static void print_result(struct player *player, const struct recorded_request *r
     fflush(stdout);
 }
 
-/* An error indication for a message that has no reply of its own comes late, and gets a line of its own. */
+/* A node that says that it lacks a procedure outside our subset, as tfcid does, has not failed. */
+static bool is_new_refusal(const struct recorded_request *request, const struct header *sent, const struct reply *reply)
+{
+    enum cause cause = reply->fault.cause;
+    bool lacks_procedure = sent->procedure == PROCEDURE_UNKNOWN && reply->outcome == OUTCOME_ERROR_INDICATION &&
+                           (cause == CAUSE_ABSTRACT_SYNTAX_REJECT || cause == CAUSE_ABSTRACT_SYNTAX_NOTIFY);
+    bool refused_then = request->answered && request->outcome != OUTCOME_SUCCESS;
+    return reply->outcome != OUTCOME_SUCCESS && !lacks_procedure && !refused_then;
+}
+
+/* An answer to a message that need have none comes late, and gets a line of its own. */
 static void on_unasked(const struct received *received, struct bytes pdu, void *arg)
 {
     (void)pdu;
     struct player *player = arg;
     const struct reply *reply = &received->reply;
-    if (received->verdict != RECEIVED_REPLY || reply->outcome != OUTCOME_ERROR_INDICATION)
-        return;
-    const struct recorded_request *request =
-        player->unconfirmed[(uint8_t)value_or(reply->diagnostics.transaction, reply->header.transaction)];
-    if (!request)
-        return;
-    print_result(
-        player, request,
-        (struct result){outcome_names[reply->outcome], request_name(PROCEDURE_ERROR_INDICATION), reply->fault.cause});
-    if (!request->answered)
-        worsen(player, EXIT_REFUSED);
+    struct unconfirmed *earlier = &player->unconfirmed[(uint8_t)answer_transaction(received)];
+    bool is_expected =
+        received->verdict == RECEIVED_REPLY && earlier->request && answer_matches(&earlier->header, received);
+    struct error stray;
+    if (is_expected) {
+        struct result result = {outcome_names[reply->outcome], message_name(&reply->header), reply->fault.cause};
+        print_result(player, earlier->request, result);
+        if (is_new_refusal(earlier->request, &earlier->header, reply))
+            worsen(player, EXIT_REFUSED);
+    } else if (answer_is_stray(received, &stray)) {
+        worsen(player, complain(EXIT_REFUSED, "the node sent %s", stray.text));
+    }
 }
 
 /* ---- Context ids ---- */
@@ -120,7 +138,9 @@ static void note_context(struct player *player, uint32_t id, uint64_t connection
     struct live_context *context = player->context = ARENA_NEW(player->arena, struct live_context);
     if (!context)
         return;
-    *context = (struct live_context){.id = id, .connection = connection};
+    *context = (struct live_context){.id = id,
+                                     .connection = connection,
+                                     .commit = {.context = id, .peer_context = player->sent.request.peer_context}};
     if (request->connection)
         map_put(&player->by_connection, request->connection, context);
     if (request->answered && request->context.present) {
@@ -139,8 +159,11 @@ static bool aim(struct player *player, struct tree *tree, struct bytes *pdu)
     tree_visit_contexts(tree, rewrite_id, player);
     if (request->connection && !is_setup && !(player->context = map_get(&player->by_connection, request->connection)))
         return false;
-    return !player->stranger.present &&
-           (!player->context || tree_encode(tree, &player->scratch, pdu, &(struct error){0}));
+    struct bearer_address own = peer_own_address(player->remote->peer, player->sent.request.header.transaction);
+    bool has_bearers = tree_replace_bearers(tree, own, &player->scratch);
+    if (player->stranger.present)
+        return false;
+    return (!player->context && !has_bearers) || tree_encode(tree, &player->scratch, pdu, &(struct error){0});
 }
 
 /* ---- Sending ---- */
@@ -151,21 +174,23 @@ static bool came_too_early(const struct player *player, const struct answer *ans
     enum cause cause = answer->kind == ANSWER_REPLY ? reply_fault(&answer->reply).cause : CAUSE_NONE;
     return (cause == CAUSE_CFN_NOT_ELAPSED || cause == CAUSE_RECONFIGURATION_NOT_ALLOWED ||
             cause == CAUSE_WRONG_STATE) &&
-           player->context && seconds_now() < player->context->committed_at + cfn_cycle_seconds + 2 * retry_seconds;
+           player->context && commit_is_recent(&player->context->commit);
 }
 
 static struct result judge(struct player *player, const struct answer *answer, const struct header *sent)
 {
-    const struct recorded_request *request = player->request;
     if (answer->kind != ANSWER_REPLY) {
         worsen(player, answer->kind == ANSWER_FAULTY ? EXIT_REFUSED : EXIT_NO_ANSWER);
         return (struct result){answer->kind == ANSWER_FAULTY ? "faulty" : "no-answer", answer->reason, CAUSE_NONE};
     }
     const struct reply *reply = &answer->reply;
-    struct result result = {outcome_names[reply->outcome], reply_name(reply->header.procedure, reply->outcome),
-                            reply_fault(reply).cause};
-    bool refused_then = request->answered && request->outcome != OUTCOME_SUCCESS;
-    if (reply->outcome != OUTCOME_SUCCESS && sent->procedure && !refused_then)
+    struct result result = {outcome_names[reply->outcome], message_name(&reply->header), reply_fault(reply).cause};
+    struct error error;
+    if (!answer_is_proper(&player->sent.request, reply, &error)) {
+        worsen(player, EXIT_REFUSED);
+        return (struct result){"faulty", arena_printf(&player->scratch, "%s", error.text), CAUSE_NONE};
+    }
+    if (is_new_refusal(player->request, sent, reply))
         worsen(player, EXIT_REFUSED);
     if (sent->procedure == PROCEDURE_SETUP && reply->outcome == OUTCOME_SUCCESS && reply->context.present)
         result.text = arena_printf(&player->scratch, "%s, context %d", result.text, reply->context.value);
@@ -184,7 +209,7 @@ static enum exit_status ask(struct player *player, struct bytes pdu, const struc
             return status;
         if (!came_too_early(player, &answer))
             break;
-        pause_for(player, retry_seconds);
+        commit_wait_briefly(&player->context->commit, remote);
     }
     *result = judge(player, &answer, sent);
     if (sent->procedure == PROCEDURE_SETUP && answer.kind == ANSWER_REPLY &&
@@ -197,17 +222,22 @@ static enum exit_status ask(struct player *player, struct bytes pdu, const struc
 static enum exit_status tell(struct player *player, struct bytes pdu, const struct header *sent, uint64_t *connection,
                              struct result *result, struct error *error)
 {
-    enum exit_status status = remote_connect(player->remote, error);
-    if (status || !peer_ask_raw(player->remote->peer, pdu, (struct question){.connection = connection}, error))
-        return status ? status : EXIT_NO_ANSWER;
-    player->unconfirmed[(uint8_t)sent->transaction] = player->request;
-    if (sent->procedure == PROCEDURE_COMMIT && player->context)
-        player->context->committed_at = seconds_now();
+    struct replayed_commit *commit = player->context ? &player->context->commit : NULL;
+    /* With no reply to tell that it came too early, it cannot be sent again, and so must wait. */
+    bool must_wait = commit && sent->procedure == PROCEDURE_COMPRESSED_MODE && !player->request->answered;
+    while (must_wait && commit_is_recent(commit))
+        must_wait = !commit_wait_briefly(commit, player->remote);
+
+    if (!peer_ask_raw(player->remote->peer, pdu, (struct question){.connection = connection}, error))
+        return EXIT_NO_ANSWER;
+    player->unconfirmed[(uint8_t)sent->transaction] = (struct unconfirmed){player->request, *sent};
+    if (commit && sent->procedure == PROCEDURE_COMMIT)
+        commit->sent_at = seconds_now();
     *result = (struct result){"sent", "sent; it has no reply", CAUSE_NONE};
     return EXIT_DONE;
 }
 
-static bool play_request(struct player *player, const struct recorded_request *request)
+static void play_request(struct player *player, const struct recorded_request *request)
 {
     struct tree tree;
     struct error error;
@@ -218,17 +248,18 @@ static bool play_request(struct player *player, const struct recorded_request *r
     player->stranger = (struct maybe){0};
     bool decodes = tree_decode(player->remote->protocol, pdu, 0, &player->scratch, &tree, &error) == PER_DONE;
     struct header sent = tree_header(&tree);
+    pdu_receive(player->remote->protocol, pdu, &(struct pdu_options){0}, &player->scratch, &player->sent);
     if (decodes && !aim(player, &tree, &pdu)) {
         worsen(player, EXIT_REFUSED);
         print_result(player, request,
                      (struct result){"skipped", "skipped: no replayed setup gave its context", CAUSE_NONE});
-        return true;
+        return;
     }
 
     uint64_t fresh = 0,
              *connection = player->context && sent.procedure != PROCEDURE_SETUP ? &player->context->connection : &fresh;
-    bool gets_answer = !decodes || (sent.procedure ? procedure_has_response(sent.procedure)
-                                                   : sent.wire.criticality != CRITICALITY_IGNORE);
+    bool is_of_class_2 = sent.procedure && !procedure_has_response(sent.procedure);
+    bool gets_answer = !decodes || (!is_of_class_2 && answer_is_due(&player->sent));
     struct result result;
     enum exit_status status =
         (gets_answer ? ask : tell)(player, pdu, &sent, request->connection ? connection : NULL, &result, &error);
@@ -236,14 +267,22 @@ static bool play_request(struct player *player, const struct recorded_request *r
         print_result(player, request, result);
     else
         worsen(player, complain(EXIT_NO_ANSWER, "packet %" PRIu64 ": %s", request->packet, error.text));
-    if (!gets_answer && !request->next)
-        pause_for(player, last_listen_seconds);
-    return player->remote->peer && peer_is_up(player->remote->peer);
+    player->may_be_refused = !gets_answer;
 }
 
 static double seconds_between(struct timeval earlier, struct timeval later)
 {
     return (double)later.tv_sec - (double)earlier.tv_sec + (double)(later.tv_usec - earlier.tv_usec) / 1e6;
+}
+
+/* A lost association is not made again, since the node may have lost the contexts with it. */
+static bool is_connected(struct player *player, const struct recorded_request *request, bool is_first)
+{
+    struct error error = {"the association is lost, so it and what follows are not played"};
+    if (is_first ? remote_connect(player->remote, &error) == EXIT_DONE : peer_is_up(player->remote->peer))
+        return true;
+    worsen(player, complain(EXIT_NO_ANSWER, "packet %" PRIu64 ": %s", request->packet, error.text));
+    return false;
 }
 
 enum exit_status play(const struct script *script, struct play_options options, struct remote *remote,
@@ -258,9 +297,13 @@ enum exit_status play(const struct script *script, struct play_options options, 
     for (const struct recorded_request *request = script->requests; request; request = request->next) {
         if (options.paced)
             pause_for(&player, start + seconds_between(script->requests->time, request->time) - seconds_now());
-        if (!play_request(&player, request))
+        if (!is_connected(&player, request, request == script->requests))
             break;
+        play_request(&player, request);
     }
+    if (player.may_be_refused)
+        pause_for(&player, last_listen_seconds);
+    network_linger(remote->network);
     remote->listener = (struct peer_handler){0};
     map_free(&player.by_captured_id);
     map_free(&player.by_connection);

@@ -1,5 +1,6 @@
 /* One PDU out and its answer in. A tester must not excuse a wrong answer, so any that fits no step fails one. */
 #include "client/scenario/runner.h"
+#include "rnc/answers.h"
 
 enum { TRANSACTION_IDS = 32768 };
 
@@ -38,43 +39,45 @@ static void take(struct runner *runner, enum protocol protocol, struct bytes pdu
         conclude(exchange, EXIT_REFUSED);
         return;
     }
-    pdu_receive(protocol, pdu, &(struct pdu_options){0}, &runner->scratch, exchange->received);
+    answer_read(protocol, pdu, &runner->scratch, exchange->received);
     if (!exchange->probe.present)
         conclude(exchange, EXIT_DONE);
 }
 
-static bool answers(const struct exchange *exchange, const struct reply *reply)
+static bool answers(const struct exchange *exchange, const struct received *received)
 {
-    const struct header *sent = &exchange->sent;
-    if (exchange->awaited || exchange->received)
-        return false;
-    if (reply->outcome == OUTCOME_ERROR_INDICATION)
-        return !sent->wire.known || value_or(reply->diagnostics.transaction, sent->transaction) == sent->transaction;
-    return reply->header.transaction == sent->transaction && reply->header.procedure == sent->procedure;
+    return !exchange->awaited && !exchange->received && answer_matches(&exchange->sent, received);
 }
 
 static bool answers_probe(const struct exchange *exchange, const struct reply *reply)
 {
     bool is_error = reply->outcome == OUTCOME_ERROR_INDICATION;
-    return is_error ? exchange->probe.present && maybe_is(reply->diagnostics.transaction, exchange->probe.value)
-                    : maybe_is(exchange->probe, reply->header.transaction);
+    return is_error
+               ? exchange->probe.present && maybe_is(reply->diagnostics.transaction, exchange->probe.value)
+               : maybe_is(exchange->probe, reply->header.transaction) && reply->header.procedure == PROCEDURE_DELETION;
 }
 
-/* A node may start procedures of its own, such as measurement reports; only those of ours can be out of place. */
+/* The step that waited for it has failed already, so it must not fail another. */
+static bool excuse_as_late(struct station *station, const struct received *received)
+{
+    for (size_t i = 0; answer_is_one(received) && i < MAX_OVERDUE; i++) {
+        if (maybe_is(station->overdue[i], answer_transaction(received))) {
+            station->overdue[i].present = false;
+            report_note(station->runner->report, "that answer came too late for its step");
+            return true;
+        }
+    }
+    return false;
+}
+
 static void note_stray(struct station *station, const struct received *received)
 {
     struct runner *runner = station->runner;
-    const struct header *header = &received->request.header;
-    const char *name = runner->scenario->nodes[station->index].name;
-    if (received->verdict == RECEIVED_REPLY)
-        error_set(&runner->stray, "'%s' sent %s with transaction id %u, which answers nothing that is open%s%s", name,
-                  reply_name(header->procedure, received->reply.outcome), header->transaction,
-                  received->reply.fault.cause ? "; its cause is " : "",
-                  received->reply.fault.cause ? cause_names[received->reply.fault.cause] : "");
-    else if (received->fault.cause && (header->procedure || received->fault.cause == CAUSE_TRANSFER_SYNTAX))
-        error_set(&runner->stray, "'%s' sent a faulty message: %s", name, received->fault.reason);
-    else
+    struct error stray;
+    if (!answer_is_stray(received, &stray))
         return;
+    if (!*runner->stray.text)
+        error_set(&runner->stray, "'%s' sent %s", runner->scenario->nodes[station->index].name, stray.text);
     if (runner->exchange)
         conclude(runner->exchange, STEP_FAILS(runner, EXIT_REFUSED, "%s", runner->stray.text));
 }
@@ -96,10 +99,10 @@ static void on_pdu(const struct received *received, struct bytes pdu, void *arg)
 
     if (exchange && is_reply && answers_probe(exchange, &received->reply))
         conclude(exchange, EXIT_DONE);
-    else if (exchange && ((is_reply && answers(exchange, &received->reply)) ||
+    else if (exchange && ((is_reply && answers(exchange, received)) ||
                           (is_request && request->header.procedure == exchange->awaited)))
         take(station->runner, request->header.protocol, pdu);
-    else
+    else if (!excuse_as_late(station, received))
         note_stray(station, received);
 }
 
@@ -113,8 +116,9 @@ static void on_trace(bool sent, struct bytes pdu, void *arg)
     bool whole = tree_decode(station->remote->protocol, pdu, 0, &arena, &tree, &(struct error){0}) == PER_DONE;
     struct header header = tree_header(&tree);
     bool is_probe = exchange && maybe_is(exchange->probe, header.transaction) && header.procedure == PROCEDURE_DELETION;
-    const char *title = header.wire.known && !header.procedure ? arena_printf(&arena, "procedure %u", header.wire.code)
-                                                               : tree_title(&tree);
+    const char *title = header.wire.known && !message_is_standard(&header)
+                            ? arena_printf(&arena, "procedure %u", header.wire.code)
+                            : tree_title(&tree);
     report_message(runner->report, station->index, sent,
                    arena_printf(&arena, "%s%s", title,
                                 is_probe ? " (probe)"
@@ -213,6 +217,15 @@ static enum exit_status converse(struct runner *runner, struct outgoing outgoing
     return exchange->status;
 }
 
+static void note_overdue(struct station *station, const struct exchange *exchange)
+{
+    struct maybe *overdue = station->overdue;
+    if (!exchange->received)
+        overdue[station->overdue_count++ % MAX_OVERDUE] = some(exchange->sent.transaction);
+    if (exchange->probe.present)
+        overdue[station->overdue_count++ % MAX_OVERDUE] = exchange->probe;
+}
+
 enum exit_status exchange(struct runner *runner, struct outgoing outgoing, const struct reply **reply)
 {
     struct tree tree;
@@ -228,6 +241,8 @@ enum exit_status exchange(struct runner *runner, struct outgoing outgoing, const
     runner->exchange = &exchange;
     enum exit_status status = converse(runner, outgoing, tree_title(&tree));
     runner->exchange = NULL;
+    if (!exchange.done && status == EXIT_NO_ANSWER)
+        note_overdue(&runner->stations[outgoing.node], &exchange);
     if (own_connection)
         iur_release(peer_iur(runner->stations[outgoing.node].remote->peer), own_connection);
     *reply = !status && exchange.received ? &exchange.received->reply : NULL;

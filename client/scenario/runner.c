@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "client/cli/output.h"
 #include "client/scenario/action.h"
 
 enum { SCRATCH_LIMIT = 64 << 20 };
@@ -34,12 +35,30 @@ static void begin_step(struct runner *runner, const struct step *step)
         runner->stations[i].remote->options.timeout = runner->stations[i].dedicated->options.timeout = runner->timeout;
 }
 
+static const char *reason_to_skip(const struct runner *runner, const struct step *step, bool stopped)
+{
+    if (stopped)
+        return "an earlier step failed";
+    return step->action->needs_grpc && options_of(runner, step->node)->no_grpc ? "it needs gRPC" : NULL;
+}
+
+static bool is_last_to_run(const struct runner *runner, const struct step *step)
+{
+    const struct step *end = runner->scenario->steps + runner->scenario->step_count;
+    for (const struct step *later = step + 1; later < end; later++)
+        if (!reason_to_skip(runner, later, false))
+            return false;
+    return true;
+}
+
 static enum exit_status try_step(struct runner *runner, const struct step *step)
 {
     begin_step(runner, step);
     enum exit_status status = step->action->run(runner, step);
     if (!status && !meets_expectation(runner, step))
         status = EXIT_REFUSED;
+    if (!status && !rehearsing(runner) && is_last_to_run(runner, step))
+        network_linger(runner->network);
     if (*runner->stray.text) {
         runner->error = runner->stray;
         status = EXIT_REFUSED;
@@ -142,21 +161,18 @@ static void delete_links(struct runner *runner)
         struct step step = {.ue = leg->ue, .node = leg->node};
         if (leg->call.link_count && !silent[leg->node]) {
             begin_step(runner, &step);
-            silent[leg->node] =
-                run_procedure(runner, &step, leg->node, PROCEDURE_DELETION, &all_links) == EXIT_NO_ANSWER;
+            enum exit_status status = run_procedure(runner, &step, leg->node, PROCEDURE_DELETION, &all_links);
+            silent[leg->node] = status == EXIT_NO_ANSWER;
+            if (status || !went_well(runner))
+                complain(EXIT_DONE, "%s: links may be left on '%s': %s", runner->scenario->path,
+                         runner->scenario->nodes[leg->node].name,
+                         status ? runner->error.text : "it refused their deletion");
         }
         struct peer *peer = runner->stations[leg->node].remote->peer;
         if (leg->call.connection && peer)
             iur_release(peer_iur(peer), leg->call.connection);
         runner->leg_count--;
     }
-}
-
-static const char *reason_to_skip(const struct runner *runner, const struct step *step, bool stopped)
-{
-    if (stopped)
-        return "an earlier step failed";
-    return step->action->needs_grpc && options_of(runner, step->node)->no_grpc ? "it needs gRPC" : NULL;
 }
 
 enum exit_status scenario_run(const struct scenario *scenario, struct run_options options, struct network *network,

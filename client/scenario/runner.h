@@ -6,7 +6,7 @@
 #include "client/scenario/scenario.h"
 #include "rnc/call.h"
 
-enum { MAX_LEGS = 1024, MAX_FIXED_CELLS = 256 };
+enum { MAX_LEGS = 1024, MAX_FIXED_CELLS = 256, MAX_OVERDUE = 64 };
 
 /* One UE's context on one node. */
 struct leg {
@@ -22,6 +22,8 @@ struct station {
     size_t index;
     struct remote *remote, *dedicated; /* the same, unless the node has a dedicated port */
     uint64_t mark;                     /* the frame that `at` counts from */
+    struct maybe overdue[MAX_OVERDUE]; /* the latest transactions whose steps gave up waiting, in a ring */
+    size_t overdue_count;
 };
 
 struct runner {

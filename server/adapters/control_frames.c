@@ -6,17 +6,68 @@
 #include "server/state/user_plane.h"
 
 /* Times go in eighths of a millisecond. The node's frame number wraps after 4096 frames. */
-enum { TICK_NS = 125000, LONGEST_TOA = 10239, NODE_FRAME_CYCLE = 4096 };
+enum { TICK_NS = 125000, TICKS_A_MS = 8, TICKS_A_CFN_CYCLE = 20480, NODE_FRAME_CYCLE = 4096, CHIPS_A_FRAME = 38400 };
+
+/* The bearer that a frame came on. One that came by Exchange has none, and is taken to be on the first link's first. */
+static struct bearer bearer_of(const struct job *job)
+{
+    const struct context *context = job_context(job);
+    uint16_t port = job->origin.datagram.port;
+    for (size_t i = 0; port && i < context->bearer_count; i++)
+        if (context->bearers[i].port == port && !context->bearers[i].node_b)
+            return context->bearers[i];
+    dch_list dchs = newest_radio(context)->config->dchs;
+    return (struct bearer){.group = context->links[0].group, .dch = dchs.count ? dchs.items[0].id : 0};
+}
+
+/* Combined links share their bearers, and the first of them gives the timing. */
+static const struct link *link_of(const struct context *context, const struct bearer *bearer)
+{
+    for (size_t i = 0; i < context->link_count; i++)
+        if (link_uses(&context->links[i], bearer))
+            return &context->links[i];
+    return &context->links[0];
+}
+
+/* ToAWE in milliseconds, or nothing if the configuration lacks the bearer's channel. */
+static struct maybe window_end_in(const struct radio_config *config, const struct bearer *bearer)
+{
+    if (bearer->for_tfci2)
+        return config->parameters[TFCI2_WINDOW_END];
+    const struct dch *dch = find_dch(config->dchs, bearer->dch);
+    return dch ? dch->window_end : (struct maybe){0};
+}
+
+/* A bearer that a reconfiguration brings has its new window at once. Any other has that of the frame in question. */
+static int32_t window_end(const struct context *context, const struct bearer *bearer, int64_t frame, int64_t now)
+{
+    const struct link *link = link_of(context, bearer);
+    const struct radio_config *config = link_state_at(context, link, MAX(frame, now)).config;
+    if (bearer->life == BEARER_ARRIVING)
+        config = context->prepared.config ? context->prepared.config : newest_radio(context)->config;
+    struct maybe at_present = window_end_in(link_state_at(context, link, now).config, bearer);
+    return value_or(window_end_in(config, bearer), at_present.value);
+}
 
 /* How early the frame with this CFN would be, measured from the end of the receiving window. */
 static int16_t time_of_arrival(const struct job *job)
 {
     const struct context *context = job_context(job);
     const struct frame_clock *clock = &job->service->clock;
-    int64_t frame = nearest_frame(&context->links[0], job->frame->cfn, clock_frame(clock));
-    dch_list dchs = newest_radio(context)->config->dchs;
-    int64_t ticks = clock_ns_until(clock, frame) / TICK_NS - (dchs.count ? dchs.items[0].window_end.value * 8 : 0);
-    return (int16_t)MAX(MIN(ticks, LONGEST_TOA), -LONGEST_TOA - 1);
+    struct bearer bearer = bearer_of(job);
+    const struct link *link = link_of(context, &bearer);
+    int64_t now = clock_frame(clock);
+    int64_t frame = nearest_frame(link, job->frame->cfn, now);
+    int64_t ns = clock_ns_until(clock, frame) + (int64_t)link->chip_offset * FRAME_NS / CHIPS_A_FRAME;
+    int64_t ticks = (ns + (ns < 0 ? -TICK_NS : TICK_NS) / 2) / TICK_NS;
+    ticks -= (int64_t)window_end(context, &bearer, frame, now) * TICKS_A_MS;
+
+    /* The field spans one cycle of the CFN, so exactly one of the frames with this CFN fits it. */
+    while (ticks < -TICKS_A_CFN_CYCLE / 2)
+        ticks += TICKS_A_CFN_CYCLE;
+    if (ticks >= TICKS_A_CFN_CYCLE / 2)
+        ticks -= TICKS_A_CFN_CYCLE;
+    return (int16_t)ticks;
 }
 
 static uint32_t node_time(const struct frame_clock *clock)

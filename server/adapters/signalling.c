@@ -74,7 +74,7 @@ static void record(struct job *job, int outcome, const struct result *result)
         return;
 
     struct log_scope scope = {origin_name(service, &job->origin), result->context.value, true, header->transaction};
-    const char *name = request_name(header->procedure), *reason = fault.reason ? fault.reason : "no more is known";
+    const char *name = message_name(header), *reason = fault.reason ? fault.reason : "no more is known";
     if (!fault.cause && result->remark)
         log_write(is_suspect ? LEVEL_WARNING : LEVEL_DEBUG, &scope, "%s answered, but %s", name, result->remark);
     else if (!fault.cause)
@@ -226,7 +226,8 @@ void signalling_receive(struct service *service, enum protocol protocol, struct 
     job->request = &received->request;
     job->started_ns = monotonic_ns();
     const struct settings *settings = service->settings;
-    struct pdu_options options = {settings->signalling.skip_unsupported, settings->limits.nesting};
+    struct pdu_options options = {.skip_unsupported = settings->signalling.skip_unsupported,
+                                  .max_depth = settings->limits.nesting};
     pdu_receive(protocol, pdu, &options, &job->arena, received);
     received->request.header.protocol = protocol;
     dispatch(job, received, context);

@@ -71,15 +71,17 @@ static void fail_leg(const struct leg *leg, struct fault fault)
         leg->job->proposal.fault = fault;
 }
 
-static void note_bearers(struct context *draft, uint8_t node_b, const struct link_result *result)
+static void note_bearers(struct context *draft, struct node_b *node_b, const struct link_result *result)
 {
     for (size_t i = 0; i < result->bearers.count; i++) {
         struct bearer *newest = NULL;
         for (struct bearer *bearer = draft->bearers; bearer < draft->bearers + draft->bearer_count; bearer++)
-            if (bearer->node_b == node_b && bearer->dch == result->bearers.items[i].dch)
+            if (bearer->node_b == node_b->number && bearer->dch == result->bearers.items[i].dch)
                 newest = bearer;
-        if (newest)
+        if (newest) {
             newest->port = result->bearers.items[i].address.port;
+            newest->host = relay_number_host(node_b, &result->bearers.items[i].address);
+        }
     }
 }
 
@@ -121,7 +123,7 @@ static void take_reply(struct leg *leg, const struct reply *reply)
         fail_leg(leg, fault_at(leg, cause_over_iur(cause), cause_names[cause]));
 
     for (size_t i = 0; leg->agreed && i < reply->links.count; i++)
-        note_bearers(leg->job->proposal.next, leg->share.node_b, &reply->links.items[i]);
+        note_bearers(leg->job->proposal.next, node_b_of(leg), &reply->links.items[i]);
     /* It no longer knows the context: someone else has reset it. */
     if (reply->outcome == OUTCOME_ERROR_INDICATION && procedure != PROCEDURE_SETUP &&
         (cause == CAUSE_WRONG_STATE || cause == CAUSE_UNKNOWN_CONTEXT))

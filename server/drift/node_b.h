@@ -26,9 +26,7 @@ struct node_b {
     bool is_resetting;
     unsigned reset_backoff_ms; /* not 0 while its last reset has failed */
 
-    struct fp_ports *ports;
-    uint16_t own_port;
-    uint32_t *context_by_port;
+    struct relay *relay; /* NULL until it has named a bearer */
 };
 
 struct drift {
@@ -62,4 +60,6 @@ bool holdings_store(struct service *service, uint32_t context, store_done *done,
 
 /* ---- relay.c ---- */
 
+/* Applies the address rule to a bearer that the Node B has signalled. Returns a number for `bearer.host`, or 0. */
+uint8_t relay_number_host(struct node_b *node_b, const struct bearer_address *address);
 void relay_close(struct node_b *node_b);

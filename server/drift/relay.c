@@ -1,9 +1,27 @@
-/* Control frames between the serving RNC and the Node Bs. They go to the configured host, never to one in a message. */
+/* Control frames between the serving RNC and the Node Bs. */
 #include <stdlib.h>
 
 #include "base/log.h"
+#include "net/fp/destination.h"
 #include "server/drift/node_b.h"
 #include "server/state/user_plane.h"
+
+enum { MAX_RELAY_HOSTS = 16 };
+
+/* One host on which a Node B has bearers, and our port towards it, which is opened for the first frame. */
+struct relay_host {
+    struct node_b *node_b;
+    struct net_address address;
+    struct fp_ports *ports;
+    uint16_t own_port;
+    uint32_t *context_by_port;
+};
+
+struct relay {
+    struct relay_host hosts[MAX_RELAY_HOSTS];
+    size_t count;
+    bool has_warned; /* once for each association is enough */
+};
 
 static uint32_t rls_at(const struct context *context, uint8_t node_b)
 {
@@ -14,20 +32,21 @@ static uint32_t rls_at(const struct context *context, uint8_t node_b)
 }
 
 /* A bearer that is about to go is the last choice. */
-static uint16_t port_at(const struct context *context, uint8_t node_b)
+static const struct bearer *bearer_at(const struct context *context, uint8_t node_b)
 {
     const struct bearer *best = NULL;
     for (const struct bearer *bearer = context->bearers; bearer < context->bearers + context->bearer_count; bearer++)
         if (bearer->node_b == node_b && bearer->port && (!best || bearer->life < best->life))
             best = bearer;
-    return best ? best->port : 0;
+    return best;
 }
 
 static void on_uplink(const struct fp_datagram *datagram, void *arg)
 {
-    struct node_b *node_b = arg;
+    const struct relay_host *host = arg;
+    const struct node_b *node_b = host->node_b;
     struct service *service = node_b->service;
-    struct entry *entry = table_find(&service->table, node_b->context_by_port[net_address_port(&datagram->from)]);
+    struct entry *entry = table_find(&service->table, host->context_by_port[net_address_port(&datagram->from)]);
     struct fp_frame frame;
     enum fp_verdict verdict = fp_parse(datagram->data, datagram->size, &frame);
     service->statistics.frames[verdict]++;
@@ -44,42 +63,83 @@ static void on_uplink(const struct fp_datagram *datagram, void *arg)
         fp_ports_reply(service->bearer_ports, &user_plane->serving_rnc, datagram->data, datagram->size);
 }
 
-static bool relay_open(struct node_b *node_b, const struct net_address *host)
+static void close_host(struct relay_host *host)
 {
-    if (node_b->own_port)
+    fp_ports_free(host->ports);
+    free(host->context_by_port);
+    *host = (struct relay_host){.node_b = host->node_b, .address = host->address};
+}
+
+static bool open_host(struct relay_host *host)
+{
+    if (host->own_port)
         return true;
-    struct fp_settings settings = fp_client_settings(host);
-    settings.capture = node_b->service->capture;
+    struct service *service = host->node_b->service;
+    struct fp_settings settings = fp_client_settings(&host->address);
+    settings.capture = service->capture;
     struct error error = {"out of memory"};
-    node_b->context_by_port = calloc(UINT16_MAX + 1, sizeof *node_b->context_by_port);
-    if (node_b->context_by_port &&
-        (node_b->ports = fp_ports_new(node_b->service->base, &settings, on_uplink, node_b, &error)))
-        node_b->own_port = fp_ports_open(node_b->ports, 0, &error);
-    if (node_b->own_port)
+    host->context_by_port = calloc(UINT16_MAX + 1, sizeof *host->context_by_port);
+    if (host->context_by_port)
+        host->ports = fp_ports_new(service->base, &settings, on_uplink, host, &error);
+    if (host->ports)
+        host->own_port = fp_ports_open(host->ports, 0, &error);
+    if (host->own_port)
         return true;
-    log_warning(&(struct log_scope){.peer = node_b->address->name}, "cannot relay control frames: %s", error.text);
-    relay_close(node_b);
+    log_warning(&(struct log_scope){.peer = host->node_b->address->name}, "cannot relay control frames: %s",
+                error.text);
+    close_host(host);
     return false;
 }
 
 void relay_close(struct node_b *node_b)
 {
-    fp_ports_free(node_b->ports);
-    free(node_b->context_by_port);
-    node_b->ports = NULL;
-    node_b->context_by_port = NULL;
-    node_b->own_port = 0;
+    for (size_t i = 0; node_b->relay && i < node_b->relay->count; i++)
+        close_host(&node_b->relay->hosts[i]);
+    free(node_b->relay);
+    node_b->relay = NULL;
 }
 
-static void send_down(struct node_b *node_b, uint32_t context, uint16_t port, struct bytes frame)
+uint8_t relay_number_host(struct node_b *node_b, const struct bearer_address *address)
 {
-    const struct net_address *host = peer_address(node_b->peer);
-    if (!host || !relay_open(node_b, host))
+    const struct net_address *peer = peer_address(node_b->peer);
+    if (!node_b->relay)
+        node_b->relay = calloc(1, sizeof *node_b->relay);
+    struct relay *relay = node_b->relay;
+    if (!peer || !relay || !address->present)
+        return 0;
+
+    struct log_scope scope = {.peer = node_b->address->name};
+    struct net_address chosen;
+    struct error warning;
+    bool is_taken = fp_choose_host(peer, address->host, address->host_size, &node_b->service->settings->fp.send_allow,
+                                   "fp.send_allow", &chosen, &warning);
+    if (!is_taken && !relay->has_warned) {
+        log_warning(&scope, "%s", warning.text);
+        relay->has_warned = true;
+    }
+    for (size_t i = 0; i < relay->count; i++)
+        if (net_address_equal(&relay->hosts[i].address, &chosen))
+            return (uint8_t)(i + 1);
+    if (relay->count == MAX_RELAY_HOSTS) {
+        log_warning(&scope, "cannot relay control frames to %s: a Node B may have its bearers on %d hosts at most",
+                    net_address_host(&chosen).text, MAX_RELAY_HOSTS);
+        return 0;
+    }
+    relay->hosts[relay->count++] = (struct relay_host){.node_b = node_b, .address = chosen};
+    return (uint8_t)relay->count;
+}
+
+static void send_down(struct node_b *node_b, uint32_t context, const struct bearer *bearer, struct bytes frame)
+{
+    if (!node_b->relay || !bearer->host || bearer->host > node_b->relay->count)
         return;
-    struct net_address to = net_address_with_port(host, port);
-    node_b->context_by_port[port] = context;
+    struct relay_host *host = &node_b->relay->hosts[bearer->host - 1];
+    if (!open_host(host))
+        return;
+    struct net_address to = net_address_with_port(&host->address, bearer->port);
+    host->context_by_port[bearer->port] = context;
     node_b->service->statistics.frames_relayed +=
-        fp_ports_send(node_b->ports, node_b->own_port, &to, frame.data, frame.size);
+        fp_ports_send(host->ports, host->own_port, &to, frame.data, frame.size);
 }
 
 bool drift_relay(struct job *job)
@@ -91,9 +151,9 @@ bool drift_relay(struct job *job)
         return false;
     uint32_t rls = 0;
     for (const struct link *link = context->links; link < context->links + context->link_count; link++) {
-        uint16_t port = link->node_b && !(rls >> link->rl & 1) ? port_at(context, link->node_b) : 0;
-        if (port) {
-            send_down(node_b_numbered(job->service, link->node_b), context->id, port, job->message);
+        const struct bearer *bearer = link->node_b && !(rls >> link->rl & 1) ? bearer_at(context, link->node_b) : NULL;
+        if (bearer) {
+            send_down(node_b_numbered(job->service, link->node_b), context->id, bearer, job->message);
             rls |= rls_at(context, link->node_b);
         }
     }
@@ -117,9 +177,9 @@ static void send_offset(struct node_b *node_b, const struct context *context, co
                                         .tfci_po = epoch->offset,
                                         .tfci_po_primary = epoch->offset}};
     uint8_t octets[FP_MAX_FRAME];
-    uint16_t port = port_at(context, node_b->number);
-    if (port)
-        send_down(node_b, context->id, port, (struct bytes){octets, fp_build(&frame, octets)});
+    const struct bearer *bearer = bearer_at(context, node_b->number);
+    if (bearer)
+        send_down(node_b, context->id, bearer, (struct bytes){octets, fp_build(&frame, octets)});
 }
 
 void drift_brief_new_node_bs(struct service *service, const struct context *before, const struct context *after)

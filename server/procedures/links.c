@@ -47,6 +47,7 @@ static struct fault add_link(struct attempt *attempt, const struct link_request 
     const struct link *neighbour = context_link_at(draft, cell.node_b);
     struct link link = {.rl = asked->rl,
                         .frame_offset = asked->frame_offset,
+                        .chip_offset = asked->chip_offset,
                         .cell = cell.id,
                         .group = choose_group(draft, asked),
                         .node_b = cell.node_b,

@@ -200,6 +200,7 @@ static bool build_transfer(const struct rpc *rpc, const Tfci__V1__UplinkSignalli
                                .peer_context = some(by_context ? entry->keys.peer_context : request->s_rnti),
                                .rnc = some(rpc->service->settings->rnsap.rnc_id),
                                .cell = {cell.id, cell.flexible_hard_split},
+                               .serving_rnc = by_context ? some(entry->context->rnc) : (struct maybe){0},
                                .c_rnti = request->c_rnti,
                                .l3_information = {request->l3_information.data, request->l3_information.len}};
     struct error error;

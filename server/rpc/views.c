@@ -97,7 +97,14 @@ static Tfci__V1__Pending *pending_view(const struct link_state *state, struct ar
     return view;
 }
 
-static void list_bearers(const struct link_state *state, struct arena *arena, Tfci__V1__Link *view)
+static char *bearer_host(const struct settings *settings, struct arena *arena)
+{
+    const struct endpoint *advertised = &settings->fp.advertise;
+    const struct net_address *address = advertised->enabled ? &advertised->address : &settings->fp.listen;
+    return (char *)arena_printf(arena, "%s", net_address_is_wildcard(address) ? "" : net_address_host(address).text);
+}
+
+static void list_bearers(const struct link_state *state, char *host, struct arena *arena, Tfci__V1__Link *view)
 {
     const struct context *context = state->context;
     bool has_switched = !context->prepared.config && state->config == newest_radio(context)->config &&
@@ -113,6 +120,7 @@ static void list_bearers(const struct link_state *state, struct arena *arena, Tf
             if (!item)
                 return;
             item->port = bearer->port;
+            item->host = host;
             if (!bearer->for_tfci2)
                 PB_SET(item, dch, bearer->dch);
         }
@@ -175,7 +183,7 @@ Tfci__V1__Link *link_view(const struct service *service, const struct link_state
     view->n_uplink_cctrchs = list_cctrchs(state, UPLINK, arena, &view->uplink_cctrchs);
     view->power = power_view(state, arena);
     view->pending = pending_view(state, arena);
-    list_bearers(state, arena, view);
+    list_bearers(state, bearer_host(service->settings, arena), arena, view);
     list_gap_sequences(state, arena, view);
     list_transport_channels(state->config, arena, view);
     if (link->node_b) {

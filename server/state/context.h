@@ -40,6 +40,7 @@ struct epoch {
 struct link {
     uint8_t rl;
     uint8_t frame_offset;
+    uint16_t chip_offset;
     uint16_t cell;
     uint8_t group;           /* links that are combined have the same, and share their bearers */
     uint8_t node_b;          /* as in struct cell */
@@ -52,6 +53,7 @@ enum bearer_life { BEARER_CURRENT, BEARER_ARRIVING, BEARER_LEAVING };
 struct bearer {
     uint16_t port;  /* 0 until it is opened, or if the frame protocol is off */
     uint8_t node_b; /* if not 0, this is that Node B's port, to which we relay */
+    uint8_t host;   /* which of that Node B's hosts has the port, as relay_number_host() gave it; not stored */
     uint8_t group;
     uint8_t dch; /* the first of its coordinated set */
     uint8_t life;

@@ -96,6 +96,16 @@ static void archive_bearer(struct recorder *recorder, struct bearer *bearer)
     ARCHIVE(archive, bearer->for_tfci2);
 }
 
+/* They follow the rest of the record, and are left out if all are 0. Release 1.0.0 never wrote them. */
+static void archive_chip_offsets(struct archive *archive, struct context *context)
+{
+    bool is_there = archive->in.size > 0;
+    for (size_t i = 0; archive->out && i < context->link_count; i++)
+        is_there |= context->links[i].chip_offset != 0;
+    for (size_t i = 0; is_there && i < context->link_count; i++)
+        ARCHIVE(archive, context->links[i].chip_offset);
+}
+
 static void archive_context(struct recorder *recorder, struct context *context)
 {
     struct archive *archive = &recorder->archive;
@@ -125,6 +135,7 @@ static void archive_context(struct recorder *recorder, struct context *context)
         archive_items(archive, &context->epochs, context->epoch_count, MAX_EPOCHS, sizeof(struct epoch));
     for (size_t i = 0; i < context->epoch_count; i++)
         archive_epoch(archive, &context->epochs[i]);
+    archive_chip_offsets(archive, context);
 }
 
 bool record_write(const struct context *context, const struct cells *cells, struct buffer *out)

@@ -2,7 +2,7 @@
 
 import json
 
-from support.programs import ROOT
+from support.programs import ROOT, tfcictl
 
 VECTORS = {
     vector["name"]: vector
@@ -17,3 +17,9 @@ def pdu(name, context=None):
     if context is not None and vector.get("nodeb_context_id_offset") is not None:
         octets[vector["nodeb_context_id_offset"]] = context
     return bytes(octets)
+
+
+def edited(octets, *assignments, iur=False):
+    """A PDU with fields set by `tfcictl pdu encode`; each assignment is PATH=VALUE."""
+    text = tfcictl("pdu", "decode", "--json", *["--iur"] * iur, octets.hex()).stdout
+    return bytes.fromhex(tfcictl("pdu", "encode", *(f"--set={each}" for each in assignments), stdin=text).stdout)

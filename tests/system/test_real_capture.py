@@ -17,7 +17,7 @@ def test_the_real_call_replays(node):
         ("RADIO LINK SETUP REQUEST", "success", None),
         ("RADIO LINK RECONFIGURATION PREPARE", "success", None),
         ("RADIO LINK RECONFIGURATION COMMIT", "sent", None),
-        ("procedure 17", "error-indication", "abstract-syntax-error-reject"),
+        ("DEDICATED MEASUREMENT INITIATION REQUEST", "error-indication", "abstract-syntax-error-reject"),
         ("RADIO LINK DELETION REQUEST", "success", None),
     ]
     assert [line["link"] for line in node.json("link", "list")] == [bystander]

@@ -10,9 +10,9 @@ static const char *const frame_names[] = {"dl-synchronisation", "node-synchronis
 static const enum fp_type frame_types[] = {FP_DL_SYNCHRONISATION, FP_DL_NODE_SYNCHRONISATION, FP_DSCH_TFCI_SIGNALLING};
 
 /* A reconfiguration or a deletion may have moved the bearer, so a node that can be asked is. */
-static enum exit_status find_bearer(struct runner *runner, const struct leg *leg, uint16_t *port)
+static enum exit_status find_bearer(struct runner *runner, const struct leg *leg, struct bearer_address *bearer)
 {
-    *port = leg->call.bearer_port;
+    *bearer = leg->call.bearer;
     Tfci__V1__ListLinksResponse *list;
     if (!options_of(runner, leg->node)->no_grpc) {
         enum exit_status status = remote_context_links(runner->stations[leg->node].remote, leg->call.context,
@@ -21,24 +21,25 @@ static enum exit_status find_bearer(struct runner *runner, const struct leg *leg
             return status;
         for (size_t i = list->n_links; i--;)
             if (list->links[i]->n_bearers)
-                *port = (uint16_t)list->links[i]->bearers[0]->port;
+                remote_read_bearer(list->links[i]->bearers[0], bearer);
     }
-    return *port ? EXIT_DONE : STEP_FAILS(runner, EXIT_REFUSED, "the node gave no bearer address for control frames");
+    return bearer->port ? EXIT_DONE
+                        : STEP_FAILS(runner, EXIT_REFUSED, "the node gave no bearer address for control frames");
 }
 
 static enum exit_status deliver(struct runner *runner, const struct leg *leg, const struct fp_frame *frame,
                                 const char *details)
 {
-    uint16_t port;
+    struct bearer_address bearer;
     if (rehearsing(runner))
         return EXIT_DONE;
-    enum exit_status status = find_bearer(runner, leg, &port);
+    enum exit_status status = find_bearer(runner, leg, &bearer);
     if (status)
         return status;
     report_message(runner->report, leg->node, true,
                    arena_printf(&runner->scratch, "%s%s", fp_type_name(frame->type), details));
     report_message(runner->report, leg->node, true, fp_type_name(FP_DL_SYNCHRONISATION));
-    status = remote_deliver_frame(runner->stations[leg->node].remote, port, frame, &runner->error);
+    status = remote_deliver_frame(runner->stations[leg->node].remote, &bearer, frame, &runner->error);
     if (!status)
         report_message(runner->report, leg->node, false, fp_type_name(FP_UL_SYNCHRONISATION));
     return status;
@@ -116,13 +117,13 @@ static enum exit_status run_power(struct runner *runner, const struct step *step
     return status ? status : send_offsets(runner, leg, po, po_primary, cfn);
 }
 
-static enum exit_status synchronise(struct runner *runner, const struct leg *leg, uint16_t port, struct bytes datagram,
-                                    const struct fp_frame *frame)
+static enum exit_status synchronise(struct runner *runner, const struct leg *leg, const struct bearer_address *bearer,
+                                    struct bytes datagram, const struct fp_frame *frame)
 {
     struct fp_frame answer;
     report_message(runner->report, leg->node, true, fp_type_name(frame->type));
     enum exit_status status =
-        remote_send_frame(runner->stations[leg->node].remote, port, datagram, &answer, &runner->error);
+        remote_send_frame(runner->stations[leg->node].remote, bearer, datagram, &answer, &runner->error);
     if (status)
         return status;
     report_message(runner->report, leg->node, false, fp_type_name(answer.type));
@@ -139,18 +140,19 @@ static enum exit_status send_frame(struct runner *runner, const struct leg *leg,
 {
     struct fp_frame frame;
     uint8_t octets[FP_MAX_FRAME];
-    uint16_t port;
+    struct bearer_address bearer;
     set_result(runner, "toa_ms", json_null());
-    enum exit_status status = rehearsing(runner) ? EXIT_DONE : find_bearer(runner, leg, &port);
+    enum exit_status status = rehearsing(runner) ? EXIT_DONE : find_bearer(runner, leg, &bearer);
     if (status || rehearsing(runner))
         return status;
     bool is_whole = fp_parse(datagram.data, datagram.size, &frame) == FP_OK;
     if (is_whole && (frame.type == FP_DL_SYNCHRONISATION || frame.type == FP_DL_NODE_SYNCHRONISATION))
-        return synchronise(runner, leg, port, datagram, &frame);
+        return synchronise(runner, leg, &bearer, datagram, &frame);
     report_message(runner->report, leg->node, true, is_whole ? fp_type_name(frame.type) : "not a whole control frame");
-    status = remote_send_frame(runner->stations[leg->node].remote, port, datagram, NULL, &runner->error);
+    status = remote_send_frame(runner->stations[leg->node].remote, &bearer, datagram, NULL, &runner->error);
     frame = (struct fp_frame){.type = FP_DL_SYNCHRONISATION};
-    return status ? status : synchronise(runner, leg, port, (struct bytes){octets, fp_build(&frame, octets)}, &frame);
+    return status ? status
+                  : synchronise(runner, leg, &bearer, (struct bytes){octets, fp_build(&frame, octets)}, &frame);
 }
 
 static enum exit_status run_frame(struct runner *runner, const struct step *step)

@@ -3,6 +3,7 @@
 #include "asn1/text/edit.h"
 #include "base/hex.h"
 #include "client/scenario/action.h"
+#include "rnc/answers.h"
 
 enum { LONGEST_PDU = 1 << 20, CFN_COUNT = 256 };
 
@@ -30,27 +31,6 @@ static void describe_reply(struct runner *runner, const struct reply *reply)
     set_result(runner, "context", reply && reply->context.present ? json_integer(reply->context.value) : json_null());
     set_result(runner, "links", links);
     set_result(runner, "diagnostics", diagnostics);
-}
-
-/* What any reply owes its request, whatever the step expects. */
-static bool is_proper(struct runner *runner, const struct request *request, const struct reply *reply)
-{
-    const char *name = reply_name(reply->header.procedure, reply->outcome);
-    if (reply->peer_context.present && request->peer_context.present &&
-        reply->peer_context.value != request->peer_context.value)
-        return FAIL(&runner->error, "%s names our context as %d, but it is %d", name, reply->peer_context.value,
-                    request->peer_context.value);
-    enum procedure procedure = request->header.procedure;
-    if (reply->outcome != OUTCOME_SUCCESS || (procedure != PROCEDURE_SETUP && procedure != PROCEDURE_ADDITION))
-        return true;
-    for (size_t i = 0; i < request->links.count; i++) {
-        bool answered = false;
-        for (size_t j = 0; j < reply->links.count; j++)
-            answered |= reply->links.items[j].rl == request->links.items[i].rl;
-        if (!answered)
-            return FAIL(&runner->error, "%s leaves out RL %u", name, request->links.items[i].rl);
-    }
-    return true;
 }
 
 /* In a rehearsal every link comes up, and the answer has the form that the step expects, for its `fields`. */
@@ -153,8 +133,8 @@ static enum exit_status converse(struct runner *runner, const struct step *step,
     pdu_receive(protocol_of(runner, outgoing.node), outgoing.pdu, &(struct pdu_options){.skip_unsupported = true},
                 &runner->scratch, sent);
     const struct request *request = &sent->request;
-    outgoing.expects_reply = !expects_outcome(step, "nothing") &&
-                             (procedure_has_response(request->header.procedure) || expects_refusal(step));
+    bool is_due = procedure_has_response(request->header.procedure) || answer_is_due(sent);
+    outgoing.expects_reply = !expects_outcome(step, "nothing") && (is_due || expects_refusal(step));
 
     const struct reply *reply = rehearsing(runner) ? imagine_reply(runner, step, request) : NULL;
     enum exit_status status = rehearsing(runner) ? EXIT_DONE : exchange(runner, outgoing, &reply);
@@ -165,7 +145,7 @@ static enum exit_status converse(struct runner *runner, const struct step *step,
         sent->request.links = links_that_came_up(runner, reply);
     if (!remember(runner, step, outgoing, request, reply))
         return EXIT_USAGE;
-    return !reply || is_proper(runner, request, reply) ? EXIT_DONE : EXIT_REFUSED;
+    return !reply || answer_is_proper(request, reply, &runner->error) ? EXIT_DONE : EXIT_REFUSED;
 }
 
 static enum exit_status ask(struct runner *runner, const struct step *step, size_t node, struct call *call,
