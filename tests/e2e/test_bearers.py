@@ -177,22 +177,20 @@ def cpu_seconds(node):
 def test_a_refusal_does_not_try_every_port_that_another_process_holds(start_node):
     host, first, count, refusals = "127.0.0.77", 12000, 900, 500
     setup = pdu("nbap_setup_normal_srb")
+    small, node = (start_node({"fp.listen": host, "fp.ports": f"{first}-{first + size - 1}"}) for size in (20, count))
 
-    def work_to_refuse(ports):
-        node = start_node({"fp.listen": host, "fp.ports": f"{first}-{first + ports - 1}", "log.level": "error"})
+    def work_to_refuse(node):
         before = cpu_seconds(node)
         assert {node.exchange(nbap=setup).cause for _ in range(refusals)} == {"transport-resource-unavailable"}
-        return node, cpu_seconds(node) - before
+        return cpu_seconds(node) - before
 
     with contextlib.ExitStack() as stack:
         held = [stack.enter_context(socket.socket(socket.AF_INET, socket.SOCK_DGRAM)) for _ in range(count)]
         for port, holder in enumerate(held, first):
             with contextlib.suppress(OSError):  # then someone else holds it, which is as good
                 holder.bind((host, port))
-        _, for_few = work_to_refuse(20)
-        node, for_many = work_to_refuse(count)
         # This is processor time against that of the same run, so a busy machine does not change the ratio.
-        assert for_many < 4 * for_few + 0.2
+        assert work_to_refuse(node) < 4 * work_to_refuse(small) + 0.2
 
         held[count // 2].close()
         assert [node.exchange(nbap=setup).cause for _ in range(count // 16 + 1)].count("") == 1
