@@ -81,11 +81,11 @@ static struct gap_activation activation(const struct plan *plan)
 static bool reset_request(struct arena *arena, struct request *request, struct error *error)
 {
     struct reset_item item = {.id = request->context.value};
-    request->reset_scope = RESET_CONTEXTS;
-    request->reset_items.items = arena_copy(arena, &item, sizeof item);
-    request->reset_items.count = 1;
+    request->reset.scope = RESET_CONTEXTS;
+    request->reset.items.items = arena_copy(arena, &item, sizeof item);
+    request->reset.items.count = 1;
     request->context = request->peer_context = (struct maybe){0};
-    return request->reset_items.items || FAIL(error, "out of memory");
+    return request->reset.items.items || FAIL(error, "out of memory");
 }
 
 bool call_request(const struct call *call, enum procedure procedure, const struct plan *plan, struct arena *arena,

@@ -3,7 +3,7 @@
 static const struct binding request_bindings[] = {
     BIND(F_rncId, struct request, rnc, 1),
     BIND(F_cfn, struct request, cfn, 0),
-    BIND(F_cRnti, struct request, c_rnti, 0),
+    BIND(F_cRnti, struct request, transfer.c_rnti, 0),
     {0},
 };
 
@@ -33,17 +33,18 @@ static void read_reset_item(struct arena *arena, const struct value *item, void 
 
 static void read_reset(struct arena *arena, const struct value *reset, struct request *request)
 {
-    request->reset_scope = get(reset, F_contexts) ? RESET_CONTEXTS : get(reset, F_ports) ? RESET_PORTS : RESET_ALL;
-    READ_LIST(arena, get(get_either(reset, F_contexts, F_ports), F_items), read_reset_item, request->reset_items);
+    request->reset.scope = get(reset, F_contexts) ? RESET_CONTEXTS : get(reset, F_ports) ? RESET_PORTS : RESET_ALL;
+    READ_LIST(arena, get(get_either(reset, F_contexts, F_ports), F_items), read_reset_item, request->reset.items);
 }
 
 static void read_uplink_signalling(struct arena *arena, const struct value *body, struct request *request)
 {
     const struct value *cell = get(body, F_cell), *message = get(body, F_l3Information);
     request->rnc = maybe_of(cell, F_rncId);
-    request->cell = (struct cell_capability){(uint16_t)number_of(cell, F_cellId), read_flexible_hard_split(body)};
+    request->transfer.cell =
+        (struct cell_capability){(uint16_t)number_of(cell, F_cellId), read_flexible_hard_split(body)};
     if (message)
-        request->l3_information =
+        request->transfer.l3_information =
             (struct bytes){arena_copy(arena, message->data, string_octets(message)), string_octets(message)};
 }
 
@@ -87,14 +88,14 @@ void write_context_ids(struct writer *writer, struct value *body, struct maybe c
 
 static void write_reset(struct writer *writer, struct value *reset, const struct request *request)
 {
-    if (request->reset_scope == RESET_ALL) {
+    if (request->reset.scope == RESET_ALL) {
         put(writer, reset, F_everything);
         return;
     }
-    struct value *scope = put(writer, reset, request->reset_scope == RESET_PORTS ? F_ports : F_contexts);
-    struct value *list = put_list(writer, needed(writer, scope, "ports"), F_items, request->reset_items.count);
-    for (size_t i = 0; i < request->reset_items.count; i++) {
-        struct reset_item given = request->reset_items.items[i];
+    struct value *scope = put(writer, reset, request->reset.scope == RESET_PORTS ? F_ports : F_contexts);
+    struct value *list = put_list(writer, needed(writer, scope, "ports"), F_items, request->reset.items.count);
+    for (size_t i = 0; i < request->reset.items.count; i++) {
+        struct reset_item given = request->reset.items.items[i];
         struct value *item = add_item(writer, list);
         put_number(writer, item, F_portId, given.id);
         write_context_ids(writer, put(writer, item, F_context),
@@ -117,14 +118,16 @@ static void write_uplink_signalling(struct writer *writer, struct value *body, c
 {
     struct value *cell = put(writer, body, F_cell);
     put_number(writer, cell, F_rncId, value_or(request->rnc, 1));
-    put_number(writer, cell, F_cellId, request->cell.cell);
+    put_number(writer, cell, F_cellId, request->transfer.cell.cell);
     write_service_area(writer, body);
-    write_capabilities(writer, body, request->cell.flexible_hard_split);
+    write_capabilities(writer, body, request->transfer.cell.flexible_hard_split);
     write_bound(writer, body, uplink_signalling_bindings, NULL);
-    if (request->l3_information.size)
-        put_string(writer, body, F_l3Information, request->l3_information.data, 8 * request->l3_information.size);
+    if (request->transfer.l3_information.size)
+        put_string(writer, body, F_l3Information, request->transfer.l3_information.data,
+                   8 * request->transfer.l3_information.size);
     else
-        write_ura_update(writer, body, value_or(request->serving_rnc, 1), (uint32_t)request->peer_context.value);
+        write_ura_update(writer, body, value_or(request->transfer.serving_rnc, 1),
+                         (uint32_t)request->peer_context.value);
 }
 
 void write_request(struct writer *writer, struct value *body, const struct request *request)

@@ -30,8 +30,8 @@ static bool build_request(struct session *session, struct reset_item *items, str
     }
     session->request = (struct request){.header.procedure = PROCEDURE_RESET,
                                         .rnc = some(session->plan->rnc),
-                                        .reset_scope = scope,
-                                        .reset_items = {items, count}};
+                                        .reset.scope = scope,
+                                        .reset.items = {items, count}};
     return true;
 }
 
@@ -46,7 +46,7 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
     enum exit_status status = session_send(&session);
     if (status)
         return status;
-    if (remote->protocol == PROTOCOL_RNSAP && session.request.reset_scope == RESET_ALL && session.plan->rnc == 1)
+    if (remote->protocol == PROTOCOL_RNSAP && session.request.reset.scope == RESET_ALL && session.plan->rnc == 1)
         connections_discard(remote);
     for (size_t i = 0; remote->protocol == PROTOCOL_RNSAP && i < invocation->argument_count; i++)
         connection_release(remote, items[i].id, 0);

@@ -21,10 +21,10 @@ static void on_unasked(const struct received *received, struct bytes pdu, void *
         session->error_cause = received->reply.fault.cause;
     }
     const struct request *request = &received->request;
-    for (size_t i = 0; received->verdict == RECEIVED_REQUEST && i < request->reset_items.count; i++) {
-        complain(EXIT_DONE, "the node has reset context %u", request->reset_items.items[i].id);
+    for (size_t i = 0; received->verdict == RECEIVED_REQUEST && i < request->reset.items.count; i++) {
+        complain(EXIT_DONE, "the node has reset context %u", request->reset.items.items[i].id);
         if (session->remote->protocol == PROTOCOL_RNSAP)
-            connection_release(session->remote, request->reset_items.items[i].id, 0);
+            connection_release(session->remote, request->reset.items.items[i].id, 0);
     }
 }
 

@@ -9,41 +9,41 @@
 #include "server/rpc/rpc.h"
 
 /* One metric and its samples. Label values are ours, or a Node B's name, in which the config allows no quote. */
-struct family {
+struct metric {
     struct buffer *text;
     const char *name;
 };
 
-static struct family family(struct buffer *text, const char *type, const char *name, const char *help)
+static struct metric metric(struct buffer *text, const char *type, const char *name, const char *help)
 {
     buffer_printf(text, "# HELP tfcid_%s %s\n# TYPE tfcid_%s %s\n", name, help, name, type);
-    return (struct family){text, name};
+    return (struct metric){text, name};
 }
 
-static void sample(struct family family, const char *label, const char *value, uint64_t number)
+static void sample(struct metric metric, const char *label, const char *value, uint64_t number)
 {
     if (label)
-        buffer_printf(family.text, "tfcid_%s{%s=\"%s\"} %" PRIu64 "\n", family.name, label, value, number);
+        buffer_printf(metric.text, "tfcid_%s{%s=\"%s\"} %" PRIu64 "\n", metric.name, label, value, number);
     else
-        buffer_printf(family.text, "tfcid_%s %" PRIu64 "\n", family.name, number);
+        buffer_printf(metric.text, "tfcid_%s %" PRIu64 "\n", metric.name, number);
 }
 
 static void single(struct buffer *text, const char *type, const char *name, const char *help, uint64_t number)
 {
-    sample(family(text, type, name, help), NULL, NULL, number);
+    sample(metric(text, type, name, help), NULL, NULL, number);
 }
 
-static void histogram(struct family family, const char *label, const char *value, const struct latencies *latencies)
+static void histogram(struct metric metric, const char *label, const char *value, const struct latencies *latencies)
 {
     uint64_t count = 0;
     for (size_t i = 0; i < LATENCY_BUCKETS; i++)
-        buffer_printf(family.text, "tfcid_%s_bucket{%s=\"%s\",le=\"%g\"} %" PRIu64 "\n", family.name, label, value,
+        buffer_printf(metric.text, "tfcid_%s_bucket{%s=\"%s\",le=\"%g\"} %" PRIu64 "\n", metric.name, label, value,
                       latency_bounds[i], count += latencies->buckets[i]);
     count += latencies->buckets[LATENCY_BUCKETS];
-    buffer_printf(family.text, "tfcid_%s_bucket{%s=\"%s\",le=\"+Inf\"} %" PRIu64 "\n", family.name, label, value,
+    buffer_printf(metric.text, "tfcid_%s_bucket{%s=\"%s\",le=\"+Inf\"} %" PRIu64 "\n", metric.name, label, value,
                   count);
-    buffer_printf(family.text, "tfcid_%s_sum{%s=\"%s\"} %.9f\n", family.name, label, value, latencies->seconds);
-    buffer_printf(family.text, "tfcid_%s_count{%s=\"%s\"} %" PRIu64 "\n", family.name, label, value, count);
+    buffer_printf(metric.text, "tfcid_%s_sum{%s=\"%s\"} %.9f\n", metric.name, label, value, latencies->seconds);
+    buffer_printf(metric.text, "tfcid_%s_count{%s=\"%s\"} %" PRIu64 "\n", metric.name, label, value, count);
 }
 
 static void render_outcomes(struct buffer *text, const struct statistics *statistics, size_t protocol, size_t procedure)
@@ -63,16 +63,16 @@ static void render_outcomes(struct buffer *text, const struct statistics *statis
 static void render_signalling(struct buffer *text, const struct service *service)
 {
     const struct statistics *statistics = &service->statistics;
-    family(text, "counter", "procedures_total", "Messages received, by how they were answered.");
+    metric(text, "counter", "procedures_total", "Messages received, by how they were answered.");
     for (size_t protocol = 0; protocol < PROTOCOL_COUNT; protocol++)
         for (size_t procedure = 0; procedure < PROCEDURE_COUNT; procedure++)
             render_outcomes(text, statistics, protocol, procedure);
-    struct family durations = family(text, "histogram", "procedure_duration_seconds", "From a request to its reply.");
+    struct metric durations = metric(text, "histogram", "procedure_duration_seconds", "From a request to its reply.");
     for (size_t procedure = 0; procedure < PROCEDURE_COUNT; procedure++)
         histogram(durations, "procedure", procedure_names[procedure], &statistics->procedure_latencies[procedure]);
 
     single(text, "gauge", "contexts", "UEs that have links here.", statistics->contexts);
-    struct family links = family(text, "gauge", "links", "Radio links, by the code of their downlink.");
+    struct metric links = metric(text, "gauge", "links", "Radio links, by the code of their downlink.");
     for (enum tfci_code mode = 0; (int)mode < LINK_MODE_COUNT; mode++)
         sample(links, "mode", tfci_code_name(mode), statistics->links[mode]);
     single(text, "gauge", "peers", "SCTP associations.", sctp_stack_counters(service->sctp)->peers);
@@ -80,25 +80,25 @@ static void render_signalling(struct buffer *text, const struct service *service
     single(text, "gauge", "sccp_connections", "SCCP connections.", iur.sccp.connections);
     single(text, "counter", "iur_errors_total", "M3UA and SCCP messages that were malformed or misaddressed.",
            iur.m3ua_errors + iur.sccp.malformed + iur.sccp.misaddressed);
-    struct family node_bs =
-        family(text, "gauge", "node_b_connected", "Whether each of a drift RNC's Node Bs is connected.");
+    struct metric node_bs =
+        metric(text, "gauge", "node_b_connected", "Whether each of a drift RNC's Node Bs is connected.");
     for (size_t i = 0; i < service->settings->cells.node_bs.count; i++)
         sample(node_bs, "node_b", service->settings->cells.node_bs.items[i].name, drift_is_connected(service, i + 1));
-    struct family commits =
-        family(text, "counter", "store_commits_total", "Groups of changes written to the state file.");
+    struct metric commits =
+        metric(text, "counter", "store_commits_total", "Groups of changes written to the state file.");
     sample(commits, "outcome", "success", statistics->store_commits);
     sample(commits, "outcome", "failure", statistics->store_failures);
     single(text, "gauge", "unsaved_contexts", "Contexts whose last change has yet to reach the state file.",
            service->unsaved.count);
-    family(text, "gauge", "clock_ahead_seconds", "How far the frame clock is ahead of the host's time.");
+    metric(text, "gauge", "clock_ahead_seconds", "How far the frame clock is ahead of the host's time.");
     buffer_printf(text, "tfcid_clock_ahead_seconds %.3f\n", (double)clock_ns_ahead_of_host(&service->clock) / 1e9);
 }
 
 static void render_frames(struct buffer *text, const struct statistics *statistics, const struct fp_counters *fp)
 {
     single(text, "gauge", "bearers", "Open ports of the frame protocol.", fp->open);
-    struct family frames =
-        family(text, "counter", "frames_total", "Frames received. All but those that are ok are dropped.");
+    struct metric frames =
+        metric(text, "counter", "frames_total", "Frames received. All but those that are ok are dropped.");
     for (enum fp_verdict verdict = 0; verdict < FP_VERDICT_COUNT; verdict++)
         sample(frames, "verdict", fp_verdict_name(verdict), statistics->frames[verdict]);
     sample(frames, "verdict", "oversized", fp->oversized);
@@ -111,17 +111,17 @@ static void render_frames(struct buffer *text, const struct statistics *statisti
 static void render_calls(struct buffer *text, const struct service *service)
 {
     const struct statistics *statistics = &service->statistics;
-    struct family words = family(text, "counter", "words_total", "TFCI words.");
+    struct metric words = metric(text, "counter", "words_total", "TFCI words.");
     sample(words, "operation", "encode", statistics->words_encoded);
     sample(words, "operation", "decode", statistics->words_decoded);
-    family(text, "counter", "grpc_calls_total", "gRPC calls that have ended.");
+    metric(text, "counter", "grpc_calls_total", "gRPC calls that have ended.");
     for (size_t method = 0; method < rpc_method_count; method++)
         for (enum grpc_code code = 0; code < GRPC_CODE_COUNT; code++)
             if (statistics->calls[method][code] || code == GRPC_OK)
                 buffer_printf(text, "tfcid_grpc_calls_total{method=\"%s\",code=\"%s\"} %" PRIu64 "\n",
                               rpc_methods[method].name, grpc_code_name(code), statistics->calls[method][code]);
-    struct family durations =
-        family(text, "histogram", "grpc_call_duration_seconds", "From the start of a call to its end.");
+    struct metric durations =
+        metric(text, "histogram", "grpc_call_duration_seconds", "From the start of a call to its end.");
     for (size_t method = 0; method < rpc_method_count; method++)
         histogram(durations, "method", rpc_methods[method].name, &statistics->call_latencies[method]);
     single(text, "gauge", "grpc_connections", "gRPC connections.", grpc_server_counters(service->grpc)->connections);
@@ -160,14 +160,14 @@ static void render_limits(struct buffer *text, const struct service *service, co
         {"open_files", fp->out_of_files},
         {"capture.max_bytes", capture_writer_dropped(service->capture, CAPTURE_DROP_MAX_BYTES)},
     };
-    struct family hits =
-        family(text, "counter", "limit_hits_total", "Times that a limit refused or held back something.");
+    struct metric hits =
+        metric(text, "counter", "limit_hits_total", "Times that a limit refused or held back something.");
     for (size_t i = 0; i < COUNT_OF(limits); i++)
         sample(hits, "limit", limits[i].name, limits[i].hits);
-    struct family dropped = family(text, "counter", "capture_dropped_total", "Messages left out of the capture.");
+    struct metric dropped = metric(text, "counter", "capture_dropped_total", "Messages left out of the capture.");
     for (enum capture_drop reason = 0; reason < CAPTURE_DROP_COUNT; reason++)
         sample(dropped, "reason", capture_drop_names[reason], capture_writer_dropped(service->capture, reason));
-    struct family denied = family(text, "counter", "access_denied_total",
+    struct metric denied = metric(text, "counter", "access_denied_total",
                                   "Traffic from outside the allowed networks, and failed TLS handshakes.");
     sample(denied, "interface", "sctp", sctp->not_allowed);
     sample(denied, "interface", "fp", fp->not_allowed);
@@ -178,7 +178,7 @@ static void render(struct buffer *text, void *arg)
 {
     const struct service *service = arg;
     struct fp_counters fp = service->bearer_ports ? *fp_ports_counters(service->bearer_ports) : (struct fp_counters){0};
-    family(text, "gauge", "build_info", "The version, and the decoder's CPU path.");
+    metric(text, "gauge", "build_info", "The version, and the decoder's CPU path.");
     buffer_printf(text, "tfcid_build_info{version=\"%s\",cpu=\"%s\"} 1\n", TFCID_VERSION, tfci_cpu_name(service->cpu));
     render_signalling(text, service);
     render_frames(text, &service->statistics, &fp);

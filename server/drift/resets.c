@@ -61,8 +61,8 @@ static bool send_reset(struct node_b *node_b, const struct reset_item *items, si
                        struct error *error)
 {
     struct request request = {.header.procedure = PROCEDURE_RESET,
-                              .reset_scope = count ? RESET_CONTEXTS : RESET_ALL,
-                              .reset_items = {items, count}};
+                              .reset.scope = count ? RESET_CONTEXTS : RESET_ALL,
+                              .reset.items = {items, count}};
     return peer_ask(node_b->peer, &request, (struct question){NULL, answered, node_b}, error);
 }
 
@@ -124,7 +124,7 @@ static bool reset_at_once(struct node_b *node_b, uint32_t context, struct error 
 {
     struct reset_item item = {.is_peer_context = true, .id = context};
     struct request request = {
-        .header.procedure = PROCEDURE_RESET, .reset_scope = RESET_CONTEXTS, .reset_items = {&item, 1}};
+        .header.procedure = PROCEDURE_RESET, .reset.scope = RESET_CONTEXTS, .reset.items = {&item, 1}};
     if (!node_b_insist(node_b, context, &request, error))
         return false;
     id_set_remove(node_b->owed, context);

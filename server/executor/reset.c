@@ -17,12 +17,12 @@ static bool is_the_senders(const struct request *request, const struct entry *en
 
 static bool names_all(const struct request *request)
 {
-    for (size_t i = 0; i < request->reset_items.count; i++) {
-        struct reset_item item = request->reset_items.items[i];
-        if (item.id == (request->reset_scope == RESET_PORTS ? CONTROL_PORT : ALL_CONTEXTS))
+    for (size_t i = 0; i < request->reset.items.count; i++) {
+        struct reset_item item = request->reset.items.items[i];
+        if (item.id == (request->reset.scope == RESET_PORTS ? CONTROL_PORT : ALL_CONTEXTS))
             return true;
     }
-    return request->reset_scope == RESET_ALL;
+    return request->reset.scope == RESET_ALL;
 }
 
 static void add_with_key(struct cascade *cascade, const struct request *request, enum entry_index index,
@@ -47,8 +47,8 @@ static int compare_items(const void *first, const void *second)
 /* The items are sorted, so that one that is repeated counts once. */
 static void add_listed(struct cascade *cascade, const struct request *request, struct reset_item *items)
 {
-    qsort(items, request->reset_items.count, sizeof *items, compare_items);
-    for (size_t i = 0; i < request->reset_items.count; i++) {
+    qsort(items, request->reset.items.count, sizeof *items, compare_items);
+    for (size_t i = 0; i < request->reset.items.count; i++) {
         if (i && compare_items(&items[i - 1], &items[i]) == 0)
             continue;
         if (items[i].is_peer_context) {
@@ -79,7 +79,7 @@ void reset_start(struct job *job)
         return;
     }
     struct reset_item *items =
-        arena_copy(&job->arena, request->reset_items.items, request->reset_items.count * sizeof *items);
+        arena_copy(&job->arena, request->reset.items.items, request->reset.items.count * sizeof *items);
     struct cascade *cascade = items ? cascade_new(job->service) : NULL;
     if (!cascade) {
         job_end(job, OUT_OF_MEMORY);
@@ -91,7 +91,7 @@ void reset_start(struct job *job)
     cascade->arg = job;
     if (names_all(request))
         add_with_key(cascade, request, BY_OWNER, 0);
-    else if (request->reset_scope == RESET_CONTEXTS)
+    else if (request->reset.scope == RESET_CONTEXTS)
         add_listed(cascade, request, items);
     cascade_start(cascade);
 }

@@ -199,10 +199,10 @@ static bool build_transfer(const struct rpc *rpc, const Tfci__V1__UplinkSignalli
                                .context = {by_context, (int32_t)request->context},
                                .peer_context = some(by_context ? entry->keys.peer_context : request->s_rnti),
                                .rnc = some(rpc->service->settings->rnsap.rnc_id),
-                               .cell = {cell.id, cell.flexible_hard_split},
-                               .serving_rnc = by_context ? some(entry->context->rnc) : (struct maybe){0},
-                               .c_rnti = request->c_rnti,
-                               .l3_information = {request->l3_information.data, request->l3_information.len}};
+                               .transfer.cell = {cell.id, cell.flexible_hard_split},
+                               .transfer.serving_rnc = by_context ? some(entry->context->rnc) : (struct maybe){0},
+                               .transfer.c_rnti = request->c_rnti,
+                               .transfer.l3_information = {request->l3_information.data, request->l3_information.len}};
     struct error error;
     return pdu_encode_request(&transfer, rpc->arena, pdu, &error) ||
            REFUSE(rpc, GRPC_INVALID_ARGUMENT, "%s", error.text);

@@ -78,8 +78,8 @@ static bool send_notice(struct service *service, const struct notice *notice, co
     struct request request = {
         .header = {.protocol = PROTOCOL_RNSAP, .procedure = PROCEDURE_RESET, .transaction = transaction},
         .rnc = some(service->settings->rnsap.rnc_id),
-        .reset_scope = RESET_CONTEXTS,
-        .reset_items = {items, count}};
+        .reset.scope = RESET_CONTEXTS,
+        .reset.items = {items, count}};
     struct bytes pdu;
     arena_reset(&service->scratch);
     if (!pdu_encode_request(&request, &service->scratch, &pdu, &(struct error){0}) ||

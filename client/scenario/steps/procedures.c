@@ -99,7 +99,7 @@ static bool remember(struct runner *runner, const struct step *step, struct outg
     for (size_t i = 0; reply && i < reply->links.count; i++)
         for (size_t j = 0; j < reply->links.items[i].neighbours.count; j++)
             note_cell(runner, reply->links.items[i].neighbours.items[j]);
-    if (procedure == PROCEDURE_RESET && request->reset_scope != RESET_CONTEXTS && reply &&
+    if (procedure == PROCEDURE_RESET && request->reset.scope != RESET_CONTEXTS && reply &&
         reply->outcome == OUTCOME_SUCCESS)
         forget_links(runner, sent.node);
     if (!sent.call || (!reply && procedure_has_response(procedure)))
@@ -263,8 +263,8 @@ static enum exit_status run_reset(struct runner *runner, const struct step *step
     struct request request = {
         .header = {.protocol = protocol_of(runner, step->node), .procedure = PROCEDURE_RESET},
         .rnc = some(values->plan.rnc),
-        .reset_scope = values->all ? RESET_ALL : RESET_PORTS,
-        .reset_items = {&(struct reset_item){.id = (uint32_t)values->port}, 1},
+        .reset.scope = values->all ? RESET_ALL : RESET_PORTS,
+        .reset.items = {&(struct reset_item){.id = (uint32_t)values->port}, 1},
     };
     return ask(runner, step, step->node, NULL, &request);
 }

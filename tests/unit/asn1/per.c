@@ -165,12 +165,12 @@ Test(per, a_list_and_the_values_around_it_are_fragmented_together)
     for (uint32_t i = 0; i < COUNT; i++)
         items[i] = (struct reset_item){i % 2, i};
     struct request reset = {
-        .header.procedure = PROCEDURE_RESET, .reset_scope = RESET_CONTEXTS, .reset_items = {items, COUNT}};
+        .header.procedure = PROCEDURE_RESET, .reset.scope = RESET_CONTEXTS, .reset.items = {items, COUNT}};
     struct received received = receive(PROTOCOL_NBAP, encode_request(&reset));
-    cr_assert_eq(received.request.reset_items.count, COUNT);
+    cr_assert_eq(received.request.reset.items.count, COUNT);
     for (uint32_t i = 0; i < COUNT; i++)
-        cr_assert(received.request.reset_items.items[i].id == i &&
-                  received.request.reset_items.items[i].is_peer_context == i % 2);
+        cr_assert(received.request.reset.items.items[i].id == i &&
+                  received.request.reset.items.items[i].is_peer_context == i % 2);
 }
 
 Test(per, additions_from_a_later_release_are_kept_but_not_read)

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Binding ID and Transport Layer Address. */
+struct bearer_address {
+    bool present;
+    uint16_t port;
+    uint8_t host_size; /* 4 or 16; 0 for an address that is not IP */
+    uint8_t host[16];
+};

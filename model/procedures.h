@@ -1,0 +1,77 @@
+/* What each procedure is (TS 25.433 and TS 25.423, 8.1). asn1/ says how it is sent, and server/ what it does. */
+#pragma once
+
+#include <stdbool.h>
+
+/* Procedures of one family have one body in `struct request` and `struct reply`, and one file in each layer. */
+enum family {
+    FAMILY_NONE,
+    FAMILY_LINK,
+    FAMILY_RECONFIGURATION,
+    FAMILY_GAPS,
+    FAMILY_RESET,
+    FAMILY_TRANSFER,
+    FAMILY_COUNT
+};
+
+/* What a procedure is about. Over Iur, only those about a context use an SCCP connection. */
+enum subject_kind { SUBJECT_NODE, SUBJECT_CELL, SUBJECT_CONTEXT, SUBJECT_KIND_COUNT };
+
+enum procedure_trait {
+    BY_RNC = 1 << 0,          /* the controlling or serving RNC may start it */
+    BY_NODE = 1 << 1,         /* the Node B or drift RNC may start it */
+    CREATES_SUBJECT = 1 << 2, /* its subject does not exist yet */
+    ADDS_LINKS = 1 << 3,      /* the links that it names are new, and fail one by one */
+};
+
+// clang-format off
+#define MAY_FAIL(name)    name " REQUEST", name " RESPONSE", name " FAILURE"
+#define NEVER_FAILS(name) name " REQUEST", name " RESPONSE"
+
+/* The constant; its name in metrics, events and files; its family, subject and traits; and its messages. */
+#define PROCEDURE_TABLE(ROW) \
+    ROW(PROCEDURE_UNKNOWN,           "unknown",           FAMILY_NONE,            SUBJECT_NODE,    0, \
+        "unknown message") \
+    ROW(PROCEDURE_SETUP,             "setup",             FAMILY_LINK,            SUBJECT_CONTEXT, BY_RNC | CREATES_SUBJECT | ADDS_LINKS, \
+        MAY_FAIL("RADIO LINK SETUP")) \
+    ROW(PROCEDURE_ADDITION,          "addition",          FAMILY_LINK,            SUBJECT_CONTEXT, BY_RNC | ADDS_LINKS, \
+        MAY_FAIL("RADIO LINK ADDITION")) \
+    ROW(PROCEDURE_DELETION,          "deletion",          FAMILY_LINK,            SUBJECT_CONTEXT, BY_RNC, \
+        NEVER_FAILS("RADIO LINK DELETION")) \
+    ROW(PROCEDURE_PREPARE,           "prepare",           FAMILY_RECONFIGURATION, SUBJECT_CONTEXT, BY_RNC, \
+        "RADIO LINK RECONFIGURATION PREPARE", "RADIO LINK RECONFIGURATION READY", "RADIO LINK RECONFIGURATION FAILURE") \
+    ROW(PROCEDURE_COMMIT,            "commit",            FAMILY_RECONFIGURATION, SUBJECT_CONTEXT, BY_RNC, \
+        "RADIO LINK RECONFIGURATION COMMIT") \
+    ROW(PROCEDURE_CANCEL,            "cancel",            FAMILY_RECONFIGURATION, SUBJECT_CONTEXT, BY_RNC, \
+        "RADIO LINK RECONFIGURATION CANCEL") \
+    ROW(PROCEDURE_RECONFIGURATION,   "reconfiguration",   FAMILY_RECONFIGURATION, SUBJECT_CONTEXT, BY_RNC, \
+        MAY_FAIL("RADIO LINK RECONFIGURATION")) \
+    ROW(PROCEDURE_COMPRESSED_MODE,   "compressed-mode",   FAMILY_GAPS,            SUBJECT_CONTEXT, BY_RNC, \
+        "COMPRESSED MODE COMMAND") \
+    ROW(PROCEDURE_RESET,             "reset",             FAMILY_RESET,           SUBJECT_NODE,    BY_RNC | BY_NODE, \
+        NEVER_FAILS("RESET")) \
+    ROW(PROCEDURE_UPLINK_SIGNALLING, "uplink-signalling", FAMILY_TRANSFER,        SUBJECT_NODE,    BY_NODE, \
+        "UPLINK SIGNALLING TRANSFER INDICATION") \
+    ROW(PROCEDURE_ERROR_INDICATION,  "error-indication",  FAMILY_NONE,            SUBJECT_NODE,    BY_RNC | BY_NODE, \
+        "ERROR INDICATION")
+
+#define PROCEDURE_CONSTANT(constant, ...) constant,
+enum procedure { PROCEDURE_TABLE(PROCEDURE_CONSTANT) PROCEDURE_COUNT };
+// clang-format on
+
+enum message_kind { INITIATING, SUCCESSFUL, UNSUCCESSFUL };
+enum outcome { OUTCOME_SUCCESS, OUTCOME_FAILURE, OUTCOME_ERROR_INDICATION };
+
+/* Both end with NULL. */
+extern const char *const procedure_names[PROCEDURE_COUNT + 1];
+extern const char *const outcome_names[];
+
+enum family procedure_family(enum procedure procedure);
+enum subject_kind procedure_subject(enum procedure procedure);
+bool procedure_is(enum procedure procedure, enum procedure_trait trait);
+bool procedure_has_response(enum procedure procedure);
+bool procedure_has_failure(enum procedure procedure);
+
+/* The standard's names, such as "RADIO LINK SETUP REQUEST". */
+const char *request_name(enum procedure procedure);
+const char *reply_name(enum procedure procedure, enum outcome outcome);
