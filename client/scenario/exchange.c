@@ -95,7 +95,7 @@ static void on_pdu(const struct received *received, struct bytes pdu, void *arg)
     const struct request *request = &received->request;
     bool is_reply = received->verdict == RECEIVED_REPLY, is_request = received->verdict == RECEIVED_REQUEST;
     if (is_request && request->header.procedure == PROCEDURE_UPLINK_SIGNALLING)
-        note_cell(station->runner, request->cell);
+        note_cell(station->runner, request->transfer.cell);
 
     if (exchange && is_reply && answers_probe(exchange, &received->reply))
         conclude(exchange, EXIT_DONE);

@@ -260,8 +260,8 @@ static enum exit_status run_uplink_signalling(struct runner *runner, const struc
         keep_answer(runner, PROTOCOL_RNSAP, pdu);
     if (status)
         return status;
-    set_result(runner, "cell", json_integer(request->cell.cell));
-    set_result(runner, "flexible_hard_split", json_boolean(request->cell.flexible_hard_split));
+    set_result(runner, "cell", json_integer(request->transfer.cell.cell));
+    set_result(runner, "flexible_hard_split", json_boolean(request->transfer.cell.flexible_hard_split));
     return EXIT_DONE;
 }
 
