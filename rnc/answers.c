@@ -62,12 +62,12 @@ bool answer_is_proper(const struct request *request, const struct reply *reply, 
     enum procedure procedure = request->header.procedure;
     if (reply->outcome != OUTCOME_SUCCESS || (procedure != PROCEDURE_SETUP && procedure != PROCEDURE_ADDITION))
         return true;
-    for (size_t i = 0; i < request->links.count; i++) {
+    for (size_t i = 0; i < request_links(request).count; i++) {
         bool answered = false;
-        for (size_t j = 0; j < reply->links.count; j++)
-            answered |= reply->links.items[j].rl == request->links.items[i].rl;
+        for (size_t j = 0; j < reply_links(reply).count; j++)
+            answered |= reply_links(reply).items[j].rl == request_links(request).items[i].rl;
         if (!answered)
-            return FAIL(error, "%s leaves out RL %u", name, request->links.items[i].rl);
+            return FAIL(error, "%s leaves out RL %u", name, request_links(request).items[i].rl);
     }
     return true;
 }

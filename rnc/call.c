@@ -50,13 +50,13 @@ static bool new_links(const struct call *call, const struct plan *plan, struct a
         used |= 1ULL << link->rl;
         next_cell = link->cell + 1U;
     }
-    request->links = (link_request_list){links, count};
+    request->link_set.links = (link_request_list){links, count};
     return true;
 }
 
 /* The links that the plan names, or else all. */
-static bool existing_links(const struct call *call, const struct plan *plan, struct arena *arena,
-                           struct request *request, struct error *error)
+static bool existing_links(const struct call *call, const struct plan *plan, struct arena *arena, bool with_ssdt,
+                           link_request_list *list, struct error *error)
 {
     size_t count = plan->rls.count ? plan->rls.count : call->link_count;
     struct link_request *links = ARENA_ARRAY(arena, struct link_request, count);
@@ -64,10 +64,10 @@ static bool existing_links(const struct call *call, const struct plan *plan, str
         return FAIL(error, "out of memory");
     for (size_t i = 0; i < count; i++) {
         links[i].rl = item_or(&plan->rls, i, call->links[i].rl);
-        if (maybe_is(request->change.parameters[DSCH_PC], DSCH_PC_ON))
+        if (with_ssdt)
             links[i].dsch_pc_ssdt_id = some(item_or(&plan->ssdt_ids, i, links[i].rl % SSDT_IDS));
     }
-    request->links = (link_request_list){links, count};
+    *list = (link_request_list){links, count};
     return true;
 }
 
@@ -99,31 +99,37 @@ bool call_request(const struct call *call, enum procedure procedure, const struc
     case PROCEDURE_SETUP:
         request->context = (struct maybe){0};
         request->header.tdd = plan->tdd != UNSET;
-        request->gaps = activation(plan);
+        request->link_set.gaps = activation(plan);
         if (request->header.tdd && call->protocol == PROTOCOL_RNSAP)
             return FAIL(error, "TDD is supported over Iub only");
         return new_links(&(struct call){0}, plan, arena, request, error) &&
-               preset_setup(call, plan, request->links.items[0].rl, arena, &request->change, error);
+               preset_setup(call, plan, request->link_set.links.items[0].rl, arena, &request->link_set.change, error);
     case PROCEDURE_ADDITION:
         if (call->protocol == PROTOCOL_NBAP && plan->starts.count)
             return FAIL(error, "over Iub, new links take over the running gap patterns; none can be started");
-        request->stops_compressed_mode = plan->stop_gaps;
-        request->change.dchs_to_add = preset_dchs(call);
+        request->link_set.stops_gaps = plan->stop_gaps;
+        request->link_set.change.dchs_to_add = preset_dchs(call);
         if (plan->starts.count)
-            request->gaps = activation(plan);
+            request->link_set.gaps = activation(plan);
         return new_links(call, plan, arena, request, error);
     case PROCEDURE_DELETION:
-        return existing_links(call, plan, arena, request, error);
+        return existing_links(call, plan, arena, false, &request->link_set.links, error);
     case PROCEDURE_PREPARE:
     case PROCEDURE_RECONFIGURATION:
-        return preset_reconfiguration(call, plan, procedure == PROCEDURE_PREPARE, arena, &request->change, error) &&
-               (!(maybe_is(request->change.parameters[DSCH_PC], DSCH_PC_ON) || request->change.dchs_to_add.count) ||
-                existing_links(call, plan, arena, request, error));
+        return preset_reconfiguration(call, plan, procedure == PROCEDURE_PREPARE, arena,
+                                      &request->reconfiguration.change, error) &&
+               (!(maybe_is(request->reconfiguration.change.parameters[DSCH_PC], DSCH_PC_ON) ||
+                  request->reconfiguration.change.dchs_to_add.count) ||
+                existing_links(call, plan, arena,
+                               maybe_is(request->reconfiguration.change.parameters[DSCH_PC], DSCH_PC_ON),
+                               &request->reconfiguration.links, error));
     case PROCEDURE_COMMIT:
+        request->reconfiguration.cfn = plan->cfn;
+        request->reconfiguration.gaps = activation(plan);
+        return plan->cfn != UNSET || FAIL(error, "a %s needs a CFN", request_name(procedure));
     case PROCEDURE_COMPRESSED_MODE:
-        request->cfn = plan->cfn;
-        request->gaps = activation(plan);
-        request->gaps.present |= procedure == PROCEDURE_COMPRESSED_MODE;
+        request->gap_command.gaps = activation(plan);
+        request->gap_command.gaps.present = true;
         return plan->cfn != UNSET || FAIL(error, "a %s needs a CFN", request_name(procedure));
     case PROCEDURE_RESET:
         return reset_request(arena, request, error);
@@ -156,9 +162,9 @@ static struct call_radio radio_after(struct call_radio radio, const struct radio
 
 static void note_new_links(struct call *call, const struct request *request, const struct reply *reply)
 {
-    for (size_t i = 0; i < reply->links.count; i++) {
-        const struct link_result *result = &reply->links.items[i];
-        const struct link_request *asked = find_link_request(request->links, result->rl);
+    for (size_t i = 0; i < reply_links(reply).count; i++) {
+        const struct link_result *result = &reply_links(reply).items[i];
+        const struct link_request *asked = find_link_request(request_links(request), result->rl);
         if (result->fault.cause || !asked || call->link_count == MAX_LINKS)
             continue;
         call->links[call->link_count++] = (struct call_link){asked->rl, asked->frame_offset, asked->cell};
@@ -171,7 +177,7 @@ static void note_deletion(struct call *call, const struct request *request)
 {
     size_t kept = 0;
     for (size_t i = 0; i < call->link_count; i++)
-        if (!find_link_request(request->links, call->links[i].rl))
+        if (!find_link_request(request_links(request), call->links[i].rl))
             call->links[kept++] = call->links[i];
     call->link_count = kept;
 }
@@ -185,7 +191,7 @@ void call_update(struct call *call, const struct request *request, const struct 
                               .peer_context = request->peer_context.value,
                               .connection = call->connection,
                               .tdd = request->header.tdd};
-        call->radio = call->prepared = radio_after(call->radio, &request->change);
+        call->radio = call->prepared = radio_after(call->radio, &request->link_set.change);
     }
     if ((procedure == PROCEDURE_SETUP || procedure == PROCEDURE_ADDITION) && reply)
         note_new_links(call, request, reply);
@@ -193,7 +199,7 @@ void call_update(struct call *call, const struct request *request, const struct 
         return;
 
     if (procedure == PROCEDURE_PREPARE || procedure == PROCEDURE_RECONFIGURATION)
-        call->prepared = radio_after(call->radio, &request->change);
+        call->prepared = radio_after(call->radio, &request->reconfiguration.change);
     if (procedure == PROCEDURE_COMMIT || procedure == PROCEDURE_RECONFIGURATION)
         call->radio = call->prepared;
     else if (procedure == PROCEDURE_CANCEL)

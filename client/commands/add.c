@@ -10,7 +10,7 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
     size_t before = session.call.link_count;
     status = session_run(&session, PROCEDURE_ADDITION);
     if (session.call.link_count > before)
-        session_print_links(&session, &session.request.links);
+        session_print_links(&session, &session.request.link_set.links);
     return status;
 }
 

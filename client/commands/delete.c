@@ -16,8 +16,8 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
     session.plan->rls = (struct number_list){session.name.rl.present, {session.name.rl.value}};
     status = session_run(&session, PROCEDURE_DELETION);
 
-    for (size_t i = 0; !status && i < session.request.links.count; i++) {
-        unsigned context = session.call.context, rl = session.request.links.items[i].rl;
+    for (size_t i = 0; !status && i < session.request.link_set.links.count; i++) {
+        unsigned context = session.call.context, rl = session.request.link_set.links.items[i].rl;
         if (invocation->json)
             print_json(json_pack("{s:o, s:b}", "link", json_sprintf("%u:%u", context, rl), "deleted", true));
         else

@@ -21,7 +21,9 @@ static void on_unasked(const struct received *received, struct bytes pdu, void *
         session->error_cause = received->reply.fault.cause;
     }
     const struct request *request = &received->request;
-    for (size_t i = 0; received->verdict == RECEIVED_REQUEST && i < request->reset.items.count; i++) {
+    bool is_reset =
+        received->verdict == RECEIVED_REQUEST && procedure_family(request->header.procedure) == FAMILY_RESET;
+    for (size_t i = 0; is_reset && i < request->reset.items.count; i++) {
         complain(EXIT_DONE, "the node has reset context %u", request->reset.items.items[i].id);
         if (session->remote->protocol == PROTOCOL_RNSAP)
             connection_release(session->remote, request->reset.items.items[i].id, 0);
@@ -138,7 +140,7 @@ static const char *likely_reason(const struct session *session)
 {
     struct radio_config config;
     if (session->request.header.procedure != PROCEDURE_SETUP ||
-        radio_config_with(&(struct radio_config){0}, &session->request.change, session->arena, &config).cause)
+        radio_config_with(&(struct radio_config){0}, &session->request.link_set.change, session->arena, &config).cause)
         return NULL;
     return radio_config_check(&config, ALL_HARD_SPLIT_LENGTHS, session->arena).reason;
 }
@@ -167,8 +169,8 @@ static enum exit_status judge_reply(const struct session *session)
     if (!answer_is_proper(&request, reply, &error))
         return complain(EXIT_REFUSED, "%s", error.text);
     bool by_link = false;
-    for (size_t i = 0; i < reply->links.count; i++) {
-        const struct link_result *link = &reply->links.items[i];
+    for (size_t i = 0; i < reply_links(reply).count; i++) {
+        const struct link_result *link = &reply_links(reply).items[i];
         by_link |= link->fault.cause && report_refusal(session, reply->outcome, link->fault.cause, some(link->rl));
     }
     if (by_link || reply->outcome == OUTCOME_SUCCESS)

@@ -17,9 +17,9 @@ static enum protocol protocol_of(const struct runner *runner, size_t node)
 static void describe_reply(struct runner *runner, const struct reply *reply)
 {
     json_t *links = json_array(), *diagnostics = json_array();
-    for (size_t i = 0; reply && i < reply->links.count; i++)
-        json_array_append_new(links, json_pack("{si ss}", "rl", reply->links.items[i].rl, "cause",
-                                               cause_names[reply->links.items[i].fault.cause]));
+    for (size_t i = 0; reply && i < reply_links(reply).count; i++)
+        json_array_append_new(links, json_pack("{si ss}", "rl", reply_links(reply).items[i].rl, "cause",
+                                               cause_names[reply_links(reply).items[i].fault.cause]));
     for (size_t i = 0; reply && i < reply->diagnostics.ies.count; i++) {
         const struct ie_diagnosis *ie = &reply->diagnostics.ies.items[i];
         json_array_append_new(diagnostics,
@@ -39,18 +39,21 @@ static const struct reply *imagine_reply(struct runner *runner, const struct ste
     static const struct dch_bearer bearer = {.address = {.present = true, .port = 1}};
     static const struct ie_diagnosis diagnosis = {0};
     struct reply *reply = ARENA_NEW(&runner->scratch, struct reply);
-    size_t count = MAX(request->links.count, 1);
+    size_t count = MAX(request_links(request).count, 1);
     struct link_result *links = ARENA_ARRAY(&runner->scratch, struct link_result, count);
     if (!reply || !links)
         return NULL;
     for (size_t i = 0; i < count; i++)
-        links[i] =
-            (struct link_result){.rl = request->links.count ? request->links.items[i].rl : 0, .bearers = {&bearer, 1}};
+        links[i] = (struct link_result){.rl = request_links(request).count ? request_links(request).items[i].rl : 0,
+                                        .bearers = {&bearer, 1}};
     *reply = (struct reply){.header = request->header,
                             .context = some(1),
                             .peer_context = some(request->peer_context.value),
-                            .links = {links, count},
                             .diagnostics.ies = {&diagnosis, 1}};
+    if (procedure_family(request->header.procedure) == FAMILY_RECONFIGURATION)
+        reply->reconfiguration.links = (link_result_list){links, count};
+    else
+        reply->link_set.links = (link_result_list){links, count};
 
     struct reply shown = *reply;
     struct bytes pdu;
@@ -96,9 +99,9 @@ static bool remember(struct runner *runner, const struct step *step, struct outg
                      const struct request *request, const struct reply *reply)
 {
     enum procedure procedure = request->header.procedure;
-    for (size_t i = 0; reply && i < reply->links.count; i++)
-        for (size_t j = 0; j < reply->links.items[i].neighbours.count; j++)
-            note_cell(runner, reply->links.items[i].neighbours.items[j]);
+    for (size_t i = 0; reply && i < reply_links(reply).count; i++)
+        for (size_t j = 0; j < reply_links(reply).items[i].neighbours.count; j++)
+            note_cell(runner, reply_links(reply).items[i].neighbours.items[j]);
     if (procedure == PROCEDURE_RESET && request->reset.scope != RESET_CONTEXTS && reply &&
         reply->outcome == OUTCOME_SUCCESS)
         forget_links(runner, sent.node);
@@ -118,10 +121,10 @@ static bool remember(struct runner *runner, const struct step *step, struct outg
 /* A node may take a request that it should have refused, and its links must still be deleted in the end. */
 static link_request_list links_that_came_up(struct runner *runner, const struct reply *reply)
 {
-    struct link_request *links = ARENA_ARRAY(&runner->scratch, struct link_request, reply->links.count);
-    for (size_t i = 0; links && i < reply->links.count; i++)
-        links[i].rl = reply->links.items[i].rl;
-    return (link_request_list){links, links ? reply->links.count : 0};
+    struct link_request *links = ARENA_ARRAY(&runner->scratch, struct link_request, reply_links(reply).count);
+    for (size_t i = 0; links && i < reply_links(reply).count; i++)
+        links[i].rl = reply_links(reply).items[i].rl;
+    return (link_request_list){links, links ? reply_links(reply).count : 0};
 }
 
 /* What was sent is read back from its octets, since an edit may have changed it. */
@@ -141,8 +144,8 @@ static enum exit_status converse(struct runner *runner, const struct step *step,
     if (status)
         return status;
     describe_reply(runner, reply);
-    if (reply && sent->verdict != RECEIVED_REQUEST)
-        sent->request.links = links_that_came_up(runner, reply);
+    if (reply && sent->verdict != RECEIVED_REQUEST && procedure_family(request->header.procedure) == FAMILY_LINK)
+        sent->request.link_set.links = links_that_came_up(runner, reply);
     if (!remember(runner, step, outgoing, request, reply))
         return EXIT_USAGE;
     return !reply || answer_is_proper(request, reply, &runner->error) ? EXIT_DONE : EXIT_REFUSED;
@@ -177,7 +180,7 @@ enum exit_status run_procedure(struct runner *runner, const struct step *step, s
     if ((!leg && procedure != PROCEDURE_SETUP) ||
         !call_request(call, procedure, plan, &runner->scratch, &request, &runner->error))
         return EXIT_USAGE;
-    if (procedure == PROCEDURE_DELETION && !request.links.count)
+    if (procedure == PROCEDURE_DELETION && !request.link_set.links.count)
         return STEP_FAILS(runner, EXIT_USAGE, "'%s' has no links left; name one with rl", step->ue);
     return ask(runner, step, node, call, &request);
 }
