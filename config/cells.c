@@ -33,15 +33,15 @@ static const struct option_group neighbour_groups[] = {{capability_keys, 0}, {0}
 static const struct option_group cell_groups[] = {{capability_keys, 0}, {own_cell_keys, 0}, {0}};
 
 /* An item is a mapping, or just the id. */
-static bool read_fields(const struct node *item, const struct option_group *groups, struct arena *arena,
+static bool read_fields(const struct yaml_value *item, const struct option_group *groups, struct arena *arena,
                         struct cell_fields *fields, struct error *error)
 {
     fields->id = -1;
-    if (item->kind != NODE_MAPPING)
-        return node_set_option(item, "id", groups, fields, arena, error);
-    const struct node *neighbours = groups == cell_groups ? node_find(item, "neighbours") : NULL;
+    if (item->kind != VALUE_IS_MAPPING)
+        return document_set_option(item, "id", groups, fields, arena, error);
+    const struct yaml_value *neighbours = groups == cell_groups ? document_find(item, "neighbours") : NULL;
     FOR_EACH_CHILD (entry, item)
-        if (entry != neighbours && !node_set_option(entry, entry->key, groups, fields, arena, error))
+        if (entry != neighbours && !document_set_option(entry, entry->key, groups, fields, arena, error))
             return false;
     return fields->id >= 0 || FAIL_ON(item, error, "a cell needs an id");
 }
@@ -54,13 +54,13 @@ static bool is_host_name(const char *host)
     return length && !host[length];
 }
 
-static bool place_at_node_b(const struct node *item, const struct cell_fields *fields, struct node_b_address *node_bs,
-                            size_t *count, uint8_t *place, struct error *error)
+static bool place_at_node_b(const struct yaml_value *item, const struct cell_fields *fields,
+                            struct node_b_address *node_bs, size_t *count, uint8_t *place, struct error *error)
 {
     struct node_b_address address = {.port = SCTP_DEFAULT_NBAP_PORT, .udp_port = fields->node_b_udp_port};
     if (!net_split_host_port(fields->node_b, address.host, &address.port, error) || !is_host_name(address.host) ||
         !address.port)
-        return FAIL_ON(node_find(item, "node_b"), error, "node_b: '%s' is not HOST or HOST:PORT", fields->node_b);
+        return FAIL_ON(document_find(item, "node_b"), error, "node_b: '%s' is not HOST or HOST:PORT", fields->node_b);
     bool is_v6 = strchr(address.host, ':') != NULL;
     int length = snprintf(address.name, sizeof address.name, "%s%s%s:%u", is_v6 ? "[" : "", address.host,
                           is_v6 ? "]" : "", address.port);
@@ -89,14 +89,14 @@ static struct cell *listed_cell(const struct cells *cells, uint16_t id)
 }
 
 /* A neighbour that is one of our own cells is as flexible as that, unless it says otherwise. */
-static bool read_neighbours(const struct node *item, const struct cells *cells, struct arena *arena,
+static bool read_neighbours(const struct yaml_value *item, const struct cells *cells, struct arena *arena,
                             struct error *error)
 {
-    const struct node *list = node_find(item, "neighbours");
+    const struct yaml_value *list = document_find(item, "neighbours");
     struct cell_fields fields = {0};
-    if (!list || list->kind == NODE_EMPTY)
+    if (!list || list->kind == VALUE_IS_EMPTY)
         return true;
-    if (list->kind != NODE_LIST || list->count > MAX_NEIGHBOURS)
+    if (list->kind != VALUE_IS_LIST || list->count > MAX_NEIGHBOURS)
         return FAIL_ON(list, error, "neighbours: expected a list of up to %d cells, such as [1002, 1003]",
                        MAX_NEIGHBOURS);
     struct cell_capability *neighbours = ARENA_ARRAY(arena, struct cell_capability, list->count);
@@ -110,16 +110,16 @@ static bool read_neighbours(const struct node *item, const struct cells *cells, 
         if (!read_fields(neighbour, neighbour_groups, arena, &fields, error))
             return false;
         const struct cell *own = listed_cell(cells, fields.id);
-        if (!node_find(neighbour, "flexible_hard_split"))
+        if (!document_find(neighbour, "flexible_hard_split"))
             fields.flexible_hard_split = !own || own->flexible_hard_split;
         neighbours[cell->neighbours.count++] = (struct cell_capability){fields.id, fields.flexible_hard_split};
     }
     return true;
 }
 
-bool cells_read(const struct node *list, struct arena *arena, struct cells *cells, struct error *error)
+bool cells_read(const struct yaml_value *list, struct arena *arena, struct cells *cells, struct error *error)
 {
-    if (list->kind != NODE_LIST && list->kind != NODE_EMPTY)
+    if (list->kind != VALUE_IS_LIST && list->kind != VALUE_IS_EMPTY)
         return FAIL_ON(list, error, "cells: expected a list, such as [{id: 1001}, {id: 1002}]");
     struct cell *items = ARENA_ARRAY(arena, struct cell, list->count);
     struct node_b_address *node_bs = ARENA_ARRAY(arena, struct node_b_address, MIN(list->count, MAX_NODE_BS));
@@ -134,7 +134,7 @@ bool cells_read(const struct node *list, struct arena *arena, struct cells *cell
             return false;
         if (seen[fields.id])
             return FAIL_ON(item, error, "cell %d is listed twice", (int)fields.id);
-        if (!fields.node_b && node_find(item, "node_b_udp_port"))
+        if (!fields.node_b && document_find(item, "node_b_udp_port"))
             return FAIL_ON(item, error, "node_b_udp_port needs node_b");
         seen[fields.id] = true;
         struct cell *cell = &items[cells->list.count++];

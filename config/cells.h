@@ -25,7 +25,7 @@ struct cells {
     LIST_OF(struct node_b_address) node_bs;
 };
 
-bool cells_read(const struct node *list, struct arena *arena, struct cells *cells, struct error *error);
+bool cells_read(const struct yaml_value *list, struct arena *arena, struct cells *cells, struct error *error);
 
 /* False if the cell is not ours. */
 bool cells_find(const struct cells *cells, uint16_t id, struct cell *cell);

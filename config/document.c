@@ -99,7 +99,7 @@ static bool fail_here(const struct reader *reader, const char *cause)
     return fail_at_line(reader, reader->event.start_mark.line + 1, cause);
 }
 
-static bool read_scalar(struct reader *reader, struct node *node)
+static bool read_scalar(struct reader *reader, struct yaml_value *yaml)
 {
     const char *text = (const char *)reader->event.data.scalar.value;
     size_t length = reader->event.data.scalar.length;
@@ -108,30 +108,30 @@ static bool read_scalar(struct reader *reader, struct node *node)
     if (reader->event.data.scalar.style == YAML_PLAIN_SCALAR_STYLE &&
         (!length || strcmp(text, "~") == 0 || strcasecmp(text, "null") == 0))
         return true;
-    node->kind = NODE_SCALAR;
-    node->text = arena_strndup(reader->arena, text, length);
-    return node->text || fail_here(reader, "the file is too large");
+    yaml->kind = VALUE_IS_SCALAR;
+    yaml->text = arena_strndup(reader->arena, text, length);
+    return yaml->text || fail_here(reader, "the file is too large");
 }
 
-static struct node *read_node(struct reader *reader, unsigned depth);
+static struct yaml_value *read_value(struct reader *reader, unsigned depth);
 
-static struct node *read_entry(struct reader *reader, const struct node *mapping, unsigned depth)
+static struct yaml_value *read_entry(struct reader *reader, const struct yaml_value *mapping, unsigned depth)
 {
-    const struct node *key = read_node(reader, depth);
+    const struct yaml_value *key = read_value(reader, depth);
     if (!key)
         return NULL;
-    const struct node *earlier = node_find(mapping, key->text);
-    if (key->kind != NODE_SCALAR)
+    const struct yaml_value *earlier = document_find(mapping, key->text);
+    if (key->kind != VALUE_IS_SCALAR)
         error_set(reader->error, "a key must be a word");
     else if (earlier)
         error_set(reader->error, "repeated key '%s'; it is first given on line %u", key->text, earlier->line);
     else if (mapping->count == MAX_KEYS)
         error_set(reader->error, "more than %d keys in one mapping", MAX_KEYS);
     else {
-        struct node *value = advance(reader) ? read_node(reader, depth) : NULL;
+        struct yaml_value *value = advance(reader) ? read_value(reader, depth) : NULL;
         /* The list item "- fd00::" is valid YAML, but means the key "fd00:" with no value. */
         bool key_ends_in_colon = key->text[0] && key->text[strlen(key->text) - 1] == ':';
-        if (value && value->kind == NODE_EMPTY && key_ends_in_colon && has_bare_address(reader, key->line))
+        if (value && value->kind == VALUE_IS_EMPTY && key_ends_in_colon && has_bare_address(reader, key->line))
             return NULL;
         if (value) {
             value->key = key->text;
@@ -139,19 +139,20 @@ static struct node *read_entry(struct reader *reader, const struct node *mapping
         }
         return value;
     }
-    node_locate(key, reader->error);
+    document_locate(key, reader->error);
     return NULL;
 }
 
-static bool read_children(struct reader *reader, struct node *parent, enum node_kind kind, unsigned depth)
+static bool read_children(struct reader *reader, struct yaml_value *parent, enum yaml_value_kind kind, unsigned depth)
 {
     parent->kind = kind;
     if (depth == DOCUMENT_MAX_DEPTH)
         return fail_here(reader, "nested too deeply");
-    for (const struct node **tail = &parent->first; advance(reader); parent->count++) {
+    for (const struct yaml_value **tail = &parent->first; advance(reader); parent->count++) {
         if (reader->event.type == YAML_SEQUENCE_END_EVENT || reader->event.type == YAML_MAPPING_END_EVENT)
             return true;
-        struct node *child = kind == NODE_LIST ? read_node(reader, depth + 1) : read_entry(reader, parent, depth + 1);
+        struct yaml_value *child =
+            kind == VALUE_IS_LIST ? read_value(reader, depth + 1) : read_entry(reader, parent, depth + 1);
         if (!child)
             return false;
         *tail = child;
@@ -160,16 +161,16 @@ static bool read_children(struct reader *reader, struct node *parent, enum node_
     return false;
 }
 
-static bool fill_node(struct reader *reader, struct node *node, unsigned depth)
+static bool fill_value(struct reader *reader, struct yaml_value *yaml, unsigned depth)
 {
-    *node = (struct node){.source = reader->source, .line = reader->event.start_mark.line + 1, .text = ""};
+    *yaml = (struct yaml_value){.source = reader->source, .line = reader->event.start_mark.line + 1, .text = ""};
     switch (reader->event.type) {
     case YAML_SCALAR_EVENT:
-        return read_scalar(reader, node);
+        return read_scalar(reader, yaml);
     case YAML_SEQUENCE_START_EVENT:
-        return read_children(reader, node, NODE_LIST, depth);
+        return read_children(reader, yaml, VALUE_IS_LIST, depth);
     case YAML_MAPPING_START_EVENT:
-        return read_children(reader, node, NODE_MAPPING, depth);
+        return read_children(reader, yaml, VALUE_IS_MAPPING, depth);
     case YAML_ALIAS_EVENT:
         return fail_here(reader, "aliases (*name) are not supported; write the value out");
     default:
@@ -177,13 +178,13 @@ static bool fill_node(struct reader *reader, struct node *node, unsigned depth)
     }
 }
 
-static struct node *read_node(struct reader *reader, unsigned depth)
+static struct yaml_value *read_value(struct reader *reader, unsigned depth)
 {
-    struct node *node = ARENA_NEW(reader->arena, struct node);
-    return (node ? fill_node(reader, node, depth) : fail_here(reader, "the file is too large")) ? node : NULL;
+    struct yaml_value *yaml = ARENA_NEW(reader->arena, struct yaml_value);
+    return (yaml ? fill_value(reader, yaml, depth) : fail_here(reader, "the file is too large")) ? yaml : NULL;
 }
 
-/* Steps to the next node, or to the end of the text. */
+/* Steps to the next value, or to the end of the text. */
 static bool skip_markers(struct reader *reader)
 {
     while (advance(reader)) {
@@ -194,14 +195,14 @@ static bool skip_markers(struct reader *reader)
     return false;
 }
 
-static const struct node *read_document(struct reader *reader)
+static const struct yaml_value *read_document(struct reader *reader)
 {
-    const struct node *root = skip_markers(reader) ? read_node(reader, 0) : NULL;
+    const struct yaml_value *root = skip_markers(reader) ? read_value(reader, 0) : NULL;
     while (root && reader->event.type != YAML_STREAM_END_EVENT) {
-        const struct node *more = skip_markers(reader) ? read_node(reader, 0) : NULL;
+        const struct yaml_value *more = skip_markers(reader) ? read_value(reader, 0) : NULL;
         if (!more)
             return NULL;
-        if (more->kind != NODE_EMPTY) {
+        if (more->kind != VALUE_IS_EMPTY) {
             fail_at_line(reader, more->line, "a second document (after '---') is not supported");
             return NULL;
         }
@@ -209,7 +210,7 @@ static const struct node *read_document(struct reader *reader)
     return root;
 }
 
-const struct node *document_parse(struct bytes text, const char *source, struct arena *arena, struct error *error)
+const struct yaml_value *document_parse(struct bytes text, const char *source, struct arena *arena, struct error *error)
 {
     struct reader reader = {.text = text, .source = source, .arena = arena, .error = error};
     if (!yaml_parser_initialize(&reader.parser)) {
@@ -217,7 +218,7 @@ const struct node *document_parse(struct bytes text, const char *source, struct 
         return NULL;
     }
     yaml_parser_set_input_string(&reader.parser, text.size ? text.data : (const uint8_t *)"", text.size);
-    const struct node *root = read_document(&reader);
+    const struct yaml_value *root = read_document(&reader);
     yaml_event_delete(&reader.event);
     yaml_parser_delete(&reader.parser);
     return root;
@@ -238,16 +239,16 @@ static bool read_file(const char *path, struct buffer *text, struct error *error
     return !text->failed || FAIL(error, "%s: larger than %d MiB", path, DOCUMENT_MAX_BYTES >> 20);
 }
 
-const struct node *document_load(const char *path, struct arena *arena, struct error *error)
+const struct yaml_value *document_load(const char *path, struct arena *arena, struct error *error)
 {
     struct buffer text = {.limit = DOCUMENT_MAX_BYTES};
-    const struct node *root =
+    const struct yaml_value *root =
         read_file(path, &text, error) ? document_parse(buffer_bytes(&text), path, arena, error) : NULL;
     buffer_free(&text);
     return root;
 }
 
-const struct node *node_find(const struct node *mapping, const char *key)
+const struct yaml_value *document_find(const struct yaml_value *mapping, const char *key)
 {
     FOR_EACH_CHILD (child, mapping)
         if (child->key && option_names_match(child->key, key))
@@ -255,10 +256,10 @@ const struct node *node_find(const struct node *mapping, const char *key)
     return NULL;
 }
 
-void node_locate(const struct node *node, struct error *error)
+void document_locate(const struct yaml_value *yaml, struct error *error)
 {
-    if (node->line)
-        error_prefix(error, "%s:%u", node->source, node->line);
+    if (yaml->line)
+        error_prefix(error, "%s:%u", yaml->source, yaml->line);
     else
-        error_prefix(error, "%s", node->source);
+        error_prefix(error, "%s", yaml->source);
 }

@@ -1,4 +1,4 @@
-/* A YAML file as a tree in which every node knows its line. Config files and scenarios are both read through it. */
+/* A YAML file as a tree in which every value knows its line. Config files and scenarios are both read through it. */
 #pragma once
 
 #include "base/arena.h"
@@ -7,39 +7,42 @@
 
 enum { DOCUMENT_MAX_BYTES = 4 << 20, DOCUMENT_MAX_DEPTH = 32 };
 
-enum node_kind { NODE_EMPTY, NODE_SCALAR, NODE_LIST, NODE_MAPPING };
+enum yaml_value_kind { VALUE_IS_EMPTY, VALUE_IS_SCALAR, VALUE_IS_LIST, VALUE_IS_MAPPING };
 
-struct node {
-    enum node_kind kind;
+struct yaml_value {
+    enum yaml_value_kind kind;
     const char *source; /* the file's name */
     unsigned line;      /* from 1; that of the key, if there is one. 0 for a source without lines */
     const char *key;    /* in a mapping; NULL elsewhere */
     const char *text;   /* of a scalar; "" otherwise */
-    const struct node *first, *next;
+    const struct yaml_value *first, *next;
     size_t count; /* of children */
 };
 
 // NOLINTNEXTLINE(bugprone-macro-parentheses): it declares `child`
-#define FOR_EACH_CHILD(child, parent) for (const struct node *child = (parent)->first; child; (child) = (child)->next)
+#define FOR_EACH_CHILD(child, parent)                                                                                  \
+    for (const struct yaml_value *child = (parent)->first; child; (child) = (child)->next)
 
-/* These refuse a repeated key, a tab used as indent, an alias and a second document. An empty file is NODE_EMPTY. */
-const struct node *document_parse(struct bytes text, const char *source, struct arena *arena, struct error *error);
-const struct node *document_load(const char *path, struct arena *arena, struct error *error);
+/* These refuse a repeated key, a tab used as indent, an alias and a second document. An empty file is VALUE_IS_EMPTY.
+ */
+const struct yaml_value *document_parse(struct bytes text, const char *source, struct arena *arena,
+                                        struct error *error);
+const struct yaml_value *document_load(const char *path, struct arena *arena, struct error *error);
 
 /* Keys ignore case, and '-' and '_' are the same. NULL if there is none such. */
-const struct node *node_find(const struct node *mapping, const char *key);
+const struct yaml_value *document_find(const struct yaml_value *mapping, const char *key);
 
 /* Puts "FILE:LINE: " in front of the error's text. */
-void node_locate(const struct node *node, struct error *error);
-#define FAIL_ON(node, error, ...) (error_set(error, __VA_ARGS__), node_locate(node, error), false)
+void document_locate(const struct yaml_value *yaml, struct error *error);
+#define FAIL_ON(yaml, error, ...) (error_set(error, __VA_ARGS__), document_locate(yaml, error), false)
 
 /*
- * Sets the option called `name` from a node, with the place in any error. A list of scalars is given item by item to
+ * Sets the option called `name` from a value, with the place in any error. A list of scalars is given item by item to
  * OPTION_TEXTS, and joined by commas for OPTION_CUSTOM, where a mapping becomes "key=value,key=value" and a list of
  * mappings is given one by one.
  */
-bool node_set_option(const struct node *node, const char *name, const struct option_group *groups, void *values,
-                     struct arena *arena, struct error *error);
-/* The same for each entry of a mapping, by its key. An empty node sets nothing. */
-bool node_set_options(const struct node *mapping, const struct option_group *groups, void *values, struct arena *arena,
-                      struct error *error);
+bool document_set_option(const struct yaml_value *yaml, const char *name, const struct option_group *groups,
+                         void *values, struct arena *arena, struct error *error);
+/* The same for each entry of a mapping, by its key. An empty value sets nothing. */
+bool document_set_options(const struct yaml_value *mapping, const struct option_group *groups, void *values,
+                          struct arena *arena, struct error *error);

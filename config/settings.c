@@ -209,36 +209,37 @@ static const char *first_key_in(const char *section)
     return NULL;
 }
 
-static bool read_key(struct reading *reading, const struct node *node, const char *name)
+static bool read_key(struct reading *reading, const struct yaml_value *yaml, const char *name)
 {
     const struct option_spec *key = option_find(key_groups, name, &(size_t){0});
     if (key) {
         /* `nbap.port: 1` and `nbap: {port: 1}` are the same key. */
         unsigned *given = &reading->given_on_line[key - keys];
         if (*given)
-            return FAIL_ON(node, reading->error, "repeated key '%s'; it is first given on line %u", name, *given - 1);
-        *given = node->line + 1;
+            return FAIL_ON(yaml, reading->error, "repeated key '%s'; it is first given on line %u", name, *given - 1);
+        *given = yaml->line + 1;
         if (strcmp(key->name, "cells") == 0)
-            return cells_read(node, reading->arena, &reading->settings->cells, reading->error);
-        if (key->kind == OPTION_TEXT && (node->kind == NODE_EMPTY || (node->kind == NODE_SCALAR && !*node->text)))
+            return cells_read(yaml, reading->arena, &reading->settings->cells, reading->error);
+        if (key->kind == OPTION_TEXT &&
+            (yaml->kind == VALUE_IS_EMPTY || (yaml->kind == VALUE_IS_SCALAR && !*yaml->text)))
             return option_set(key, reading->settings, NULL, reading->error);
-    } else if (first_key_in(name) && node->kind != NODE_MAPPING) {
-        return node->kind == NODE_EMPTY ||
-               FAIL_ON(node, reading->error, "'%s' holds keys, such as '%s', not a value", name, first_key_in(name));
-    } else if (node->kind == NODE_MAPPING && node->count) {
-        FOR_EACH_CHILD (entry, node)
+    } else if (first_key_in(name) && yaml->kind != VALUE_IS_MAPPING) {
+        return yaml->kind == VALUE_IS_EMPTY ||
+               FAIL_ON(yaml, reading->error, "'%s' holds keys, such as '%s', not a value", name, first_key_in(name));
+    } else if (yaml->kind == VALUE_IS_MAPPING && yaml->count) {
+        FOR_EACH_CHILD (entry, yaml)
             if (!read_key(reading, entry, arena_printf(reading->arena, "%s.%s", name, entry->key)))
                 return false;
         return true;
     } else if (first_key_in(name)) {
         return true;
     }
-    return node_set_option(node, name, key_groups, reading->settings, reading->arena, reading->error);
+    return document_set_option(yaml, name, key_groups, reading->settings, reading->arena, reading->error);
 }
 
-bool settings_read(struct settings *settings, const struct node *root, struct arena *arena, struct error *error)
+bool settings_read(struct settings *settings, const struct yaml_value *root, struct arena *arena, struct error *error)
 {
-    if (root->kind != NODE_MAPPING && root->kind != NODE_EMPTY)
+    if (root->kind != VALUE_IS_MAPPING && root->kind != VALUE_IS_EMPTY)
         return FAIL_ON(root, error, "expected lines of the form 'key: value', with a space after the colon");
     struct reading reading = {.settings = settings, .arena = arena, .error = error};
     FOR_EACH_CHILD (entry, root)
@@ -253,13 +254,13 @@ bool settings_assign(struct settings *settings, const char *assignment, struct a
     if (!equals)
         return FAIL(error, "--set takes KEY=VALUE, not '%s'", assignment);
     const char *name = arena_printf(arena, "%.*s", (int)(equals - assignment), assignment), *text = equals + 1;
-    struct node plain = {.kind = NODE_SCALAR, .source = "--set", .text = text};
+    struct yaml_value plain = {.kind = VALUE_IS_SCALAR, .source = "--set", .text = text};
 
     /* What looks like YAML is read as that, but [::1]:50051 is an address. */
     size_t length = strlen(text);
     bool is_address = text[0] == '[' && strstr(name, "listen");
     bool is_yaml = length > 1 && strchr("[{\"'", text[0]) && strchr("]}\"'", text[length - 1]) && !is_address;
-    const struct node *value =
+    const struct yaml_value *value =
         is_yaml || option_names_match(name, "cells")
             ? document_parse((struct bytes){(const uint8_t *)text, length}, "--set", arena, error)
             : &plain;

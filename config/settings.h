@@ -70,7 +70,7 @@ struct settings {
 struct settings settings_default(void);
 
 /* Each lays its keys over `settings`, which then points into the arena. An assignment is KEY=VALUE. */
-bool settings_read(struct settings *settings, const struct node *root, struct arena *arena, struct error *error);
+bool settings_read(struct settings *settings, const struct yaml_value *root, struct arena *arena, struct error *error);
 bool settings_assign(struct settings *settings, const char *assignment, struct arena *arena, struct error *error);
 
 /* What no single key shows. */

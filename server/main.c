@@ -71,7 +71,7 @@ static bool read_settings(const struct arguments *arguments, struct arena *arena
                           struct error *error)
 {
     for (size_t i = 0; i < arguments->config_count; i++) {
-        const struct node *file = document_load(arguments->configs[i], arena, error);
+        const struct yaml_value *file = document_load(arguments->configs[i], arena, error);
         if (!file || !settings_read(settings, file, arena, error))
             return false;
     }

@@ -12,13 +12,14 @@ struct options {
 };
 
 /* A --node or --set that no file uses is a mistake, or the run would go to the wrong place unnoticed. */
-static bool is_used(const char *assignment, const char *section, const struct node *const *documents, size_t count)
+static bool is_used(const char *assignment, const char *section, const struct yaml_value *const *documents,
+                    size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        const struct node *entries = node_find(documents[i], section);
+        const struct yaml_value *entries = document_find(documents[i], section);
         if (!entries && strcmp(section, "nodes") == 0 && value_if_named(assignment, "node"))
             return true;
-        for (const struct node *entry = entries ? entries->first : NULL; entry; entry = entry->next)
+        for (const struct yaml_value *entry = entries ? entries->first : NULL; entry; entry = entry->next)
             if (value_if_named(assignment, entry->key))
                 return true;
     }
@@ -30,7 +31,7 @@ static bool read_all(const struct invocation *invocation, struct scenario *scena
     const struct scenario_settings *settings = &((const struct options *)invocation->options)->settings;
     struct arena *arena = invocation->arena;
     size_t count = invocation->argument_count;
-    const struct node **documents = ARENA_ARRAY(arena, const struct node *, count);
+    const struct yaml_value **documents = ARENA_ARRAY(arena, const struct yaml_value *, count);
     if (!documents || !scenarios)
         return FAIL(error, "out of memory");
     for (size_t i = 0; i < count; i++)

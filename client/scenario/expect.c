@@ -12,7 +12,7 @@
 static const char *const outcomes[] = {"success", "failure", "error-indication", "nothing", "not-found",
                                        "refused", NULL};
 
-static bool holds(struct runner *runner, const struct node *wanted, json_t *actual, const char *path);
+static bool holds(struct runner *runner, const struct yaml_value *wanted, json_t *actual, const char *path);
 
 /* ---- Single values ---- */
 
@@ -27,13 +27,13 @@ static bool is_same_text(const char *a, const char *b)
     }
 }
 
-static bool equals(const struct node *wanted, json_t *actual)
+static bool equals(const struct yaml_value *wanted, json_t *actual)
 {
     struct error ignored;
     double number;
     bool truth;
     bool wants_none =
-        wanted->kind == NODE_EMPTY || is_same_text(wanted->text, "absent") || is_same_text(wanted->text, "null");
+        wanted->kind == VALUE_IS_EMPTY || is_same_text(wanted->text, "absent") || is_same_text(wanted->text, "null");
     if (!actual || json_is_null(actual))
         return wants_none;
     if (is_same_text(wanted->text, "any"))
@@ -46,10 +46,10 @@ static bool equals(const struct node *wanted, json_t *actual)
     return json_is_string(actual) && is_same_text(wanted->text, json_string_value(actual));
 }
 
-static const char *describe_wanted(struct arena *arena, const struct node *wanted, const char *separator)
+static const char *describe_wanted(struct arena *arena, const struct yaml_value *wanted, const char *separator)
 {
-    if (wanted->kind != NODE_LIST)
-        return wanted->kind == NODE_SCALAR ? wanted->text : wanted->kind == NODE_EMPTY ? "null" : "{...}";
+    if (wanted->kind != VALUE_IS_LIST)
+        return wanted->kind == VALUE_IS_SCALAR ? wanted->text : wanted->kind == VALUE_IS_EMPTY ? "null" : "{...}";
     const char *text = "";
     FOR_EACH_CHILD (item, wanted)
         if (strlen(text) < sizeof(struct error))
@@ -68,9 +68,9 @@ static const char *describe_actual(struct arena *arena, json_t *actual)
     return text;
 }
 
-static bool differs(struct runner *runner, const struct node *wanted, json_t *actual, const char *path)
+static bool differs(struct runner *runner, const struct yaml_value *wanted, json_t *actual, const char *path)
 {
-    bool is_list = wanted->kind == NODE_LIST && json_is_array(actual);
+    bool is_list = wanted->kind == VALUE_IS_LIST && json_is_array(actual);
     return FAIL(&runner->error, "%s: expected %s%s%s, got %s", path, is_list ? "[" : "",
                 describe_wanted(&runner->scratch, wanted, is_list ? ", " : " or "), is_list ? "]" : "",
                 describe_actual(&runner->scratch, actual));
@@ -91,18 +91,18 @@ static json_t *member_of(json_t *object, const char *name, size_t length)
     return NULL;
 }
 
-static bool unknown_key(struct runner *runner, const struct node *entry, json_t *object)
+static bool unknown_key(struct runner *runner, const struct yaml_value *entry, json_t *object)
 {
     error_set(&runner->error, "expect: unknown key '%s'%s", entry->key, json_object_size(object) ? "; there are" : "");
     for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at))
         error_set(&runner->error, "%s%s %s", runner->error.text, at == json_object_iter(object) ? "" : ",",
                   json_object_iter_key(at));
-    node_locate(entry, &runner->error);
+    document_locate(entry, &runner->error);
     return false;
 }
 
 /* Follows a key such as "links[1].cause". In a rehearsal any item stands for all, and null for anything. */
-static bool follow(struct runner *runner, const struct node *entry, json_t **json)
+static bool follow(struct runner *runner, const struct yaml_value *entry, json_t **json)
 {
     for (const char *key = entry->key; *key && *json && !json_is_null(*json);) {
         json_t *parent = *json;
@@ -122,19 +122,19 @@ static bool follow(struct runner *runner, const struct node *entry, json_t **jso
     return true;
 }
 
-static bool entry_holds(struct runner *runner, const struct node *entry, json_t *object, const char *path)
+static bool entry_holds(struct runner *runner, const struct yaml_value *entry, json_t *object, const char *path)
 {
     return follow(runner, entry, &object) &&
            holds(runner, entry, object, arena_printf(&runner->scratch, "%s%s%s", path, *path ? "." : "", entry->key));
 }
 
 /* A list stands for an array, item by item, or else for a choice of values. */
-static bool list_holds(struct runner *runner, const struct node *wanted, json_t *actual, const char *path)
+static bool list_holds(struct runner *runner, const struct yaml_value *wanted, json_t *actual, const char *path)
 {
     size_t index = 0;
     if (!json_is_array(actual)) {
         FOR_EACH_CHILD (choice, wanted)
-            if (choice->kind == NODE_SCALAR && equals(choice, actual))
+            if (choice->kind == VALUE_IS_SCALAR && equals(choice, actual))
                 return true;
         return rehearsing(runner) || differs(runner, wanted, actual, path);
     }
@@ -149,11 +149,11 @@ static bool list_holds(struct runner *runner, const struct node *wanted, json_t 
     return true;
 }
 
-static bool holds(struct runner *runner, const struct node *wanted, json_t *actual, const char *path)
+static bool holds(struct runner *runner, const struct yaml_value *wanted, json_t *actual, const char *path)
 {
-    if (wanted->kind == NODE_LIST)
+    if (wanted->kind == VALUE_IS_LIST)
         return list_holds(runner, wanted, actual, path);
-    if (wanted->kind != NODE_MAPPING)
+    if (wanted->kind != VALUE_IS_MAPPING)
         return rehearsing(runner) || equals(wanted, actual) || differs(runner, wanted, actual, path);
     if (!rehearsing(runner) && !json_is_object(actual))
         return differs(runner, wanted, actual, path);
@@ -165,16 +165,16 @@ static bool holds(struct runner *runner, const struct node *wanted, json_t *actu
 
 /* ---- The whole ---- */
 
-static bool fields_hold(struct runner *runner, const struct node *fields)
+static bool fields_hold(struct runner *runner, const struct yaml_value *fields)
 {
-    if (fields->kind != NODE_MAPPING)
+    if (fields->kind != VALUE_IS_MAPPING)
         return FAIL_ON(fields, &runner->error, "fields: expected lines of the form 'path: value'");
     if (!runner->answer)
         return FAIL_ON(fields, &runner->error, "fields: there is no answer to look into");
     FOR_EACH_CHILD (entry, fields) {
         const struct value *value;
         if (!tree_find(runner->answer, entry->key, &value, &runner->error)) {
-            node_locate(entry, &runner->error);
+            document_locate(entry, &runner->error);
             return false;
         }
         json_t *actual = value && !rehearsing(runner) ? value_to_json(&runner->scratch, value) : NULL;
@@ -186,20 +186,20 @@ static bool fields_hold(struct runner *runner, const struct node *fields)
     return true;
 }
 
-static const struct node *part_of(const struct step *step, const char *key)
+static const struct yaml_value *part_of(const struct step *step, const char *key)
 {
-    return step->expect && step->expect->kind == NODE_MAPPING ? node_find(step->expect, key) : NULL;
+    return step->expect && step->expect->kind == VALUE_IS_MAPPING ? document_find(step->expect, key) : NULL;
 }
 
 /* "expect: failure" is short for "expect: {outcome: failure}". */
-static const struct node *wanted_outcome(const struct step *step)
+static const struct yaml_value *wanted_outcome(const struct step *step)
 {
-    return step->expect && step->expect->kind != NODE_MAPPING ? step->expect : part_of(step, "outcome");
+    return step->expect && step->expect->kind != VALUE_IS_MAPPING ? step->expect : part_of(step, "outcome");
 }
 
 bool expects_outcome(const struct step *step, const char *outcome)
 {
-    const struct node *wanted = wanted_outcome(step);
+    const struct yaml_value *wanted = wanted_outcome(step);
     if (!wanted)
         return false;
     FOR_EACH_CHILD (choice, wanted)
@@ -210,7 +210,7 @@ bool expects_outcome(const struct step *step, const char *outcome)
 
 bool expects_refusal(const struct step *step)
 {
-    const struct node *cause = part_of(step, "cause");
+    const struct yaml_value *cause = part_of(step, "cause");
     return expects_outcome(step, "failure") || expects_outcome(step, "error-indication") ||
            (!wanted_outcome(step) && cause && !is_same_text(cause->text, cause_names[CAUSE_NONE]));
 }
@@ -227,14 +227,14 @@ static bool outcome_holds(struct runner *runner, const struct step *step)
     return went_well(runner) || FAIL(&runner->error, "outcome: expected success, got %s", outcome);
 }
 
-static bool is_keyword(struct runner *runner, const struct node *wanted, const char *const *keywords)
+static bool is_keyword(struct runner *runner, const struct yaml_value *wanted, const char *const *keywords)
 {
     if (!wanted)
         return true;
     FOR_EACH_CHILD (choice, wanted)
         if (!is_keyword(runner, choice, keywords))
             return false;
-    return (wanted->kind == NODE_LIST && wanted->count) ||
+    return (wanted->kind == VALUE_IS_LIST && wanted->count) ||
            text_to_keyword(wanted->text, keywords, &(int){0}, &runner->error) ||
            FAIL_ON(wanted, &runner->error, "expect: %s", runner->error.text);
 }
@@ -250,7 +250,7 @@ bool meets_expectation(struct runner *runner, const struct step *step)
             error_set(&runner->error, "%s (%s)", runner->error.text, json_string_value(why));
         return false;
     }
-    if (!step->expect || step->expect->kind != NODE_MAPPING)
+    if (!step->expect || step->expect->kind != VALUE_IS_MAPPING)
         return true;
     FOR_EACH_CHILD (entry, step->expect)
         if (!(entry == part_of(step, "fields") ? fields_hold(runner, entry)

@@ -110,7 +110,7 @@ bool scenario_rehearse(const struct scenario *scenario, struct arena *arena, str
     *error = runner.error;
     if (step < end && !is_located(error, scenario->path)) {
         error_prefix(error, "%s", step->action->name);
-        node_locate(step->source, error);
+        document_locate(step->source, error);
     }
     finish(&runner);
     return step == end;

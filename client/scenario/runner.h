@@ -120,7 +120,7 @@ extern const struct peer_handler station_listener;
 /* ---- edits.c ---- */
 
 /* `edits` may be NULL. */
-bool apply_edits(struct runner *runner, const struct node *edits, struct tree *tree);
+bool apply_edits(struct runner *runner, const struct yaml_value *edits, struct tree *tree);
 
 /* ---- expect.c ---- */
 

@@ -91,16 +91,16 @@ static bool override_node(struct scenario_node *node, const char *text, struct a
     return true;
 }
 
-static bool add_node(struct scenario *scenario, const struct node *entry, const struct scenario_settings *settings,
-                     struct arena *arena, struct error *error)
+static bool add_node(struct scenario *scenario, const struct yaml_value *entry,
+                     const struct scenario_settings *settings, struct arena *arena, struct error *error)
 {
     if (scenario->node_count == MAX_NODES)
         return FAIL_ON(entry, error, "there are at most %d nodes", MAX_NODES);
     struct scenario_node *node = &scenario->nodes[scenario->node_count++];
     *node = (struct scenario_node){.name = entry ? entry->key : "node", .options = settings->defaults};
-    if (entry && entry->kind == NODE_MAPPING && (node_find(entry, "host") || node_find(entry, "grpc")))
+    if (entry && entry->kind == VALUE_IS_MAPPING && (document_find(entry, "host") || document_find(entry, "grpc")))
         node->options.host = node->options.grpc = NULL;
-    if (entry && !node_set_options(entry, node_groups, node, arena, error))
+    if (entry && !document_set_options(entry, node_groups, node, arena, error))
         return false;
     for (size_t i = 0; i < settings->nodes.count; i++) {
         const char *text = value_if_named(settings->nodes.items[i], node->name);
@@ -111,16 +111,16 @@ static bool add_node(struct scenario *scenario, const struct node *entry, const 
         return true;
     error_set(error, "node %s: pcap and transport hold for the whole run; give them as options", node->name);
     if (entry)
-        node_locate(entry, error);
+        document_locate(entry, error);
     return false;
 }
 
-static bool read_nodes(const struct node *nodes, const struct scenario_settings *settings, struct arena *arena,
+static bool read_nodes(const struct yaml_value *nodes, const struct scenario_settings *settings, struct arena *arena,
                        struct scenario *scenario, struct error *error)
 {
     if (!nodes)
         return add_node(scenario, NULL, settings, arena, error);
-    if (nodes->kind != NODE_MAPPING || !nodes->count)
+    if (nodes->kind != VALUE_IS_MAPPING || !nodes->count)
         return FAIL_ON(nodes, error, "nodes: expected lines of the form 'name: {host: ...}'");
     FOR_EACH_CHILD (entry, nodes)
         if (!add_node(scenario, entry, settings, arena, error))
@@ -146,35 +146,35 @@ static const struct action *action_named(const char *name)
     return NULL;
 }
 
-static bool unknown_step_key(const struct node *node, const char *key, struct error *error)
+static bool unknown_step_key(const struct yaml_value *yaml, const char *key, struct error *error)
 {
     static const char *const other_keys[] = {"expect", "edit", "name", "node", "timeout", NULL};
     for (const struct action *const *action = actions; *action; action++)
         if (text_is_near(key, (*action)->name))
-            return FAIL_ON(node, error, "unknown step '%s'; did you mean '%s'?", key, (*action)->name);
+            return FAIL_ON(yaml, error, "unknown step '%s'; did you mean '%s'?", key, (*action)->name);
     for (const char *const *other = other_keys; *other; other++)
         if (text_is_near(key, *other))
-            return FAIL_ON(node, error, "unknown key '%s'; did you mean '%s'?", key, *other);
+            return FAIL_ON(yaml, error, "unknown key '%s'; did you mean '%s'?", key, *other);
     error_set(error, "'%s' is not a step, nor one of name, node, ue, timeout, edit and expect. The steps are %s", key,
               actions[0]->name);
     for (const struct action *const *action = actions + 1; *action; action++)
         error_set(error, "%s, %s", error->text, (*action)->name);
-    node_locate(node, error);
+    document_locate(yaml, error);
     return false;
 }
 
-static bool read_action(const struct node *entry, struct step *step, struct arena *arena, struct error *error)
+static bool read_action(const struct yaml_value *entry, struct step *step, struct arena *arena, struct error *error)
 {
     const struct action *action = action_named(entry->key);
     if (step->action)
         return FAIL_ON(entry, error, "this step is a %s already; start the next with '- '", step->action->name);
     step->action = action;
-    if (action->main_option && (entry->kind == NODE_SCALAR || entry->kind == NODE_LIST))
-        return node_set_option(entry, action->main_option, action->options, &step->values, arena, error);
-    return node_set_options(entry, action->options, &step->values, arena, error);
+    if (action->main_option && (entry->kind == VALUE_IS_SCALAR || entry->kind == VALUE_IS_LIST))
+        return document_set_option(entry, action->main_option, action->options, &step->values, arena, error);
+    return document_set_options(entry, action->options, &step->values, arena, error);
 }
 
-static bool read_step_entry(const struct node *entry, struct step *step, struct arena *arena, struct error *error)
+static bool read_step_entry(const struct yaml_value *entry, struct step *step, struct arena *arena, struct error *error)
 {
     static const struct option_group groups[] = {{step_options, 0}, {0}};
     if (is_named(entry->key, "expect"))
@@ -184,7 +184,7 @@ static bool read_step_entry(const struct node *entry, struct step *step, struct 
     else if (action_named(entry->key))
         return read_action(entry, step, arena, error);
     else if (option_find(groups, entry->key, &(size_t){0}))
-        return node_set_option(entry, entry->key, groups, step, arena, error);
+        return document_set_option(entry, entry->key, groups, step, arena, error);
     else if (step->action && option_find(step->action->options, entry->key, &(size_t){0}))
         return FAIL_ON(entry, error, "'%s' belongs to %s: indent it further", entry->key, step->action->name);
     else
@@ -192,45 +192,46 @@ static bool read_step_entry(const struct node *entry, struct step *step, struct 
     return true;
 }
 
-static bool read_step(const struct node *node, const struct scenario *scenario, struct step *step, struct arena *arena,
-                      struct error *error)
+static bool read_step(const struct yaml_value *yaml, const struct scenario *scenario, struct step *step,
+                      struct arena *arena, struct error *error)
 {
-    *step = (struct step){.source = node, .ue = "ue", .values = unset_values};
-    if (node->kind == NODE_SCALAR && !(step->action = action_named(node->text)))
-        return unknown_step_key(node, node->text, error);
-    if (node->kind == NODE_MAPPING)
-        FOR_EACH_CHILD (entry, node)
+    *step = (struct step){.source = yaml, .ue = "ue", .values = unset_values};
+    if (yaml->kind == VALUE_IS_SCALAR && !(step->action = action_named(yaml->text)))
+        return unknown_step_key(yaml, yaml->text, error);
+    if (yaml->kind == VALUE_IS_MAPPING)
+        FOR_EACH_CHILD (entry, yaml)
             if (!read_step_entry(entry, step, arena, error))
                 return false;
     if (!step->action)
-        return FAIL_ON(node, error, "a step needs something to do, such as '- setup: {cell: 1001}'");
+        return FAIL_ON(yaml, error, "a step needs something to do, such as '- setup: {cell: 1001}'");
     if (step->edits && !step->action->sends_pdu)
         return FAIL_ON(step->edits, error, "a %s step has no PDU to edit", step->action->name);
     if (step->node_name && !find_node(scenario, step->node_name, &step->node, error))
-        return FAIL_ON(node_find(node, "node"), error, "%s", error->text);
+        return FAIL_ON(document_find(yaml, "node"), error, "%s", error->text);
     if (!step->name)
         step->name = step->action->name;
     return true;
 }
 
-static bool read_steps(const struct node *steps, struct arena *arena, struct scenario *scenario, struct error *error)
+static bool read_steps(const struct yaml_value *steps, struct arena *arena, struct scenario *scenario,
+                       struct error *error)
 {
-    if (steps->kind != NODE_LIST || !steps->count)
+    if (steps->kind != VALUE_IS_LIST || !steps->count)
         return FAIL_ON(steps, error, "steps: expected a list, such as '- setup: {cell: 1001}'");
     if (steps->count > MAX_STEPS || !(scenario->steps = ARENA_ARRAY(arena, struct step, steps->count)))
         return FAIL_ON(steps, error, "there are at most %d steps", MAX_STEPS);
-    FOR_EACH_CHILD (node, steps)
-        if (!read_step(node, scenario, &scenario->steps[scenario->step_count++], arena, error))
+    FOR_EACH_CHILD (yaml, steps)
+        if (!read_step(yaml, scenario, &scenario->steps[scenario->step_count++], arena, error))
             return false;
     return true;
 }
 
-bool scenario_read(const struct node *document, const struct scenario_settings *settings, struct arena *arena,
+bool scenario_read(const struct yaml_value *document, const struct scenario_settings *settings, struct arena *arena,
                    struct scenario *scenario, struct error *error)
 {
     static const struct option_group groups[] = {{scenario_options, 0}, {0}};
     *scenario = (struct scenario){.path = document->source, .name = document->source};
-    if (document->kind != NODE_MAPPING)
+    if (document->kind != VALUE_IS_MAPPING)
         return FAIL_ON(document, error, "a scenario starts with 'steps:', and then has a list of them");
     if (!substitute_variables(document, &settings->variables, arena, error))
         return false;
@@ -242,14 +243,14 @@ bool scenario_read(const struct node *document, const struct scenario_settings *
             if (!is_section && text_is_near(entry->key, sections[i]) && !is_named(entry->key, "name"))
                 return FAIL_ON(entry, error, "unknown key '%s'; did you mean '%s'?", entry->key, sections[i]);
         }
-        if (!is_section && !node_set_option(entry, entry->key, groups, scenario, arena, error))
+        if (!is_section && !document_set_option(entry, entry->key, groups, scenario, arena, error))
             return false;
     }
     for (size_t i = 0; i < scenario->fixed_split_cells.count; i++)
         if (!text_to_integer(scenario->fixed_split_cells.items[i], 0, UINT16_MAX, &(int64_t){0}, error))
-            return FAIL_ON(node_find(document, "fixed-split-cells"), error, "fixed-split-cells: %s", error->text);
-    if (!node_find(document, "steps"))
+            return FAIL_ON(document_find(document, "fixed-split-cells"), error, "fixed-split-cells: %s", error->text);
+    if (!document_find(document, "steps"))
         return FAIL_ON(document, error, "a scenario needs 'steps:'");
-    return read_nodes(node_find(document, "nodes"), settings, arena, scenario, error) &&
-           read_steps(node_find(document, "steps"), arena, scenario, error);
+    return read_nodes(document_find(document, "nodes"), settings, arena, scenario, error) &&
+           read_steps(document_find(document, "steps"), arena, scenario, error);
 }

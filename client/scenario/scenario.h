@@ -39,13 +39,13 @@ struct step_values {
 enum { NO_OFFSET = INT32_MIN };
 
 struct step {
-    const struct node *source;
+    const struct yaml_value *source;
     const struct action *action;
     const char *name, *node_name, *ue;
     size_t node;
     double timeout; /* 0 for the node's */
     struct step_values values;
-    const struct node *edits, *expect; /* may be NULL */
+    const struct yaml_value *edits, *expect; /* may be NULL */
 };
 
 struct scenario {
@@ -65,11 +65,11 @@ struct scenario_settings {
 };
 
 /* Errors name the file and the line. Everything lives in the arena. */
-bool scenario_read(const struct node *document, const struct scenario_settings *settings, struct arena *arena,
+bool scenario_read(const struct yaml_value *document, const struct scenario_settings *settings, struct arena *arena,
                    struct scenario *scenario, struct error *error);
 
 /* Puts in the value of each $NAME, from the command line or else from `variables` (variables.c). */
-bool substitute_variables(const struct node *document, const struct text_list *given, struct arena *arena,
+bool substitute_variables(const struct yaml_value *document, const struct text_list *given, struct arena *arena,
                           struct error *error);
 
 /* The value of a NAME=VALUE, if that is its name. */

@@ -5,7 +5,7 @@
 enum { LONGEST_VALUE = 1 << 20, LONGEST_NAME = 64 };
 
 struct variables {
-    const struct node *declared;
+    const struct yaml_value *declared;
     const struct text_list *given;
     struct arena *arena;
 };
@@ -18,7 +18,7 @@ const char *value_if_named(const char *assignment, const char *name)
 
 static const char *value_of(const struct variables *variables, const char *name)
 {
-    const struct node *declared = variables->declared ? node_find(variables->declared, name) : NULL;
+    const struct yaml_value *declared = variables->declared ? document_find(variables->declared, name) : NULL;
     const char *value = declared ? declared->text : NULL;
     for (size_t i = 0; declared && i < variables->given->count; i++)
         if (value_if_named(variables->given->items[i], declared->key))
@@ -42,33 +42,33 @@ static bool expand(const struct variables *variables, const char *text, struct b
     return buffer_printf(out, "%s", text) || FAIL(error, "the value is too long");
 }
 
-static bool substitute(const struct variables *variables, const struct node *node, struct error *error)
+static bool substitute(const struct variables *variables, const struct yaml_value *yaml, struct error *error)
 {
-    FOR_EACH_CHILD (child, node)
+    FOR_EACH_CHILD (child, yaml)
         if (child != variables->declared && !substitute(variables, child, error))
             return false;
-    if (!strchr(node->text, '$'))
+    if (!strchr(yaml->text, '$'))
         return true;
     struct buffer text = {.limit = LONGEST_VALUE};
-    bool ok = expand(variables, node->text, &text, error);
+    bool ok = expand(variables, yaml->text, &text, error);
     if (ok) /* the document is the scenario's own, in its arena */
-        ((struct node *)node)->text = arena_printf(variables->arena, "%s", (const char *)text.data);
+        ((struct yaml_value *)yaml)->text = arena_printf(variables->arena, "%s", (const char *)text.data);
     else
-        node_locate(node, error);
+        document_locate(yaml, error);
     buffer_free(&text);
     return ok;
 }
 
-bool substitute_variables(const struct node *document, const struct text_list *given, struct arena *arena,
+bool substitute_variables(const struct yaml_value *document, const struct text_list *given, struct arena *arena,
                           struct error *error)
 {
-    struct variables variables = {node_find(document, "variables"), given, arena};
+    struct variables variables = {document_find(document, "variables"), given, arena};
     if (!variables.declared)
         return substitute(&variables, document, error);
-    if (variables.declared->kind != NODE_MAPPING && variables.declared->kind != NODE_EMPTY)
+    if (variables.declared->kind != VALUE_IS_MAPPING && variables.declared->kind != VALUE_IS_EMPTY)
         return FAIL_ON(variables.declared, error, "variables: expected lines of the form 'name: value'");
     FOR_EACH_CHILD (variable, variables.declared)
-        if (variable->kind != NODE_SCALAR)
+        if (variable->kind != VALUE_IS_SCALAR)
             return FAIL_ON(variable, error, "%s: a variable takes one value", variable->key);
     return substitute(&variables, document, error);
 }

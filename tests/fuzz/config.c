@@ -7,7 +7,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct arena arena = {.limit = 16 << 20};
     struct error error = {""};
     struct settings settings = settings_default();
-    const struct node *root = document_parse((struct bytes){data, size}, "input", &arena, &error);
+    const struct yaml_value *root = document_parse((struct bytes){data, size}, "input", &arena, &error);
     REQUIRE((root && settings_read(&settings, root, &arena, &error) && settings_check(&settings, &error)) ||
             error.text[0]);
 

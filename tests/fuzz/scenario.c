@@ -8,7 +8,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct arena arena = {.limit = 64 << 20};
     struct scenario scenario;
     struct error error;
-    const struct node *document = document_parse((struct bytes){data, size}, "fuzz.yaml", &arena, &error);
+    const struct yaml_value *document = document_parse((struct bytes){data, size}, "fuzz.yaml", &arena, &error);
     if (document && scenario_read(document, &settings, &arena, &scenario, &error))
         scenario_rehearse(&scenario, &arena, &error);
     arena_free(&arena);

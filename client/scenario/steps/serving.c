@@ -173,9 +173,9 @@ static struct plan plan_of_further_link(const struct step *step, const struct ac
 static bool names_radio_options(const struct step *step)
 {
     static const struct option_group groups[] = {{radio_options, 0}, {0}};
-    const struct node *given = node_find(step->source, "join");
+    const struct yaml_value *given = document_find(step->source, "join");
     FOR_EACH_CHILD (entry, given)
-        if (option_find(groups, entry->key, &(size_t){0}) && entry != node_find(given, "no-dsch"))
+        if (option_find(groups, entry->key, &(size_t){0}) && entry != document_find(given, "no-dsch"))
             return true;
     return false;
 }

@@ -9,7 +9,7 @@ Test(settings, the_default_file_states_every_default)
     struct error error;
     static struct settings read;
     memset(&read.limits, 1, sizeof read.limits);
-    const struct node *file = document_parse(settings_default_file(), "tfcid.yaml", &arena, &error);
+    const struct yaml_value *file = document_parse(settings_default_file(), "tfcid.yaml", &arena, &error);
     cr_assert(file && settings_read(&read, file, &arena, &error), "%s", error.text);
     struct settings built_in = settings_default();
 
