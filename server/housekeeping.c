@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "base/log.h"
-#include "server/store/saving.h"
+#include "server/recovery/saving.h"
 
 enum { UNSAVED_CONTEXTS_A_SECOND = 4096 };
 

@@ -13,9 +13,11 @@
 #include "server/adapters/signalling.h"
 #include "server/drift/drift.h"
 #include "server/housekeeping.h"
+#include "server/recovery/orphans.h"
+#include "server/recovery/restore.h"
+#include "server/recovery/saving.h"
 #include "server/rpc/rpc.h"
-#include "server/store/orphans.h"
-#include "server/store/saving.h"
+#include "server/store/store.h"
 
 /* The largest reply: a full batch of Encode, or a full page of the largest links. */
 enum { SCRATCH_LIMIT = 64 << 20 };
@@ -101,7 +103,7 @@ void service_stop(struct service *service)
     if (service->sctp)
         sctp_stack_drain(service->sctp);
     saving_catch_up(service, SIZE_MAX);
-    store_free(service->store);
+    store_close(service->store);
     service->store = NULL;
     drift_stop(service);
     grpc_server_free(service->grpc);
@@ -117,7 +119,6 @@ void service_stop(struct service *service)
     config_pool_free(&service->pool);
     arena_free(&service->scratch);
     buffer_free(&service->columns);
-    buffer_free(&service->record);
     orphans_free(service->orphans);
     net_event_free(service->each_second);
     log_flush();

@@ -38,7 +38,6 @@ struct service {
     struct watcher *watchers;
     size_t watcher_count;
     struct orphans *orphans;
-    struct buffer record;  /* on its way to the store */
     struct id_set unsaved; /* contexts that have changed, though the change could not be stored */
     struct event *each_second;
     int64_t reported_ns_ahead;

@@ -41,7 +41,6 @@ struct statistics {
     uint64_t words_encoded, words_decoded;
     uint64_t frames[FP_VERDICT_COUNT], frames_relayed, frames_unused;
     uint64_t limit_hits[LIMIT_COUNT];
-    uint64_t store_commits, store_failures;
 };
 
 uint64_t statistics_link_count(const struct statistics *statistics);

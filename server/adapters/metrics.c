@@ -7,6 +7,7 @@
 #include "net/metrics_endpoint.h"
 #include "server/drift/drift.h"
 #include "server/rpc/rpc.h"
+#include "server/store/store.h"
 
 /* One metric and its samples. Label values are ours, or a Node B's name, in which the config allows no quote. */
 struct metric {
@@ -86,8 +87,8 @@ static void render_signalling(struct buffer *text, const struct service *service
         sample(node_bs, "node_b", service->settings->cells.node_bs.items[i].name, drift_is_connected(service, i + 1));
     struct metric commits =
         metric(text, "counter", "store_commits_total", "Groups of changes written to the state file.");
-    sample(commits, "outcome", "success", statistics->store_commits);
-    sample(commits, "outcome", "failure", statistics->store_failures);
+    sample(commits, "outcome", "success", store_counters(service->store).commits);
+    sample(commits, "outcome", "failure", store_counters(service->store).failures);
     single(text, "gauge", "unsaved_contexts", "Contexts whose last change has yet to reach the state file.",
            service->unsaved.count);
     metric(text, "gauge", "clock_ahead_seconds", "How far the frame clock is ahead of the host's time.");

@@ -5,7 +5,7 @@
 #include "asn1/pdu.h"
 #include "base/log.h"
 #include "net/iur/iur.h"
-#include "server/store/orphans.h"
+#include "server/recovery/orphans.h"
 
 static struct bearer_address bearer_host(const struct job *job)
 {

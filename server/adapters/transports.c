@@ -4,8 +4,8 @@
 #include "base/log.h"
 #include "net/iur/iur.h"
 #include "server/adapters/signalling.h"
+#include "server/recovery/orphans.h"
 #include "server/rpc/rpc.h"
-#include "server/store/orphans.h"
 
 /* Beyond those for the peers and for gRPC: the state file, listeners, look-ups and scrapes. */
 enum { SPARE_FILES = 128 };

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "server/executor/executor.h"
+#include "server/store/store.h"
 
 bool drift_start(struct service *service, struct error *error);
 /* Fails what is waiting for a Node B, while the serving RNCs can still be told. */
@@ -35,7 +36,7 @@ bool drift_is_resetting(const struct service *service);
 /* Forgets that a Node B may hold the context, wherever it is now known not to. */
 void drift_review_holdings(struct service *service, uint32_t context);
 /* At a start: the Node Bs that a stored holding names are owed a reset. */
-void drift_restore_holding(struct service *service, uint32_t context, struct bytes record);
+void drift_restore_holding(struct service *service, const struct holding *holding);
 /* Stores a holding for a restored context whose Node Bs are owed a reset. */
 void drift_keep_holding(struct service *service, uint32_t context);
 

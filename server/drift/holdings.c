@@ -1,8 +1,6 @@
 /*
  * Which Node Bs may hold a context. That is stored before one is asked, and forgotten only when it has said that it
  * holds nothing. So after a restart, however sudden, we know what to reset where.
- *
- * The record is the Node Bs' names, each with a NUL after it.
  */
 #include <string.h>
 
@@ -10,16 +8,14 @@
 
 bool holdings_store(struct service *service, uint32_t context, store_done *done, void *arg)
 {
-    struct buffer record = {.limit = MAX_NODE_BS * sizeof(struct node_b_address)};
+    const char *names[MAX_NODE_BS];
+    struct holding holding = {.context = context, .node_bs = names};
     for (size_t i = 0; i < service->drift->count; i++) {
         const struct node_b *node_b = &service->drift->node_bs[i];
         if (id_set_has(node_b->held, context))
-            buffer_append(&record, node_b->address->name, strlen(node_b->address->name) + 1);
+            names[holding.count++] = node_b->address->name;
     }
-    struct record_change change = {.kind = RECORD_HOLDING, .id = context, .record = buffer_bytes(&record)};
-    bool queued = !record.failed && store_put(service->store, &change, done, arg);
-    buffer_free(&record);
-    return queued;
+    return store_put_holding(service->store, &holding, done, arg);
 }
 
 void drift_review_holdings(struct service *service, uint32_t context)
@@ -43,26 +39,21 @@ void drift_review_holdings(struct service *service, uint32_t context)
         holdings_store(service, context, NULL, NULL);
 }
 
-static bool names(struct bytes record, const char *name)
+static bool names(const struct holding *holding, const char *name)
 {
-    while (record.size) {
-        size_t length = strnlen((const char *)record.data, record.size);
-        if (length == record.size)
-            return false;
-        if (strcasecmp((const char *)record.data, name) == 0)
+    for (size_t i = 0; i < holding->count; i++)
+        if (strcasecmp(holding->node_bs[i], name) == 0)
             return true;
-        record = (struct bytes){record.data + length + 1, record.size - length - 1};
-    }
     return false;
 }
 
-void drift_restore_holding(struct service *service, uint32_t context, struct bytes record)
+void drift_restore_holding(struct service *service, const struct holding *holding)
 {
     for (size_t i = 0; service->drift && i < service->drift->count; i++) {
         struct node_b *node_b = &service->drift->node_bs[i];
-        if (names(record, node_b->address->name)) {
-            id_set_add(node_b->held, context);
-            id_set_add(node_b->owed, context);
+        if (names(holding, node_b->address->name)) {
+            id_set_add(node_b->held, holding->context);
+            id_set_add(node_b->owed, holding->context);
         }
     }
 }

@@ -7,7 +7,8 @@
 #include "net/iur/iur.h"
 #include "net/timer.h"
 #include "server/drift/drift.h"
-#include "server/store/saving.h"
+#include "server/recovery/saving.h"
+#include "server/store/store.h"
 
 struct open_requests {
     uint64_t peer;
@@ -131,7 +132,7 @@ static void store_and_apply(struct job *job)
         apply(job);
         return;
     }
-    if (saving_put_context(service, job->entry->id, job->frozen, is_irrevocable(job), on_stored, job))
+    if (store_put_context(service->store, job->entry->id, job->frozen, is_irrevocable(job), on_stored, job))
         return;
     if (is_irrevocable(job)) {
         saving_postpone(service, job->entry->id);

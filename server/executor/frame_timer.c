@@ -2,7 +2,7 @@
 #include <event2/event.h>
 
 #include "server/executor/executor.h"
-#include "server/store/saving.h"
+#include "server/store/store.h"
 
 static void arm(struct service *service)
 {
@@ -31,7 +31,7 @@ static void settle(struct service *service, struct entry *entry)
     struct context *frozen = draft ? context_freeze(draft, &service->pool) : NULL;
     arena_free(&arena);
     if (frozen && service->store)
-        saving_put_context(service, entry->id, frozen, false, NULL, NULL);
+        store_put_context(service->store, entry->id, frozen, false, NULL, NULL);
     if (frozen)
         apply_context(service, entry, frozen, "clock");
     table_set_timer(&service->table, entry, frozen ? next_change(frozen) : situation.now + 1);

@@ -131,8 +131,7 @@ void rpc_advance_clock(struct grpc_call call, const void *request, void *arg)
     }
     job->origin.call = call;
     frame_timer_advance(service, frame);
-    if (!service->store ||
-        !store_put(service->store, &(struct record_change){.kind = RECORD_NONE}, on_clock_stored, job))
+    if (!service->store || !store_put_node(service->store, on_clock_stored, job))
         job_end(job, NO_FAULT);
 }
 

@@ -2,17 +2,11 @@
 #pragma once
 
 #include "base/buffer.h"
-#include "base/error.h"
+#include "server/store/store.h"
 
 enum { STATE_FORMAT_VERSION = 1 };
 
 struct database;
-
-/* What is kept besides the contexts. Both are 0 in a new file. */
-struct node_record {
-    uint32_t last_context;
-    int64_t frame;
-};
 
 enum record_kind {
     RECORD_NONE, /* only what is kept besides is stored */

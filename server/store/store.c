@@ -1,223 +1,118 @@
 #include "server/store/store.h"
 
-#include <event2/event.h>
-#include <pthread.h>
-#include <semaphore.h>
-#include <signal.h>
 #include <stdlib.h>
-#include <sys/eventfd.h>
-#include <unistd.h>
+#include <string.h>
 
-#include "base/log.h"
-#include "net/timer.h"
+#include "server/store/record.h"
+#include "server/store/writer.h"
 
-/* The open requests are limited, and each has one record; this is only a backstop. */
-enum { BATCH_LIMIT = 1 << 30 };
+enum { LARGEST_RECORD = 1 << 28 };
 
-struct change {
-    enum record_kind kind;
-    uint32_t id;
-    bool must_fit;
-    size_t offset, size; /* of its record, in the batch */
-    store_done *done;
-    void *arg;
-    bool failed;
-};
-
-struct batch {
-    struct buffer changes, records;
-    struct node_record node;
-    uint64_t commits, failures;
-    struct error failure; /* the last */
-};
-
-/* `writing` belongs to the writer from the post of `work` until it signals `finished`. */
 struct store {
-    struct service *service;
-    struct database *database;
-    struct batch filling, writing;
-    bool busy, has_thread;
-    pthread_t thread;
-    sem_t work;
-    int finished;
-    struct event *on_finished, *on_idle;
+    const struct cells *cells;
+    struct writer *writer;
+    struct buffer record;
 };
 
-static struct change *changes_of(const struct batch *batch, size_t *count)
+struct reading {
+    const struct store_visitor *visitor;
+    const struct cells *cells;
+    struct arena arena;
+    struct node_record node;
+    bool has_told_node;
+};
+
+static bool tell_node(struct reading *reading, struct error *error)
 {
-    *count = batch->changes.size / sizeof(struct change);
-    return (struct change *)batch->changes.data;
+    if (reading->has_told_node)
+        return true;
+    reading->has_told_node = true;
+    return reading->visitor->node(&reading->node, reading->visitor->arg, error);
 }
 
-static bool commit(struct database *database, struct batch *batch, const struct change *changes, size_t count)
+static bool read_holding(const struct store_visitor *visitor, uint32_t id, struct bytes record, struct error *error)
 {
-    database_begin(database);
-    for (const struct change *change = changes; change < changes + count; change++) {
-        struct bytes record = {change->size ? batch->records.data + change->offset : NULL, change->size};
-        database_put(database, &(struct record_change){change->kind, change->id, record, change->must_fit});
-    }
-    bool committed = database_commit(database, batch->node, &batch->failure);
-    batch->commits += committed;
-    return committed;
-}
-
-static size_t count_that_fit_the_log(const struct database *database, const struct change *changes, size_t most)
-{
-    size_t count = 1;
-    size_t bytes = changes[0].size;
-    while (count < most && database_log_has_room(database, count + 1, bytes + changes[count].size))
-        bytes += changes[count++].size;
-    return count;
-}
-
-/* No change may fail because of those beside it, so after a failure they are tried in ever smaller groups. */
-static void write_batch(struct database *database, struct batch *batch)
-{
-    size_t left;
-    struct change *changes = changes_of(batch, &left);
-    size_t group = left;
-    while (left) {
-        size_t count = count_that_fit_the_log(database, changes, MIN(group, left));
-        bool committed = commit(database, batch, changes, count);
-        if (!committed && count > 1) {
-            group = count / 2;
+    const char *names[MAX_NODE_BS];
+    struct holding holding = {.context = id, .node_bs = names};
+    size_t start = 0;
+    for (size_t i = 0; i < record.size && holding.count < MAX_NODE_BS; i++) {
+        if (record.data[i])
             continue;
-        }
-        /* A failure empties the log, which may be all that the change needed. */
-        if (!committed && !commit(database, batch, changes, 1)) {
-            changes->failed = true;
-            batch->failures++;
-        }
-        group = committed ? 2 * count : 1;
-        changes += count;
-        left -= count;
+        names[holding.count++] = (const char *)record.data + start;
+        start = i + 1;
     }
+    return visitor->holding(&holding, visitor->arg, error);
 }
 
-static void *run_writer(void *arg)
+static bool read_record(enum record_kind kind, uint32_t id, struct bytes record, void *arg, struct error *error)
 {
-    struct store *store = arg;
-    while (sem_wait(&store->work) == 0 && store->writing.changes.size) {
-        write_batch(store->database, &store->writing);
-        eventfd_write(store->finished, 1);
-    }
-    return NULL;
-}
-
-static void hand_over(struct store *store)
-{
-    if (store->busy || !store->filling.changes.size)
-        return;
-    struct batch empty = store->writing;
-    store->writing = store->filling;
-    store->writing.node = (struct node_record){store->service->table.last_id, service_now(store->service)};
-    store->filling = empty;
-    store->busy = true;
-    sem_post(&store->work);
-}
-
-static void take_back(struct store *store, bool calls_back)
-{
-    eventfd_t signals;
-    if (eventfd_read(store->finished, &signals) != 0)
-        return;
-    struct batch *batch = &store->writing;
-    struct statistics *statistics = &store->service->statistics;
-    statistics->store_commits += batch->commits;
-    statistics->store_failures += batch->failures;
-    if (batch->failures)
-        log_error(NULL, "cannot write to state.path, so links can only be freed: %s", batch->failure.text);
-    batch->commits = batch->failures = 0;
-    size_t count;
-    const struct change *changes = changes_of(batch, &count);
-    for (size_t i = 0; calls_back && i < count; i++)
-        if (changes[i].done)
-            changes[i].done(changes[i].failed ? batch->failure.text : NULL, changes[i].id, changes[i].arg);
-    buffer_clear(&batch->changes);
-    buffer_clear(&batch->records);
-    store->busy = false;
-}
-
-static void on_event(evutil_socket_t descriptor, short what, void *arg)
-{
-    (void)what;
-    struct store *store = arg;
-    if (descriptor == store->finished)
-        take_back(store, true);
-    hand_over(store);
-}
-
-bool store_put(struct store *store, const struct record_change *asked, store_done *done, void *arg)
-{
-    struct batch *batch = &store->filling;
-    struct change change = {.kind = asked->kind,
-                            .id = asked->id,
-                            .must_fit = asked->must_fit,
-                            .offset = batch->records.size,
-                            .size = asked->record.size,
-                            .done = done,
-                            .arg = arg};
-    bool copied = !change.size || buffer_append(&batch->records, asked->record.data, change.size);
-    if (!copied || !buffer_append(&batch->changes, &change, sizeof change)) {
-        batch->records.size = change.offset;
-        batch->records.failed = batch->changes.failed = false;
+    struct reading *reading = arg;
+    if (!tell_node(reading, error))
         return false;
-    }
-    /* Not at once, so that all the requests of this turn of the loop share the commit. */
-    event_active(store->on_idle, 0, 0);
-    return true;
+    if (kind == RECORD_HOLDING)
+        return read_holding(reading->visitor, id, record, error);
+    arena_reset(&reading->arena);
+    bool had_node_bs;
+    struct context *draft = record_read(record, reading->cells, &reading->arena, &had_node_bs);
+    if (!draft || draft->id != id)
+        return FAIL(error, "it is damaged: context %u cannot be read", id);
+    return reading->visitor->context(draft, had_node_bs, reading->visitor->arg, error);
 }
 
-static bool start_writer(struct store *store)
+struct store *store_open(const struct store_options *options, const struct store_visitor *visitor, struct error *error)
 {
-    sigset_t all, before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    store->has_thread = pthread_create(&store->thread, NULL, run_writer, store) == 0;
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return store->has_thread;
-}
-
-struct store *store_new(struct service *service, struct database *database, struct error *error)
-{
-    error_set(error, "cannot start the writer of state.path");
     struct store *store = malloc(sizeof *store);
     if (!store) {
-        database_close(database);
+        error_set(error, "out of memory");
         return NULL;
     }
-    const struct batch empty = {.changes.limit = BATCH_LIMIT, .records.limit = BATCH_LIMIT};
-    *store = (struct store){.service = service, .database = database, .filling = empty, .writing = empty};
-    sem_init(&store->work, 0, 0);
-    store->finished = eventfd(0, EFD_CLOEXEC);
-    store->on_finished = event_new(service->base, store->finished, EV_READ | EV_PERSIST, on_event, store);
-    store->on_idle = event_new(service->base, -1, 0, on_event, store);
-    if (store->finished >= 0 && store->on_finished && store->on_idle && event_add(store->on_finished, NULL) == 0 &&
-        start_writer(store))
+    *store = (struct store){.cells = options->cells, .record.limit = LARGEST_RECORD};
+    struct reading reading = {.visitor = visitor, .cells = options->cells, .arena.limit = LARGEST_RECORD};
+    struct database *database =
+        database_open(options->path, options->max_bytes, &reading.node, read_record, &reading, error);
+    arena_free(&reading.arena);
+    if (database)
+        store->writer = writer_new(options, database, error);
+    if (store->writer && tell_node(&reading, error))
         return store;
-    store_free(store);
+    store_close(store);
     return NULL;
 }
 
-void store_free(struct store *store)
+void store_close(struct store *store)
 {
     if (!store)
         return;
-    if (store->has_thread) {
-        for (hand_over(store); store->busy; hand_over(store))
-            take_back(store, false);
-        sem_post(&store->work);
-        pthread_join(store->thread, NULL);
-    }
-    net_event_free(store->on_finished);
-    net_event_free(store->on_idle);
-    if (store->finished >= 0)
-        close(store->finished);
-    sem_destroy(&store->work);
-    database_close(store->database);
-    struct buffer *buffers[] = {&store->filling.changes, &store->filling.records, &store->writing.changes,
-                                &store->writing.records};
-    for (size_t i = 0; i < COUNT_OF(buffers); i++)
-        buffer_free(buffers[i]);
+    writer_free(store->writer);
+    buffer_free(&store->record);
     free(store);
+}
+
+bool store_put_context(struct store *store, uint32_t id, const struct context *context, bool must_fit, store_done *done,
+                       void *arg)
+{
+    buffer_clear(&store->record);
+    if (context && !record_write(context, store->cells, &store->record))
+        return false;
+    struct record_change change = {RECORD_CONTEXT, id, buffer_bytes(&store->record), must_fit};
+    return writer_put(store->writer, &change, done, arg);
+}
+
+bool store_put_holding(struct store *store, const struct holding *holding, store_done *done, void *arg)
+{
+    buffer_clear(&store->record);
+    for (size_t i = 0; i < holding->count; i++)
+        buffer_append(&store->record, holding->node_bs[i], strlen(holding->node_bs[i]) + 1);
+    struct record_change change = {RECORD_HOLDING, holding->context, buffer_bytes(&store->record), false};
+    return !store->record.failed && writer_put(store->writer, &change, done, arg);
+}
+
+bool store_put_node(struct store *store, store_done *done, void *arg)
+{
+    return writer_put(store->writer, &(struct record_change){.kind = RECORD_NONE}, done, arg);
+}
+
+struct store_counters store_counters(const struct store *store)
+{
+    return store ? writer_counters(store->writer) : (struct store_counters){0};
 }

@@ -1,4 +1,4 @@
-#include "server/store/orphans.h"
+#include "server/recovery/orphans.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -8,7 +8,7 @@
 #include "net/iur/iur.h"
 #include "net/timer.h"
 #include "server/drift/drift.h"
-#include "server/store/saving.h"
+#include "server/store/store.h"
 
 enum { CONTEXTS_A_RESET = 250, TRANSACTION_IDS = 32768, RESETS_A_TURN = 8, WAIT_FOR_ROOM_MS = 5 };
 
@@ -43,7 +43,7 @@ size_t orphans_count(const struct service *service)
     return service->orphans ? service->orphans->list.size / sizeof(struct orphan) : 0;
 }
 
-bool orphan_add(struct service *service, const struct context *context)
+bool orphans_add(struct service *service, const struct context *context)
 {
     if (!service->orphans) {
         service->orphans = malloc(sizeof *service->orphans);
@@ -156,7 +156,7 @@ bool orphans_start(struct service *service)
     for (const struct orphan *orphan = list; orphan < list + orphans_count(service); orphan++) {
         drift_keep_holding(service, orphan->id);
         if (!orphan->rnc.host_size)
-            saving_put_context(service, orphan->id, NULL, true, NULL, NULL);
+            store_put_context(service->store, orphan->id, NULL, true, NULL, NULL);
         else if (!add_to_a_notice(orphans, orphan))
             return false;
     }
@@ -201,7 +201,7 @@ void orphans_confirm(struct service *service, uint64_t association, uint16_t tra
             continue;
         for (const struct orphan *orphan = notice->orphans; orphan < notice->orphans + notice->count; orphan++)
             if (!is_replaced(service, orphan))
-                saving_put_context(service, orphan->id, NULL, true, NULL, NULL);
+                store_put_context(service->store, orphan->id, NULL, true, NULL, NULL);
         notice->count = 0;
         return;
     }

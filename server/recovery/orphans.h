@@ -8,7 +8,7 @@
 #include "server/service.h"
 
 /* While the state file is read, and then once it is open. Both fail only for memory. */
-bool orphan_add(struct service *service, const struct context *context);
+bool orphans_add(struct service *service, const struct context *context);
 bool orphans_start(struct service *service);
 size_t orphans_count(const struct service *service);
 /* Takes NULL. */

@@ -1,20 +1,6 @@
-#include "server/store/saving.h"
+#include "server/recovery/saving.h"
 
-#include "server/store/record.h"
-
-enum { LARGEST_RECORD = 1 << 28 };
-
-bool saving_put_context(struct service *service, uint32_t id, const struct context *context, bool must_fit,
-                        store_done *done, void *arg)
-{
-    struct buffer *record = &service->record;
-    record->limit = LARGEST_RECORD;
-    buffer_clear(record);
-    if (context && !record_write(context, &service->settings->cells, record))
-        return false;
-    return store_put(service->store, &(struct record_change){RECORD_CONTEXT, id, buffer_bytes(record), must_fit}, done,
-                     arg);
-}
+#include "server/store/store.h"
 
 void saving_postpone(struct service *service, uint32_t id)
 {
@@ -33,7 +19,7 @@ static void retry_one(struct service *service, uint32_t id)
     /* A running job may have handed over a newer value already. */
     const struct entry *entry = table_find(&service->table, id);
     if (!entry || !entry->running)
-        saving_put_context(service, id, entry ? entry->context : NULL, true, on_retried, service);
+        store_put_context(service->store, id, entry ? entry->context : NULL, true, on_retried, service);
 }
 
 void saving_catch_up(struct service *service, size_t most)

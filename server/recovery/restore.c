@@ -1,14 +1,15 @@
-/* Bringing the stored contexts back at start-up. */
+#include "server/recovery/restore.h"
+
 #include <stdlib.h>
 
 #include "base/log.h"
 #include "server/drift/drift.h"
-#include "server/store/orphans.h"
-#include "server/store/record.h"
+#include "server/recovery/orphans.h"
 #include "server/store/store.h"
 
 struct restoring {
     struct service *service;
+    struct node_record node;
     uint32_t stray_links[UINT16_MAX + 1]; /* by cell: links in one that the config no longer serves here */
 };
 
@@ -46,21 +47,34 @@ static void warn_of_stray_links(const struct restoring *restoring)
                         restoring->stray_links[cell], cell);
 }
 
-static bool restore_context(struct restoring *restoring, uint32_t id, struct bytes record, struct error *error)
+static bool restore_node(const struct node_record *node, void *arg, struct error *error)
 {
+    (void)error;
+    struct restoring *restoring = arg;
+    restoring->node = *node;
+    return true;
+}
+
+static bool restore_holding(const struct holding *holding, void *arg, struct error *error)
+{
+    (void)error;
+    const struct restoring *restoring = arg;
+    drift_restore_holding(restoring->service, holding);
+    return true;
+}
+
+static bool restore_context(struct context *draft, bool had_node_bs, void *arg, struct error *error)
+{
+    struct restoring *restoring = arg;
     struct service *service = restoring->service;
     arena_reset(&service->scratch);
-    bool had_node_bs;
-    struct context *draft = record_read(record, &service->settings->cells, &service->scratch, &had_node_bs);
-    if (!draft || draft->id != id)
-        return FAIL(error, "it is damaged: context %u cannot be read", id);
     if (had_node_bs || draft->serving_rnc.host_size)
-        return orphan_add(service, draft) || FAIL(error, "out of memory");
+        return orphans_add(service, draft) || FAIL(error, "out of memory");
 
     reopen_bearers(service, draft);
     count_stray_links(restoring, draft);
     struct entry *entry =
-        table_add_at(&service->table, id, (struct entry_keys){draft->protocol, draft->rnc, draft->peer_context});
+        table_add_at(&service->table, draft->id, (struct entry_keys){draft->protocol, draft->rnc, draft->peer_context});
     struct context *frozen = entry ? context_freeze(draft, &service->pool) : NULL;
     if (!frozen)
         return FAIL(error, "out of memory");
@@ -69,13 +83,10 @@ static bool restore_context(struct restoring *restoring, uint32_t id, struct byt
     return true;
 }
 
-static bool restore_record(enum record_kind kind, uint32_t id, struct bytes record, void *arg, struct error *error)
+static struct node_record get_node(void *arg)
 {
-    struct restoring *restoring = arg;
-    if (kind == RECORD_CONTEXT)
-        return restore_context(restoring, id, record, error);
-    drift_restore_holding(restoring->service, id, record);
-    return true;
+    const struct service *service = arg;
+    return (struct node_record){.last_context = service->table.last_id, .frame = service_now(service)};
 }
 
 bool restore_state(struct service *service, struct error *error)
@@ -85,13 +96,19 @@ bool restore_state(struct service *service, struct error *error)
     if (!restoring)
         return FAIL(error, "out of memory");
     restoring->service = service;
-    struct node_record node;
-    struct database *database =
-        database_open(settings->state.path, settings->state.max_bytes, &node, restore_record, restoring, error);
-    if (database)
+    const struct store_options options = {.base = service->base,
+                                          .path = settings->state.path,
+                                          .max_bytes = settings->state.max_bytes,
+                                          .cells = &settings->cells,
+                                          .get_node = get_node,
+                                          .arg = service};
+    const struct store_visitor visitor = {
+        .node = restore_node, .holding = restore_holding, .context = restore_context, .arg = restoring};
+    service->store = store_open(&options, &visitor, error);
+    if (service->store)
         warn_of_stray_links(restoring);
+    struct node_record node = restoring->node;
     free(restoring);
-    service->store = database ? store_new(service, database, error) : NULL;
     if (!service->store)
         return false;
     service->table.last_id = node.last_context;
