@@ -1,15 +1,14 @@
 /*
- * The asking side of Iub or Iur towards one node: its association, transaction ids and time-outs.
+ * The asking side of Iub or Iur towards one node: a gateway with one dialled association.
  *
  * It connects at the first message, and again at the next after a loss. Callbacks come only from the loop, and may call
  * anything here but peer_free(). What they are given lives until they return.
  */
 #pragma once
 
-#include "asn1/pdu.h"
-#include "net/iur/iur.h"
+#include "rnc/gateway.h"
 
-enum { PEER_MAX_TRANSACTIONS = 32768 };
+enum { PEER_MAX_TRANSACTIONS = MAX_TRANSACTIONS };
 
 struct peer;
 
@@ -21,23 +20,6 @@ struct peer_settings {
     uint32_t point_code, own_point_code;
     uint16_t rnc;
 };
-
-enum answer_kind {
-    ANSWER_REPLY,       /* a response, a failure or an error indication, of any procedure */
-    ANSWER_FAULTY,      /* a reply that clause 10 rejects */
-    ANSWER_SILENCE,     /* none in time */
-    ANSWER_LOST,        /* the association or the SCCP connection ended first */
-    ANSWER_UNREACHABLE, /* no association could be made, so the node has not seen the request */
-};
-
-struct answer {
-    enum answer_kind kind;
-    struct reply reply; /* ANSWER_REPLY only */
-    struct bytes pdu;   /* ANSWER_REPLY and ANSWER_FAULTY */
-    const char *reason; /* all but ANSWER_REPLY */
-};
-
-typedef void answer_handler(const struct answer *answer, void *arg);
 
 /* All are optional. */
 struct peer_handler {
