@@ -59,15 +59,16 @@ bool answer_is_proper(const struct request *request, const struct reply *reply, 
         reply->peer_context.value != request->peer_context.value)
         return FAIL(error, "%s names our context as %d, but it is %d", name, reply->peer_context.value,
                     request->peer_context.value);
-    enum procedure procedure = request->header.procedure;
-    if (reply->outcome != OUTCOME_SUCCESS || (procedure != PROCEDURE_SETUP && procedure != PROCEDURE_ADDITION))
+    if (reply->outcome != OUTCOME_SUCCESS || !procedure_is(request->header.procedure, ADDS_LINKS))
         return true;
-    for (size_t i = 0; i < request_links(request).count; i++) {
+    link_request_list asked = request_links(request);
+    link_result_list results = reply_links(reply);
+    for (size_t i = 0; i < asked.count; i++) {
         bool answered = false;
-        for (size_t j = 0; j < reply_links(reply).count; j++)
-            answered |= reply_links(reply).items[j].rl == request_links(request).items[i].rl;
+        for (size_t j = 0; j < results.count; j++)
+            answered |= results.items[j].rl == asked.items[i].rl;
         if (!answered)
-            return FAIL(error, "%s leaves out RL %u", name, request_links(request).items[i].rl);
+            return FAIL(error, "%s leaves out RL %u", name, asked.items[i].rl);
     }
     return true;
 }

@@ -1,4 +1,4 @@
-/* What a serving RNC knows of one UE on one node, and the requests that follow from that and a plan. No I/O. */
+/* What a serving RNC knows of one UE on one node. rnc/operations keeps it up to date. */
 #pragma once
 
 #include "base/error.h"
@@ -14,7 +14,7 @@ struct call {
         enum planned_split split;
         unsigned tfci2_bits, count, count2;
         uint8_t po1;
-        unsigned packet_dchs; /* how many of our two it has */
+        unsigned packet_dchs; /* how many of the preset's packet DCHs it has */
         bool has_dsch, has_tfci2_bearer;
         uint8_t dsch;
     } radio, prepared;
@@ -26,16 +26,7 @@ struct call {
     struct bearer_address bearer; /* one that takes control frames; its port is 0 if there is none */
 };
 
-/*
- * Builds any request about the UE: setup, addition, deletion (of `plan->rls`, or else all links), prepare, commit and
- * compressed mode command (both need `plan->cfn`), cancel, unsynchronised reconfiguration, or a reset of its context.
- * It points into the plan and the arena. Only what cannot be put into a message fails: judging is left to the node.
- */
-bool call_request(const struct call *call, enum procedure procedure, const struct plan *plan, struct arena *arena,
-                  struct request *request, struct error *error);
-
-/* Takes note of a request's result. `reply` is NULL for a procedure that has none. */
-void call_update(struct call *call, const struct request *request, const struct reply *reply);
+struct call_radio call_radio_after(struct call_radio radio, const struct radio_change *change);
 
 /* Random, so that separate runs and users do not collide. */
 uint32_t fresh_peer_context(void);

@@ -26,6 +26,19 @@ struct planned_starts {
     struct gap_start items[MAX_GAP_PATTERNS];
 };
 
+/* What a reset ends. With nothing here, that is the call in hand. */
+struct planned_reset {
+    bool all;
+    int64_t control_port;
+    reset_item_list contexts;
+};
+
+/* The TFCI power offsets, or the active set that they are to be chosen for. */
+struct planned_power {
+    double po_db, po_primary_db;
+    int64_t cells, senders;
+};
+
 struct plan {
     /* radio_options */
     int split; /* enum planned_split */
@@ -46,13 +59,21 @@ struct plan {
     int64_t cfn;
     struct planned_starts starts;
     bool stop_gaps;
+    struct planned_reset reset;
+    struct planned_power power;
 };
 
 #define DEFAULT_PLAN                                                                                                   \
     {                                                                                                                  \
         .split = UNSET, .tfci2_bits = UNSET, .count = UNSET, .count2 = UNSET, .ul_count = UNSET, .slot_format = UNSET, \
         .ul_slot_format = UNSET, .po1_db = UNSET, .dsch_pc = UNSET, .ssdt_window = UNSET, .ssdt_counter = UNSET,       \
-        .tdd = UNSET, .modulation = UNSET, .tfci_coding = UNSET, .peer_context = UNSET, .rnc = 1, .cfn = UNSET         \
+        .tdd = UNSET, .modulation = UNSET, .tfci_coding = UNSET, .peer_context = UNSET, .rnc = 1, .cfn = UNSET,        \
+        .reset.control_port = UNSET, .power = {                                                                        \
+            UNSET,                                                                                                     \
+            UNSET,                                                                                                     \
+            UNSET,                                                                                                     \
+            UNSET                                                                                                      \
+        }                                                                                                              \
     }
 
 /* Each describes part of struct plan. */
@@ -60,7 +81,7 @@ extern const struct option_spec radio_options[];    /* setup and reconfiguration
 extern const struct option_spec link_options[];     /* setup and addition */
 extern const struct option_spec setup_options[];    /* TDD */
 extern const struct option_spec identity_options[]; /* the RNC's own ids */
-extern const struct option_spec timing_options[];   /* commit, compressed mode command; gaps in a setup or addition */
+extern const struct option_spec timing_options[];   /* the CFN, and the gap patterns that start or stop */
 
 extern const char *const ssdt_id_names[];
 

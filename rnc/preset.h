@@ -5,7 +5,7 @@
 
 enum { FIRST_PACKET_DCH = 32, PACKET_DCH_COUNT = 2 };
 
-/* Those that we would have given the call. */
+/* The DCHs that the call has if we set it up. */
 dch_list preset_dchs(const struct call *call);
 
 bool preset_setup(const struct call *call, const struct plan *plan, uint8_t first_rl, struct arena *arena,

@@ -7,7 +7,6 @@
 #include "base/text.h"
 #include "client/cli/help.h"
 #include "client/cli/output.h"
-#include "client/remote/remote.h"
 
 enum { COMMAND_ARENA_LIMIT = 256 << 20 };
 
@@ -36,7 +35,7 @@ static bool in_family(const struct command *command, const char *word)
 
 static const struct command *take_command(struct words *words)
 {
-    for (const struct command *const *command = commands; *command; command++) {
+    for (const struct command *const *command = command_list(); *command; command++) {
         const char *space = strchr((*command)->name, ' ');
         if (!in_family(*command, words->next[0]))
             continue;
@@ -50,14 +49,14 @@ static const struct command *take_command(struct words *words)
 
 static enum exit_status unknown_command(struct words words)
 {
-    for (const struct command *const *command = commands; *command; command++) {
+    for (const struct command *const *command = command_list(); *command; command++) {
         if (in_family(*command, words.next[0])) {
             bool asked = words.end - words.next > 1 && is_help(words.next[1]);
             help_list(asked ? stdout : stderr, words.next[0]);
             return asked ? EXIT_DONE : EXIT_USAGE;
         }
     }
-    for (const struct command *const *command = commands; *command; command++)
+    for (const struct command *const *command = command_list(); *command; command++)
         if (text_is_near(words.next[0], (*command)->name))
             return complain(EXIT_USAGE, "unknown command '%s'; did you mean '%s'?", words.next[0], (*command)->name);
     return complain(EXIT_USAGE, "unknown command '%s'; see 'tfcictl --help'", words.next[0]);
@@ -123,14 +122,14 @@ static enum exit_status run(const struct command *command, struct words words, b
         }
     }
     struct arena arena = {.limit = COMMAND_ARENA_LIMIT};
-    struct invocation invocation = {
-        .options = arena_copy(&arena, command->defaults, command->options_size), .json = json, .arena = &arena};
+    struct invocation invocation = {.command = command,
+                                    .options = arena_copy(&arena, command->defaults, command->options_size),
+                                    .json = json,
+                                    .arena = &arena};
     struct error error = {"out of memory"};
     enum exit_status status;
     if (!invocation.options || !take_rest(command, words, &invocation, &error))
         status = complain(EXIT_USAGE, "%s", error.text);
-    else if (command->run_with_node)
-        status = with_remote(&invocation, invocation.options, command->run_with_node);
     else
         status = command->run(&invocation);
     arena_free(&arena);

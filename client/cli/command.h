@@ -12,6 +12,7 @@ enum exit_status { EXIT_DONE, EXIT_REFUSED, EXIT_USAGE, EXIT_NO_ANSWER };
 struct remote;
 
 struct invocation {
+    const struct command *command;
     void *options; /* a copy of the command's `defaults`, with the user's options applied */
     char **arguments;
     size_t argument_count;
@@ -30,12 +31,12 @@ struct command {
     const void *defaults;
     size_t options_size;
     enum exit_status (*run)(const struct invocation *invocation);
-    /* In place of `run`, for a command that talks to one node. Its options start with a struct node_options. */
+    /* For a command that talks to one node, whose `run` is then remote_run_command(). */
     enum exit_status (*run_with_node)(const struct invocation *invocation, struct remote *remote);
 };
 
-/* Every command, in the order of --help; ends with NULL. */
-extern const struct command *const commands[];
+/* Every command, in the order of --help; ends with NULL. It is defined in client/commands/list.c. */
+const struct command *const *command_list(void);
 
 /* Finds the command that the arguments name, and runs it. */
 enum exit_status command_main(int argc, char **argv);

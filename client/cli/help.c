@@ -11,7 +11,7 @@ void help_list(FILE *out, const char *family)
     fputs("Usage: tfcictl COMMAND [OPTION]... [ARGUMENT]...\n\nCommands:\n", out);
 
     const struct command *first = NULL;
-    for (const struct command *const *command = commands; *command; command++) {
+    for (const struct command *const *command = command_list(); *command; command++) {
         if (family && strncmp((*command)->name, family, strlen(family)) != 0)
             continue;
         fprintf(out, "  %-16s %s\n", (*command)->name, (*command)->summary);

@@ -27,7 +27,7 @@ enum exit_status target_run(const struct invocation *invocation,
                         "a live link has its own code and frame; with --link, give only --uplink and --cfn");
     if (options->links.count > TFCI_MAX_BRANCHES)
         return complain(EXIT_USAGE, "--link: %s", tfci_strerror(TFCI_BAD_BRANCH_COUNT));
-    return with_remote(invocation, &options->node, work);
+    return remote_run_work(invocation, &options->node, work);
 }
 
 static enum exit_status nonsense(struct error *error)

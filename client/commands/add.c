@@ -25,5 +25,6 @@ const struct command add_command = {
     .options = (const struct option_group[]){PLAN_GROUP(link_options), PLAN_GROUP(timing_options), NODE_GROUPS, {0}},
     .defaults = &(const struct procedure_options)DEFAULT_PROCEDURE_OPTIONS,
     .options_size = sizeof(struct procedure_options),
+    .run = remote_run_command,
     .run_with_node = run,
 };

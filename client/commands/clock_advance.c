@@ -34,5 +34,6 @@ const struct command clock_advance_command = {
     .options = (const struct option_group[]){{grpc_options, 0}, {0}},
     .defaults = &(const struct node_options)DEFAULT_NODE_OPTIONS,
     .options_size = sizeof(struct node_options),
+    .run = remote_run_command,
     .run_with_node = run,
 };

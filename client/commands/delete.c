@@ -37,5 +37,6 @@ const struct command delete_command = {
     .options = (const struct option_group[]){PLAN_GROUP(identity_options), NODE_GROUPS, {0}},
     .defaults = &(const struct procedure_options)DEFAULT_PROCEDURE_OPTIONS,
     .options_size = sizeof(struct procedure_options),
+    .run = remote_run_command,
     .run_with_node = run,
 };

@@ -23,5 +23,6 @@ const struct command link_ssdt_command = {
     .options = (const struct option_group[]){{when_options, 0}, {grpc_options, 0}, {0}},
     .defaults = &default_query,
     .options_size = sizeof default_query,
+    .run = remote_run_command,
     .run_with_node = run,
 };

@@ -90,5 +90,6 @@ const struct command link_watch_command = {
     .options = (const struct option_group[]){{own_options, 0}, {filter_options, 0}, {grpc_options, 0}, {0}},
     .defaults = &(const struct watch_options){.query = DEFAULT_QUERY},
     .options_size = sizeof(struct watch_options),
+    .run = remote_run_command,
     .run_with_node = run,
 };

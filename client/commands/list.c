@@ -1,9 +1,11 @@
-#include "client/cli/command.h"
+#include "client/commands/operation.h"
 
-/* Each is defined in the file of its name. */
+/* Each is defined in the file of its name. In --help, the commands that are made from operations come between. */
 // clang-format off
-#define COMMANDS(X) \
-    /* procedures */ X(setup) X(add) X(reconfigure) X(compressed_mode) X(delete) X(reset) X(power) X(send) \
+#define FIRST_COMMANDS(X) \
+    /* procedures */ X(setup) X(add) X(reconfigure)
+#define LAST_COMMANDS(X) \
+    /* procedures */ X(delete) X(reset) X(power) X(send) \
     /* links and the node */ X(status) X(link_list) X(link_show) X(link_watch) X(link_ssdt) X(clock_advance) \
     /* coding */ X(encode) X(decode) X(codes) \
     /* testing */ X(run) X(replay) X(load) X(pdu_decode) X(pdu_encode) \
@@ -13,6 +15,26 @@
 #define DECLARE(name) extern const struct command name##_command;
 #define ADDRESS(name) &name##_command,
 
-COMMANDS(DECLARE)
+FIRST_COMMANDS(DECLARE)
+LAST_COMMANDS(DECLARE)
 
-const struct command *const commands[] = {COMMANDS(ADDRESS) NULL};
+static const struct command *const first[] = {FIRST_COMMANDS(ADDRESS)};
+static const struct command *const last[] = {LAST_COMMANDS(ADDRESS)};
+
+const struct command *const *command_list(void)
+{
+    static const struct command *list[COUNT_OF(first) + PROCEDURE_COUNT + COUNT_OF(last) + 1];
+    if (list[0])
+        return list;
+    size_t count = 0;
+    for (size_t i = 0; i < COUNT_OF(first); i++)
+        list[count++] = first[i];
+    for (enum procedure procedure = 0; procedure < PROCEDURE_COUNT; procedure++) {
+        const struct command *command = operation_as_command(procedure);
+        if (command)
+            list[count++] = command;
+    }
+    for (size_t i = 0; i < COUNT_OF(last); i++)
+        list[count++] = last[i];
+    return list;
+}

@@ -121,5 +121,6 @@ const struct command load_command = {
                                              .decodes = UNSET,
                                              .batch = 1},
     .options_size = sizeof(struct load_options),
+    .run = remote_run_command,
     .run_with_node = run,
 };

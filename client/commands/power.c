@@ -1,42 +1,25 @@
+#include "rnc/power.h"
 #include "client/cli/output.h"
 #include "client/procedures/session.h"
-#include "rnc/decisions.h"
 
 struct power_options {
     struct procedure_options procedure;
-    double po_db, po_primary_db;
-    int64_t cells, senders, cfn, bearer_port;
+    int64_t bearer_port;
     bool release_5;
 };
 
-static bool set_offset(double db, unsigned flag, uint8_t *offset, struct fp_update *update, struct error *error)
-{
-    if (db == UNSET)
-        return true;
-    update->flags |= flag;
-    return quarter_db_from(db, offset, error);
-}
-
 static bool build_update(const struct power_options *options, uint8_t po1, struct fp_frame *frame, struct error *error)
 {
-    *frame = (struct fp_frame){
-        .type = FP_RADIO_INTERFACE_PARAMETER_UPDATE,
-        .cfn = given_or(options->cfn, 0),
-        .update = {.flags = options->cfn == UNSET ? 0 : FP_HAS_CFN, .octets = options->release_5 ? 6 : 7}};
-    struct fp_update *update = &frame->update;
-    bool is_explicit = options->po_db != UNSET || options->po_primary_db != UNSET;
-    if (is_explicit == (options->cells != UNSET) || (is_explicit && options->senders != UNSET))
+    const struct plan *plan = &options->procedure.plan;
+    const struct planned_power *power = &plan->power;
+    bool is_explicit = power->po_db != UNSET || power->po_primary_db != UNSET;
+    if (is_explicit == (power->cells != UNSET) || (is_explicit && power->senders != UNSET))
         return FAIL(error, "give either the offsets (--tfci-po, --tfci-po-primary), or --cells and --senders");
-    if (is_explicit)
-        return set_offset(options->po_db, FP_HAS_TFCI_PO, &update->tfci_po, update, error) &&
-               set_offset(options->po_primary_db, FP_HAS_TFCI_PO_PRIMARY, &update->tfci_po_primary, update, error);
-
-    struct tfci_offsets offsets;
-    if (!choose_tfci_offsets(options->cells, given_or(options->senders, 1), po1, &offsets, error))
+    struct power_offsets offsets;
+    if (!power_choose_offsets(power, po1, &offsets, error))
         return false;
-    update->flags |= FP_HAS_TFCI_PO | FP_HAS_TFCI_PO_PRIMARY;
-    update->tfci_po = offsets.po;
-    update->tfci_po_primary = offsets.po_primary;
+    *frame = power_update_frame(offsets, plan->cfn);
+    frame->update.octets = options->release_5 ? 6 : 7;
     return true;
 }
 
@@ -66,7 +49,7 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
     enum exit_status status = session_find(&session, invocation->arguments[0]);
     if (status)
         return status;
-    if (!session.link && (options->cells == 1 || options->bearer_port == UNSET))
+    if (!session.link && (session.plan->power.cells == 1 || options->bearer_port == UNSET))
         return complain(EXIT_USAGE, "without gRPC, give --bearer-port; and for one cell, PO1 as both offsets");
     build_update(options, session.call.radio.po1, &frame, &error);
 
@@ -86,11 +69,14 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
 #define AT(member) offsetof(struct power_options, member)
 
 static const struct option_spec own_options[] = {
-    REAL_OPTION("tfci-po", "DB", AT(po_db), 0, 31.75, "TFCI PO, in steps of 0.25"),
-    REAL_OPTION("tfci-po-primary", "DB", AT(po_primary_db), 0, 31.75, "TFCI PO_primary, for method 2"),
-    INTEGER_OPTION("cells", "N", AT(cells), 1, MAX_LINKS, "In place of those: the cells in the active set"),
-    INTEGER_OPTION("senders", "N", AT(senders), 0, MAX_LINKS, "How many of them send TFCI2 (default 1)"),
-    INTEGER_OPTION("cfn", "N", AT(cfn), 0, 255, "Take effect at this CFN, and not at once"),
+    REAL_OPTION("tfci-po", "DB", AT(procedure.plan.power.po_db), 0, 31.75, "TFCI PO, in steps of 0.25"),
+    REAL_OPTION("tfci-po-primary", "DB", AT(procedure.plan.power.po_primary_db), 0, 31.75,
+                "TFCI PO_primary, for method 2"),
+    INTEGER_OPTION("cells", "N", AT(procedure.plan.power.cells), 1, MAX_LINKS,
+                   "In place of those: the cells in the active set"),
+    INTEGER_OPTION("senders", "N", AT(procedure.plan.power.senders), 0, MAX_LINKS,
+                   "How many of them send TFCI2 (default 1)"),
+    INTEGER_OPTION("cfn", "N", AT(procedure.plan.cfn), 0, 255, "Take effect at this CFN, and not at once"),
     INTEGER_OPTION("bearer-port", "N", AT(bearer_port), 1, UINT16_MAX,
                    "The UDP port (default: the link's first bearer)"),
     FLAG_OPTION("release-5", AT(release_5), "Send the 6 octets of Release 5; Wireshark reads only the usual 7"),
@@ -108,8 +94,8 @@ const struct command power_command = {
         "offsets are those of table 3 in TR 25.870, rounded up to 0.25 dB; for one cell, both are PO1.\n",
     .example = "tfcictl power 1 --cells 3 --senders 2\ntfcictl power 1 --tfci-po 16.5 --cfn 100\n",
     .options = (const struct option_group[]){{own_options, 0}, NODE_GROUPS, {0}},
-    .defaults =
-        &(const struct power_options){DEFAULT_PROCEDURE_OPTIONS, UNSET, UNSET, UNSET, UNSET, UNSET, UNSET, false},
+    .defaults = &(const struct power_options){.procedure = DEFAULT_PROCEDURE_OPTIONS, .bearer_port = UNSET},
     .options_size = sizeof(struct power_options),
+    .run = remote_run_command,
     .run_with_node = run,
 };

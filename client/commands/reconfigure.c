@@ -1,5 +1,6 @@
 #include "client/cli/output.h"
 #include "client/procedures/session.h"
+#include "rnc/prepare_commit.h"
 
 struct reconfigure_options {
     struct procedure_options procedure;
@@ -36,6 +37,30 @@ static const char *misuse(const struct reconfigure_options *options)
                                                                             : NULL;
 }
 
+static enum exit_status prepare_and_commit(struct session *session)
+{
+    enum exit_status status = EXIT_DONE;
+    struct prepare_commit progress = prepare_commit_begin(1);
+    while (!progress.is_over) {
+        if (progress.needs_cfn) {
+            status = session_choose_cfn(session);
+            if (status)
+                return status;
+        }
+        if (progress.is_undoing) {
+            session->heard_error = false;
+            session_run(session, progress.procedure);
+        } else {
+            status = session_run(session, progress.procedure);
+        }
+        enum prepare_commit_result result = status ? PART_FAILED : PART_ACCEPTED;
+        if (status == EXIT_REFUSED)
+            result = prepare_commit_refusal(session->error_cause);
+        prepare_commit_advance(&progress, result);
+    }
+    return status;
+}
+
 static enum exit_status reconfigure(struct session *session, const struct reconfigure_options *options)
 {
     const Tfci__V1__Link *link = session->link;
@@ -46,19 +71,12 @@ static enum exit_status reconfigure(struct session *session, const struct reconf
                         link->pending ? "it is committed, and can no longer be cancelled" : "nothing is prepared");
     if (options->cancel)
         return session_run(session, PROCEDURE_CANCEL);
-    enum exit_status status = options->commit ? EXIT_DONE : session_run(session, PROCEDURE_PREPARE);
-    if (status || options->prepare)
-        return status;
-
-    status = session_choose_cfn(session);
-    if (!status)
-        status = session_run(session, PROCEDURE_COMMIT);
-    /* What we prepared must not stay behind if its commit is refused. */
-    if (status == EXIT_REFUSED && !options->commit && session->error_cause == CAUSE_INVALID_CM_SETTINGS) {
-        session->heard_error = false;
-        session_run(session, PROCEDURE_CANCEL);
-    }
-    return status;
+    if (options->prepare)
+        return session_run(session, PROCEDURE_PREPARE);
+    if (!options->commit)
+        return prepare_and_commit(session);
+    enum exit_status status = session_choose_cfn(session);
+    return status ? status : session_run(session, PROCEDURE_COMMIT);
 }
 
 static enum exit_status run(const struct invocation *invocation, struct remote *remote)
@@ -101,5 +119,6 @@ const struct command reconfigure_command = {
             {own_options, 0}, PLAN_GROUP(timing_options), PLAN_GROUP(radio_options), NODE_GROUPS, {0}},
     .defaults = &(const struct reconfigure_options){.procedure = DEFAULT_PROCEDURE_OPTIONS},
     .options_size = sizeof(struct reconfigure_options),
+    .run = remote_run_command,
     .run_with_node = run,
 };

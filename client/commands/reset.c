@@ -4,15 +4,10 @@
 
 enum { MAX_NAMED_CONTEXTS = 249 };
 
-struct reset_options {
-    struct procedure_options procedure;
-    int64_t control_port;
-};
-
-static bool build_request(struct session *session, struct reset_item *items, struct error *error)
+static bool plan_reset(struct session *session, struct reset_item *items, struct error *error)
 {
     const struct invocation *invocation = session->invocation;
-    const struct reset_options *options = invocation->options;
+    struct planned_reset *reset = &session->plan->reset;
     size_t count = 0;
     for (struct link_name name; count < invocation->argument_count; count++) {
         if (!parse_link_name(invocation->arguments[count], &name, error))
@@ -21,17 +16,11 @@ static bool build_request(struct session *session, struct reset_item *items, str
     }
     if (session->plan->peer_context != UNSET)
         items[count++] = (struct reset_item){true, session->plan->peer_context};
-    enum reset_scope scope = count ? RESET_CONTEXTS : RESET_ALL;
-    if (options->control_port != UNSET) {
-        if (count || session->remote->protocol == PROTOCOL_RNSAP)
-            return FAIL(error, "--control-port stands alone, and only over Iub");
-        scope = RESET_PORTS;
-        items[count++] = (struct reset_item){.id = options->control_port};
-    }
-    session->request = (struct request){.header.procedure = PROCEDURE_RESET,
-                                        .rnc = some(session->plan->rnc),
-                                        .reset.scope = scope,
-                                        .reset.items = {items, count}};
+    bool names_port = reset->control_port != UNSET;
+    if (names_port && (count || session->remote->protocol == PROTOCOL_RNSAP))
+        return FAIL(error, "--control-port stands alone, and only over Iub");
+    reset->contexts = (reset_item_list){items, count};
+    reset->all = !count && !names_port;
     return true;
 }
 
@@ -41,12 +30,12 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
     session_begin(&session, invocation, remote);
     struct reset_item items[MAX_NAMED_CONTEXTS + 1] = {0};
     struct error error;
-    if (!build_request(&session, items, &error))
+    if (!plan_reset(&session, items, &error))
         return complain(EXIT_USAGE, "%s", error.text);
-    enum exit_status status = session_send(&session);
+    enum exit_status status = session_run(&session, PROCEDURE_RESET);
     if (status)
         return status;
-    if (remote->protocol == PROTOCOL_RNSAP && session.request.reset.scope == RESET_ALL && session.plan->rnc == 1)
+    if (remote->protocol == PROTOCOL_RNSAP && session.plan->reset.all && session.plan->rnc == 1)
         connections_discard(remote);
     for (size_t i = 0; remote->protocol == PROTOCOL_RNSAP && i < invocation->argument_count; i++)
         connection_release(remote, items[i].id, 0);
@@ -58,7 +47,7 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
 }
 
 static const struct option_spec own_options[] = {
-    INTEGER_OPTION("control-port", "ID", offsetof(struct reset_options, control_port), 0, UINT16_MAX,
+    INTEGER_OPTION("control-port", "ID", offsetof(struct plan, reset.control_port), 0, UINT16_MAX,
                    "Reset this communication control port; tfcid has port 1"),
     {0},
 };
@@ -71,8 +60,9 @@ const struct command reset_command = {
     .details =
         "With no CONTEXT or --peer-context, this ends all that came over Iub; or with --iur, all of our RNC id.\n",
     .example = "tfcictl reset\ntfcictl reset 1 2\ntfcictl reset --iur --peer-context 700\n",
-    .options = (const struct option_group[]){{own_options, 0}, PLAN_GROUP(identity_options), NODE_GROUPS, {0}},
-    .defaults = &(const struct reset_options){DEFAULT_PROCEDURE_OPTIONS, UNSET},
-    .options_size = sizeof(struct reset_options),
+    .options = (const struct option_group[]){PLAN_GROUP(own_options), PLAN_GROUP(identity_options), NODE_GROUPS, {0}},
+    .defaults = &(const struct procedure_options)DEFAULT_PROCEDURE_OPTIONS,
+    .options_size = sizeof(struct procedure_options),
+    .run = remote_run_command,
     .run_with_node = run,
 };

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "client/cli/output.h"
-#include "client/scenario/action.h"
+#include "client/scenario/run.h"
 
 struct options {
     struct scenario_settings settings;
@@ -34,11 +34,12 @@ static bool read_all(const struct invocation *invocation, struct scenario *scena
     const struct yaml_value **documents = ARENA_ARRAY(arena, const struct yaml_value *, count);
     if (!documents || !scenarios)
         return FAIL(error, "out of memory");
-    for (size_t i = 0; i < count; i++)
-        if (!(documents[i] = document_load(invocation->arguments[i], arena, error)) ||
-            !scenario_read(documents[i], settings, arena, &scenarios[i], error) ||
+    for (size_t i = 0; i < count; i++) {
+        documents[i] = document_load(invocation->arguments[i], arena, error);
+        if (!documents[i] || !scenario_read(documents[i], settings, arena, &scenarios[i], error) ||
             !scenario_rehearse(&scenarios[i], arena, error))
             return false;
+    }
     for (size_t i = 0; i < settings->nodes.count; i++)
         if (!is_used(settings->nodes.items[i], "nodes", documents, count))
             return FAIL(error, "--node %s: expected NAME=HOST, for a node that a scenario has",
@@ -116,7 +117,8 @@ const struct command run_command = {
     .example = "tfcictl run config/scenarios/split-ratios.yaml --junit results.xml --pcap run.pcap\n"
                "tfcictl run config/scenarios/refusals.yaml --host nodeb.example --no-grpc --set cell=17\n",
     .options =
-        GROUPS({own_options, 0}, {grpc_options, AT(settings.defaults)}, {signalling_options, AT(settings.defaults)}),
+        (const struct option_group[]){
+            {own_options, 0}, {grpc_options, AT(settings.defaults)}, {signalling_options, AT(settings.defaults)}, {0}},
     .defaults = &(const struct options){.settings.defaults = DEFAULT_NODE_OPTIONS},
     .options_size = sizeof(struct options),
     .run = run,

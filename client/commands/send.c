@@ -2,6 +2,7 @@
 #include "client/cli/output.h"
 #include "client/procedures/connections.h"
 #include "rnc/answers.h"
+#include "rnc/operations/operation.h"
 
 enum { LARGEST_PDU = 1 << 20 };
 
@@ -84,13 +85,12 @@ static void judge_answer(struct sender *sender, const struct received *sent, con
     }
 }
 
-/* Over Iur a setup opens a connection, and what follows it goes there; until then, on the one that was saved. */
+/* Over Iur, a setup opens a connection that the later PDUs use. PDUs before any setup use the saved connection. */
 static uint64_t *choose_connection(struct sender *sender, enum procedure procedure)
 {
-    if (sender->remote->protocol == PROTOCOL_NBAP || procedure == PROCEDURE_RESET ||
-        procedure == PROCEDURE_UPLINK_SIGNALLING)
+    if (sender->remote->protocol == PROTOCOL_NBAP || operation_is_connectionless(procedure))
         return NULL;
-    if (procedure == PROCEDURE_SETUP)
+    if (operation_starts_call(procedure))
         sender->connection = 0;
     else if (!iur_association(peer_iur(sender->remote->peer), sender->connection))
         sender->connection = sender->has_resumed ? 0 : connection_resume(sender->remote, &sender->context);
@@ -119,7 +119,7 @@ static enum exit_status send_one(struct sender *sender, struct bytes pdu, struct
         connection_release(remote, sender->context, *connection);
         return send_one(sender, pdu, error);
     }
-    if (answer.kind == ANSWER_REPLY && procedure == PROCEDURE_SETUP && connection && answer.reply.context.present) {
+    if (answer.kind == ANSWER_REPLY && operation_starts_call(procedure) && connection && answer.reply.context.present) {
         sender->context = answer.reply.context.value;
         connection_save(remote, sender->context, *connection);
     }
@@ -180,5 +180,6 @@ const struct command send_command = {
     .options = (const struct option_group[]){{own_options, 0}, {signalling_options, 0}, {grpc_options, 0}, {0}},
     .defaults = &(const struct send_options){DEFAULT_NODE_OPTIONS, LATEST_CONNECTION, 0.3},
     .options_size = sizeof(struct send_options),
+    .run = remote_run_command,
     .run_with_node = run,
 };

@@ -33,5 +33,6 @@ const struct command setup_command = {
                                              {0}},
     .defaults = &(const struct procedure_options)DEFAULT_PROCEDURE_OPTIONS,
     .options_size = sizeof(struct procedure_options),
+    .run = remote_run_command,
     .run_with_node = run,
 };

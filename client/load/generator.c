@@ -13,10 +13,10 @@
 enum { REQUEST_ARENA_LIMIT = 4 << 20 };
 
 /* A place for one call under way. */
-struct line {
+struct slot {
     struct generator *generator;
-    struct line *next_idle;
-    STAILQ_ENTRY(line) in_turn;
+    struct slot *next_idle;
+    STAILQ_ENTRY(slot) in_turn;
     struct call call;
     int64_t step; /* from 0, the setup */
     double asked_at;
@@ -29,18 +29,18 @@ struct generator {
     const struct probe *probe;
     struct score *score;
     struct arena arena;
-    struct line *idle;
-    STAILQ_HEAD(waiting_lines, line) waiting; /* for room in the association's queue */
+    struct slot *idle;
+    STAILQ_HEAD(waiting_slots, slot) waiting; /* for room in the association's queue */
     double had_room_at;
     uint32_t first_peer_context;
     uint64_t begun;
     double start, progress_time;
-    bool held_up; /* a call was due while every line was busy */
+    bool held_up; /* a call was due while every slot was busy */
     bool stopping, done, shows_progress;
 };
 
 static void begin_calls(struct generator *generator);
-static void proceed(struct line *line);
+static void proceed(struct slot *slot);
 static void send_waiting(struct generator *generator);
 
 static int64_t deletion_step(const struct load_options *options)
@@ -48,76 +48,76 @@ static int64_t deletion_step(const struct load_options *options)
     return 1 + options->reconfigurations + options->decodes;
 }
 
-static enum operation operation_of(const struct line *line)
+static enum measured_operation operation_in_hand(const struct slot *slot)
 {
-    const struct load_options *options = line->generator->options;
-    if (line->step <= options->reconfigurations)
-        return line->step ? OPERATION_RECONFIGURATION : OPERATION_SETUP;
-    return line->step < deletion_step(options) ? OPERATION_DECODE : OPERATION_DELETION;
+    const struct load_options *options = slot->generator->options;
+    if (slot->step <= options->reconfigurations)
+        return slot->step ? OPERATION_RECONFIGURATION : OPERATION_SETUP;
+    return slot->step < deletion_step(options) ? OPERATION_DECODE : OPERATION_DELETION;
 }
 
 /* Moves to the next step; after a failure, to the deletion if there is anything to delete. */
-static void note_result(struct line *line, enum exit_status status, const char *reason)
+static void note_result(struct slot *slot, enum exit_status status, const char *reason)
 {
-    struct generator *generator = line->generator;
-    enum operation operation = operation_of(line);
+    struct generator *generator = slot->generator;
+    enum measured_operation operation = operation_in_hand(slot);
     int64_t deletion = deletion_step(generator->options);
     if (status)
         score_failure(generator->score, operation, status, reason);
     else
-        histogram_add(&generator->score->operations[operation].latencies, seconds_now() - line->asked_at);
+        histogram_add(&generator->score->operations[operation].latencies, seconds_now() - slot->asked_at);
 
-    if (operation == OPERATION_DELETION || !line->call.link_count)
-        line->step = deletion + 1;
+    if (operation == OPERATION_DELETION || !slot->call.link_count)
+        slot->step = deletion + 1;
     else
-        line->step = status || generator->stopping ? deletion : line->step + 1;
-    line->asked_at = seconds_now();
+        slot->step = status || generator->stopping ? deletion : slot->step + 1;
+    slot->asked_at = seconds_now();
 }
 
-static void finish_step(struct line *line, enum exit_status status, const char *reason)
+static void finish_step(struct slot *slot, enum exit_status status, const char *reason)
 {
-    note_result(line, status, reason);
-    proceed(line);
-    send_waiting(line->generator);
-    begin_calls(line->generator);
+    note_result(slot, status, reason);
+    proceed(slot);
+    send_waiting(slot->generator);
+    begin_calls(slot->generator);
 }
 
-/* The request is built again for its answer, which is cheaper than keeping one for each line. */
-static bool build_request(struct line *line, struct request *request, struct error *error)
+/* The request is built again for its answer, which is cheaper than keeping one for each slot. */
+static bool build_request(struct slot *slot, struct request *request, struct error *error)
 {
     static const struct plan nothing = DEFAULT_PLAN;
-    struct generator *generator = line->generator;
+    struct generator *generator = slot->generator;
     struct plan plan = nothing;
     enum procedure procedure = PROCEDURE_DELETION;
-    if (operation_of(line) == OPERATION_SETUP) {
+    if (operation_in_hand(slot) == OPERATION_SETUP) {
         procedure = PROCEDURE_SETUP;
         plan = generator->options->procedure.plan;
-    } else if (operation_of(line) == OPERATION_RECONFIGURATION) {
+    } else if (operation_in_hand(slot) == OPERATION_RECONFIGURATION) {
         procedure = PROCEDURE_RECONFIGURATION;
-        plan.ul_count = line->step % 2 ? 4 : 6;
+        plan.ul_count = slot->step % 2 ? 4 : 6;
     }
     arena_reset(&generator->arena);
-    return call_request(&line->call, procedure, &plan, &generator->arena, request, error);
+    return operation_request(&slot->call, procedure, &plan, &generator->arena, request, error);
 }
 
 static void on_answer(const struct answer *answer, void *argument)
 {
-    struct line *line = argument;
+    struct slot *slot = argument;
     struct request request;
     struct error error;
     if (answer->kind != ANSWER_REPLY) {
-        finish_step(line, answer->kind == ANSWER_FAULTY ? EXIT_REFUSED : EXIT_NO_ANSWER, answer->reason);
+        finish_step(slot, answer->kind == ANSWER_FAULTY ? EXIT_REFUSED : EXIT_NO_ANSWER, answer->reason);
         return;
     }
     const struct reply *reply = &answer->reply;
-    request = (struct request){.peer_context = some(line->call.peer_context)};
-    if (operation_of(line) == OPERATION_SETUP && build_request(line, &request, &error))
-        call_update(&line->call, &request, reply);
+    request = (struct request){.peer_context = some(slot->call.peer_context)};
+    if (operation_in_hand(slot) == OPERATION_SETUP && build_request(slot, &request, &error))
+        operation_note_result(&slot->call, &request, reply);
     /* The reasons are counted by their text, so this one names no ids. */
     if (!answer_is_proper(&request, reply, &error))
-        finish_step(line, EXIT_REFUSED, "the reply is for another context or link");
+        finish_step(slot, EXIT_REFUSED, "the reply is for another context or link");
     else
-        finish_step(line, reply->outcome == OUTCOME_SUCCESS ? EXIT_DONE : EXIT_REFUSED,
+        finish_step(slot, reply->outcome == OUTCOME_SUCCESS ? EXIT_DONE : EXIT_REFUSED,
                     cause_names[reply_fault(reply).cause]);
 }
 
@@ -130,72 +130,72 @@ static void on_unasked(const struct received *received, struct bytes pdu, void *
         score_stray(score, stray.text);
 }
 
-static bool ask_procedure(struct line *line, struct error *error)
+static bool ask_procedure(struct slot *slot, struct error *error)
 {
-    struct peer *peer = line->generator->remote->peer;
+    struct peer *peer = slot->generator->remote->peer;
     struct request request;
     if (!peer_is_up(peer)) {
-        line->generator->stopping = true;
+        slot->generator->stopping = true;
         return FAIL(error, "the association is lost");
     }
-    return build_request(line, &request, error) &&
-           peer_ask(peer, &request, (struct question){&line->call.connection, on_answer, line}, error);
+    return build_request(slot, &request, error) &&
+           peer_ask(peer, &request, (struct question){&slot->call.connection, on_answer, slot}, error);
 }
 
 static void on_decoded(const void *message, void *argument)
 {
     const Tfci__V1__DecodeResponse *reply = message;
-    struct line *line = argument;
-    line->decoded_right = reply->n_tfci == (size_t)line->generator->options->batch;
+    struct slot *slot = argument;
+    slot->decoded_right = reply->n_tfci == (size_t)slot->generator->options->batch;
     for (size_t i = 0; i < reply->n_tfci; i++)
-        line->decoded_right &= reply->tfci[i] == line->generator->probe->tfci;
+        slot->decoded_right &= reply->tfci[i] == slot->generator->probe->tfci;
 }
 
 static void on_decode_done(enum grpc_code code, const char *text, void *argument)
 {
-    struct line *line = argument;
+    struct slot *slot = argument;
     if (code == GRPC_OK)
-        finish_step(line, line->decoded_right ? EXIT_DONE : EXIT_REFUSED, "the wrong TFCI");
+        finish_step(slot, slot->decoded_right ? EXIT_DONE : EXIT_REFUSED, "the wrong TFCI");
     else
-        finish_step(line, exit_status_of(code) == EXIT_NO_ANSWER ? EXIT_NO_ANSWER : EXIT_REFUSED, text);
+        finish_step(slot, exit_status_of(code) == EXIT_NO_ANSWER ? EXIT_NO_ANSWER : EXIT_REFUSED, text);
 }
 
-static bool ask_decode(struct line *line, struct error *error)
+static bool ask_decode(struct slot *slot, struct error *error)
 {
-    const struct generator *generator = line->generator;
+    const struct generator *generator = slot->generator;
     Tfci__V1__LinkId link = TFCI__V1__LINK_ID__INIT;
-    PB_SET(&link, context, line->call.context);
-    PB_SET(&link, rl, line->call.links[0].rl);
+    PB_SET(&link, context, slot->call.context);
+    PB_SET(&link, rl, slot->call.links[0].rl);
     Tfci__V1__DecodeRequest request = TFCI__V1__DECODE_REQUEST__INIT;
     request.target_case = TFCI__V1__DECODE_REQUEST__TARGET_LINK;
     request.link = &link;
     request.soft = (ProtobufCBinaryData){generator->probe->soft.size, (uint8_t *)generator->probe->soft.data};
 
-    line->decoded_right = false;
-    struct grpc_request call = {&tfci__v1__codec__descriptor, "Decode", &request,
-                                (unsigned)(generator->remote->options.timeout * 1000)};
-    return grpc_client_call(generator->remote->grpc, &call, &(struct grpc_reply_handler){on_decoded, on_decode_done},
-                            line) ||
+    slot->decoded_right = false;
+    struct grpc_request rpc = {&tfci__v1__codec__descriptor, "Decode", &request,
+                               (unsigned)(generator->remote->options.timeout * 1000)};
+    return grpc_client_call(generator->remote->grpc, &rpc, &(struct grpc_reply_handler){on_decoded, on_decode_done},
+                            slot) ||
            FAIL(error, "out of memory");
 }
 
-/* Sends the line's next Decode, or puts it in turn for the association, or ends its call. */
-static void proceed(struct line *line)
+/* Sends the slot's next Decode, or puts it in turn for the association, or ends its call. */
+static void proceed(struct slot *slot)
 {
-    struct generator *generator = line->generator;
-    while (line->step <= deletion_step(generator->options) - generator->options->keep) {
-        if (operation_of(line) != OPERATION_DECODE) {
-            STAILQ_INSERT_TAIL(&generator->waiting, line, in_turn);
+    struct generator *generator = slot->generator;
+    while (slot->step <= deletion_step(generator->options) - generator->options->keep) {
+        if (operation_in_hand(slot) != OPERATION_DECODE) {
+            STAILQ_INSERT_TAIL(&generator->waiting, slot, in_turn);
             return;
         }
         struct error error;
-        if (ask_decode(line, &error))
+        if (ask_decode(slot, &error))
             return;
-        note_result(line, EXIT_NO_ANSWER, error.text);
+        note_result(slot, EXIT_NO_ANSWER, error.text);
     }
     generator->score->calls++;
-    line->next_idle = generator->idle;
-    generator->idle = line;
+    slot->next_idle = generator->idle;
+    generator->idle = slot;
 }
 
 /* A full queue of our own is no fault of the node's, unless it stays full for as long as an answer may take. */
@@ -207,17 +207,17 @@ static void send_waiting(struct generator *generator)
             generator->had_room_at = seconds_now();
         else if (seconds_now() < generator->had_room_at + generator->remote->options.timeout)
             return;
-        struct line *line = STAILQ_FIRST(&generator->waiting);
+        struct slot *slot = STAILQ_FIRST(&generator->waiting);
         STAILQ_REMOVE_HEAD(&generator->waiting, in_turn);
         struct error error;
-        if (has_room && ask_procedure(line, &error))
+        if (has_room && ask_procedure(slot, &error))
             continue;
-        note_result(line, EXIT_NO_ANSWER, has_room ? error.text : "the node has stopped reading");
-        proceed(line);
+        note_result(slot, EXIT_NO_ANSWER, has_room ? error.text : "the node has stopped reading");
+        proceed(slot);
     }
 }
 
-/* A call that had to wait for a line is timed from when it was due, so that a slow node cannot hide its queue. */
+/* A call that had to wait for a slot is timed from when it was due, so that a slow node cannot hide its queue. */
 static void begin_calls(struct generator *generator)
 {
     const struct load_options *options = generator->options;
@@ -228,15 +228,15 @@ static void begin_calls(struct generator *generator)
         if (options->calls && generator->begun == (uint64_t)options->calls)
             break;
         generator->held_up = due <= now && (generator->held_up || !generator->idle);
-        struct line *line = generator->idle;
-        if (due > now || !line)
+        struct slot *slot = generator->idle;
+        if (due > now || !slot)
             break;
-        generator->idle = line->next_idle;
+        generator->idle = slot->next_idle;
         uint32_t peer_context = (generator->first_peer_context + generator->begun++) % (MAX_CONTEXT_ID + 1);
-        *line = (struct line){.generator = generator,
+        *slot = (struct slot){.generator = generator,
                               .call = {.protocol = generator->remote->protocol, .peer_context = peer_context},
                               .asked_at = generator->held_up && options->rate > 0 ? due : seconds_now()};
-        proceed(line);
+        proceed(slot);
         send_waiting(generator);
     }
     generator->done = generator->score->calls == generator->begun &&
@@ -278,14 +278,14 @@ bool load_generate(const struct load_options *options, struct remote *remote, co
         .first_peer_context = fresh_peer_context(),
         .shows_progress = isatty(STDERR_FILENO),
     };
-    struct line *lines = calloc(options->concurrency, sizeof *lines);
+    struct slot *slots = calloc(options->concurrency, sizeof *slots);
     struct event *tick = event_new(remote->network->base, -1, EV_PERSIST, on_tick, &generator);
     struct event *interrupt = event_new(remote->network->base, SIGINT, EV_SIGNAL, on_interrupt, &generator);
-    bool ready = lines && tick && interrupt && event_add(tick, &(struct timeval){.tv_usec = 1000}) == 0 &&
+    bool ready = slots && tick && interrupt && event_add(tick, &(struct timeval){.tv_usec = 1000}) == 0 &&
                  event_add(interrupt, NULL) == 0;
     for (int64_t i = 0; ready && i < options->concurrency; i++) {
-        lines[i].next_idle = generator.idle;
-        generator.idle = &lines[i];
+        slots[i].next_idle = generator.idle;
+        generator.idle = &slots[i];
     }
 
     STAILQ_INIT(&generator.waiting);
@@ -305,7 +305,7 @@ bool load_generate(const struct load_options *options, struct remote *remote, co
 
     net_event_free(tick);
     net_event_free(interrupt);
-    free(lines);
+    free(slots);
     arena_free(&generator.arena);
     return ready;
 }

@@ -15,7 +15,7 @@ static const struct {
     double share;
 } percentiles[] = {{"p50_ms", 0.5}, {"p90_ms", 0.9}, {"p99_ms", 0.99}, {"p999_ms", 0.999}};
 
-void score_failure(struct score *score, enum operation operation, enum exit_status status, const char *reason)
+void score_failure(struct score *score, enum measured_operation operation, enum exit_status status, const char *reason)
 {
     score->failures++;
     score->status = MAX(score->status, status);

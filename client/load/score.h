@@ -4,7 +4,13 @@
 #include "client/cli/command.h"
 #include "client/load/histogram.h"
 
-enum operation { OPERATION_SETUP, OPERATION_RECONFIGURATION, OPERATION_DECODE, OPERATION_DELETION, OPERATION_COUNT };
+enum measured_operation {
+    OPERATION_SETUP,
+    OPERATION_RECONFIGURATION,
+    OPERATION_DECODE,
+    OPERATION_DELETION,
+    OPERATION_COUNT
+};
 
 enum { MOST_REASONS = 8 }; /* of each operation; the last stands for all the rest */
 
@@ -23,7 +29,7 @@ struct score {
     } operations[OPERATION_COUNT];
 };
 
-void score_failure(struct score *score, enum operation operation, enum exit_status status, const char *reason);
+void score_failure(struct score *score, enum measured_operation operation, enum exit_status status, const char *reason);
 /* Tells the user of the first. */
 void score_stray(struct score *score, const char *description);
 

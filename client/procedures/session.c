@@ -3,13 +3,12 @@
 #include "client/cli/output.h"
 #include "client/links/print.h"
 #include "client/procedures/connections.h"
-#include "model/rules.h"
 #include "rnc/answers.h"
+#include "rnc/operations/reset.h"
+#include "rnc/prepare_commit.h"
 #include "rnc/preset.h"
 
-enum { FRAMES_OF_NOTICE = 20 };
-
-/* Without gRPC, silence for this long counts as consent. */
+/* Without gRPC, a message that has no reply counts as accepted if no error indication comes in QUIET_SECONDS. */
 static const double QUIET_SECONDS = 0.3, POLL_SECONDS = 0.002;
 
 static void on_unasked(const struct received *received, struct bytes pdu, void *arg)
@@ -20,13 +19,13 @@ static void on_unasked(const struct received *received, struct bytes pdu, void *
         session->heard_error = true;
         session->error_cause = received->reply.fault.cause;
     }
-    const struct request *request = &received->request;
-    bool is_reset =
-        received->verdict == RECEIVED_REQUEST && procedure_family(request->header.procedure) == FAMILY_RESET;
-    for (size_t i = 0; is_reset && i < request->reset.items.count; i++) {
-        complain(EXIT_DONE, "the node has reset context %u", request->reset.items.items[i].id);
+    if (received->verdict != RECEIVED_REQUEST)
+        return;
+    reset_item_list ended = reset_items_of(&received->request);
+    for (size_t i = 0; i < ended.count; i++) {
+        complain(EXIT_DONE, "the node has reset context %u", ended.items[i].id);
         if (session->remote->protocol == PROTOCOL_RNSAP)
-            connection_release(session->remote, request->reset.items.items[i].id, 0);
+            connection_release(session->remote, ended.items[i].id, 0);
     }
 }
 
@@ -131,24 +130,15 @@ enum exit_status session_choose_cfn(struct session *session)
 {
     enum exit_status status = session_refresh(session);
     if (!status && session->link && session->plan->cfn == UNSET)
-        session->plan->cfn = (uint8_t)(session->link->cfn + FRAMES_OF_NOTICE);
+        session->plan->cfn = (uint8_t)(session->link->cfn + USUAL_FRAMES_OF_NOTICE);
     return status;
-}
-
-/* The wire has no room for a reason, but for a setup we can apply the same rules ourselves. */
-static const char *likely_reason(const struct session *session)
-{
-    struct radio_config config;
-    if (session->request.header.procedure != PROCEDURE_SETUP ||
-        radio_config_with(&(struct radio_config){0}, &session->request.link_set.change, session->arena, &config).cause)
-        return NULL;
-    return radio_config_check(&config, ALL_HARD_SPLIT_LENGTHS, session->arena).reason;
 }
 
 static enum exit_status report_refusal(const struct session *session, enum outcome outcome, enum cause cause,
                                        struct maybe rl)
 {
-    const char *message = reply_name(session->request.header.procedure, outcome), *reason = likely_reason(session);
+    const char *message = reply_name(session->request.header.procedure, outcome);
+    const char *reason = operation_explain_refusal(&session->request, session->arena);
     if (session->invocation->json)
         print_json(json_pack("{s:s, s:s, s:s, s:o?, s:s?}", "outcome", outcome_names[outcome], "message", message,
                              "cause", cause_names[cause], "rl", rl.present ? json_integer(rl.value) : NULL, "reason",
@@ -164,14 +154,18 @@ static enum exit_status judge_reply(const struct session *session)
     struct error error;
     /* Without gRPC, only a setup knows our own id for the context. */
     struct request request = session->request;
-    if (!session->link && request.header.procedure != PROCEDURE_SETUP)
+    if (!session->link && !operation_starts_call(request.header.procedure))
         request.peer_context = (struct maybe){0};
     if (!answer_is_proper(&request, reply, &error))
         return complain(EXIT_REFUSED, "%s", error.text);
     bool by_link = false;
-    for (size_t i = 0; i < reply_links(reply).count; i++) {
-        const struct link_result *link = &reply_links(reply).items[i];
-        by_link |= link->fault.cause && report_refusal(session, reply->outcome, link->fault.cause, some(link->rl));
+    link_result_list links = reply_links(reply);
+    for (size_t i = 0; i < links.count; i++) {
+        const struct link_result *link = &links.items[i];
+        if (link->fault.cause) {
+            report_refusal(session, reply->outcome, link->fault.cause, some(link->rl));
+            by_link = true;
+        }
     }
     if (by_link || reply->outcome == OUTCOME_SUCCESS)
         return by_link ? EXIT_REFUSED : EXIT_DONE;
@@ -206,8 +200,7 @@ static enum exit_status reach_ue(struct session *session)
     enum exit_status status = remote_connect(session->remote, &error);
     if (status)
         return complain(status, "%s", error.text);
-    if (call->protocol == PROTOCOL_NBAP || call->connection || procedure == PROCEDURE_SETUP ||
-        procedure == PROCEDURE_RESET)
+    if (call->protocol == PROTOCOL_NBAP || call->connection || !operation_continues_call(procedure))
         return EXIT_DONE;
     call->connection = call->context ? connection_resume(session->remote, &call->context) : 0;
     return call->connection
@@ -218,7 +211,7 @@ static enum exit_status reach_ue(struct session *session)
                           call->context, call->context);
 }
 
-enum exit_status session_send(struct session *session)
+static enum exit_status send_request(struct session *session)
 {
     struct call *call = &session->call;
     enum procedure procedure = session->request.header.procedure;
@@ -229,13 +222,12 @@ enum exit_status session_send(struct session *session)
     status = remote_ask(session->remote, &session->request, &call->connection, session->arena, &session->reply, &error);
     if (status)
         return complain(status, "%s", error.text);
-    call_update(call, &session->request, session->reply);
+    operation_note_result(call, &session->request, session->reply);
     /* Without gRPC we cannot know that a deletion took the last link, unless the user named the whole context. */
-    bool has_ended =
-        !call->link_count && (session->link || procedure != PROCEDURE_DELETION || !session->name.rl.present);
+    bool has_ended = !call->link_count && (session->link || !session->name.rl.present);
     if (call->connection && has_ended)
         connection_release(session->remote, call->context, call->connection);
-    else if (call->connection && procedure == PROCEDURE_SETUP)
+    else if (call->connection && operation_starts_call(procedure))
         connection_save(session->remote, call->context, call->connection);
     return session->reply ? judge_reply(session) : await_effect(session);
 }
@@ -243,9 +235,9 @@ enum exit_status session_send(struct session *session)
 enum exit_status session_run(struct session *session, enum procedure procedure)
 {
     struct error error;
-    if (!call_request(&session->call, procedure, session->plan, session->arena, &session->request, &error))
+    if (!operation_request(&session->call, procedure, session->plan, session->arena, &session->request, &error))
         return complain(EXIT_USAGE, "%s", error.text);
-    return session_send(session);
+    return send_request(session);
 }
 
 /* The gRPC port may belong to another node than the one that answered, so the ids must agree. */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "client/remote/remote.h"
-#include "rnc/call.h"
+#include "rnc/operations/operation.h"
 
 /* Each procedure command's options start with these. */
 struct procedure_options {
@@ -51,8 +51,6 @@ enum exit_status session_choose_cfn(struct session *session);
 
 /* Builds the request from the plan, and runs it. One that has no response is waited for until the node shows it. */
 enum exit_status session_run(struct session *session, enum procedure procedure);
-/* The same for a `request` that the caller has built. */
-enum exit_status session_send(struct session *session);
 
 /* Prints the UE's links that are in `only`, or all for NULL. */
 void session_print_links(struct session *session, const link_request_list *only);

@@ -171,12 +171,17 @@ struct remote *remote_new(struct network *network, const struct node_options *op
     return locate(remote, error) ? remote : NULL;
 }
 
-enum exit_status with_remote(const struct invocation *invocation, const struct node_options *options,
-                             enum exit_status (*work)(const struct invocation *invocation, struct remote *remote))
+enum exit_status remote_run_work(const struct invocation *invocation, const struct node_options *options,
+                                 enum exit_status (*work)(const struct invocation *invocation, struct remote *remote))
 {
     struct network network;
     struct error error;
     struct remote *remote = network_open(&network, options, &error) ? remote_new(&network, options, &error) : NULL;
     enum exit_status status = remote ? work(invocation, remote) : complain(EXIT_USAGE, "%s", error.text);
     return network_close(&network, &error) ? status : complain(status ? status : EXIT_USAGE, "%s", error.text);
+}
+
+enum exit_status remote_run_command(const struct invocation *invocation)
+{
+    return remote_run_work(invocation, invocation->options, invocation->command->run_with_node);
 }

@@ -50,6 +50,8 @@ struct remote {
     /* The owner may set these two, to hear of every PDU and of those that nobody asked for. */
     struct peer_handler listener;
     void *listener_arg;
+    /* Set by an owner whose time limit changes from one request to the next. The peer then never gives up by itself. */
+    bool owner_keeps_time;
     /* Each is made when it is first needed. */
     struct peer *peer;
     struct grpc_client *grpc;
@@ -81,9 +83,11 @@ double seconds_now(void);
 /* Contacts nothing yet. The network owns it. */
 struct remote *remote_new(struct network *network, const struct node_options *options, struct error *error);
 
-/* For a command with one node: opens the network, runs `work`, and closes it. */
-enum exit_status with_remote(const struct invocation *invocation, const struct node_options *options,
-                             enum exit_status (*work)(const struct invocation *invocation, struct remote *remote));
+/* Opens the network, runs `work` with a remote for the node, and closes the network. */
+enum exit_status remote_run_work(const struct invocation *invocation, const struct node_options *options,
+                                 enum exit_status (*work)(const struct invocation *invocation, struct remote *remote));
+/* The same for the command's `run_with_node`. Its options must start with a struct node_options. */
+enum exit_status remote_run_command(const struct invocation *invocation);
 
 /* ---- Iub and Iur (signalling.c). EXIT_DONE means that an answer came, whatever it says ---- */
 

@@ -1,6 +1,8 @@
 #include "client/remote/remote.h"
 #include "rnc/answers.h"
 
+enum { DAY_MS = 24 * 3600 * 1000 }; /* longer than any time limit that a user can give */
+
 static void on_up(void *arg)
 {
     struct remote *remote = arg;
@@ -74,7 +76,8 @@ static enum exit_status make_peer(struct remote *remote, struct error *error)
         options->port = options->iur ? IUR_DEFAULT_PORT : SCTP_DEFAULT_NBAP_PORT;
     struct peer_settings settings = {.protocol = remote->protocol,
                                      .target = {remote->host, options->port, options->udp_port},
-                                     .timeout_ms = (unsigned)(options->timeout * 1000),
+                                     .timeout_ms =
+                                         remote->owner_keeps_time ? DAY_MS : (unsigned)(options->timeout * 1000),
                                      .point_code = options->point_code,
                                      .own_point_code = options->own_point_code,
                                      .rnc = 1};
@@ -106,7 +109,7 @@ struct answer_wait {
     bool done;
 };
 
-/* The answer dies with the callback, so its PDU is copied and read again. */
+/* The answer is freed when the callback returns, so its PDU is copied and read again. */
 static void keep_answer(const struct answer *answer, void *arg)
 {
     struct answer_wait *wait = arg;

@@ -7,6 +7,7 @@
 #include "client/cli/output.h"
 #include "client/replay/commit.h"
 #include "rnc/answers.h"
+#include "rnc/operations/operation.h"
 
 enum { SCRATCH_LIMIT = 64 << 20 };
 
@@ -29,13 +30,17 @@ struct player {
     struct live_context *unnamed, **unnamed_end;
     const struct recorded_request *request; /* in hand */
     struct live_context *context;           /* that it addresses */
-    struct maybe stranger;                  /* an id in it that no replayed setup has given */
+    struct maybe unknown_context;           /* an id in it that no replayed setup has given */
     struct received sent;                   /* the request in hand, as the node will read it */
+    /*
+     * The latest requests that have no reply, by the low bits of their transaction ids. They cannot stay open as
+     * transactions of the peer, since a capture may use the same id again in its very next request.
+     */
     struct unconfirmed {
         const struct recorded_request *request;
         struct header header;
-    } unconfirmed[UINT8_MAX + 1]; /* the latest requests with no reply, by the low bits of their transaction ids */
-    bool may_be_refused;          /* the last request that was sent has no reply */
+    } unconfirmed[UINT8_MAX + 1];
+    bool may_be_refused; /* the last request that was sent has no reply */
     enum exit_status status;
 };
 
@@ -50,7 +55,7 @@ static void pause_for(struct player *player, double seconds)
         network_wait(player->remote->network, &(bool){false}, seconds);
 }
 
-static void worsen(struct player *player, enum exit_status status)
+static void raise_status(struct player *player, enum exit_status status)
 {
     player->status = MAX(player->status, status);
 }
@@ -86,7 +91,7 @@ static bool is_new_refusal(const struct recorded_request *request, const struct 
     return reply->outcome != OUTCOME_SUCCESS && !lacks_procedure && !refused_then;
 }
 
-/* An answer to a message that need have none comes late, and gets a line of its own. */
+/* An error indication for a message that has no reply comes after that message's line, and gets its own. */
 static void on_unasked(const struct received *received, struct bytes pdu, void *arg)
 {
     (void)pdu;
@@ -100,9 +105,9 @@ static void on_unasked(const struct received *received, struct bytes pdu, void *
         struct result result = {outcome_names[reply->outcome], message_name(&reply->header), reply->fault.cause};
         print_result(player, earlier->request, result);
         if (is_new_refusal(earlier->request, &earlier->header, reply))
-            worsen(player, EXIT_REFUSED);
+            raise_status(player, EXIT_REFUSED);
     } else if (answer_is_stray(received, &stray)) {
-        worsen(player, complain(EXIT_REFUSED, "the node sent %s", stray.text));
+        raise_status(player, complain(EXIT_REFUSED, "the node sent %s", stray.text));
     }
 }
 
@@ -119,8 +124,10 @@ static void rewrite_id(int64_t *id, bool is_peer_context, void *arg)
     if (is_peer_context || *id == ALL_CONTEXTS)
         return;
     struct live_context *context = map_get(&player->by_captured_id, captured_key(player, *id));
-    if (!context && (context = player->unnamed)) {
-        if (!(player->unnamed = context->next_unnamed))
+    if (!context && player->unnamed) {
+        context = player->unnamed;
+        player->unnamed = context->next_unnamed;
+        if (!player->unnamed)
             player->unnamed_end = &player->unnamed;
         map_put(&player->by_captured_id, captured_key(player, *id), context);
     }
@@ -128,14 +135,15 @@ static void rewrite_id(int64_t *id, bool is_peer_context, void *arg)
         *id = context->id;
         player->context = context;
     } else {
-        player->stranger = some(*id);
+        player->unknown_context = some(*id);
     }
 }
 
 static void note_context(struct player *player, uint32_t id, uint64_t connection)
 {
     const struct recorded_request *request = player->request;
-    struct live_context *context = player->context = ARENA_NEW(player->arena, struct live_context);
+    struct live_context *context = ARENA_NEW(player->arena, struct live_context);
+    player->context = context;
     if (!context)
         return;
     *context = (struct live_context){.id = id,
@@ -152,16 +160,19 @@ static void note_context(struct player *player, uint32_t id, uint64_t connection
 }
 
 /* A captured id must never be sent as it is: the node may have given it to someone else. False to skip the request. */
-static bool aim(struct player *player, struct tree *tree, struct bytes *pdu)
+static bool rewrite_request(struct player *player, struct tree *tree, struct bytes *pdu)
 {
     const struct recorded_request *request = player->request;
-    bool is_setup = tree->procedure && tree->procedure->procedure == PROCEDURE_SETUP;
+    bool is_setup = tree->procedure && operation_starts_call(tree->procedure->procedure);
     tree_visit_contexts(tree, rewrite_id, player);
-    if (request->connection && !is_setup && !(player->context = map_get(&player->by_connection, request->connection)))
-        return false;
+    if (request->connection && !is_setup) {
+        player->context = map_get(&player->by_connection, request->connection);
+        if (!player->context)
+            return false;
+    }
     struct bearer_address own = peer_own_address(player->remote->peer, player->sent.request.header.transaction);
     bool has_bearers = tree_replace_bearers(tree, own, &player->scratch);
-    if (player->stranger.present)
+    if (player->unknown_context.present)
         return false;
     return (!player->context && !has_bearers) || tree_encode(tree, &player->scratch, pdu, &(struct error){0});
 }
@@ -180,25 +191,25 @@ static bool came_too_early(const struct player *player, const struct answer *ans
 static struct result judge(struct player *player, const struct answer *answer, const struct header *sent)
 {
     if (answer->kind != ANSWER_REPLY) {
-        worsen(player, answer->kind == ANSWER_FAULTY ? EXIT_REFUSED : EXIT_NO_ANSWER);
+        raise_status(player, answer->kind == ANSWER_FAULTY ? EXIT_REFUSED : EXIT_NO_ANSWER);
         return (struct result){answer->kind == ANSWER_FAULTY ? "faulty" : "no-answer", answer->reason, CAUSE_NONE};
     }
     const struct reply *reply = &answer->reply;
     struct result result = {outcome_names[reply->outcome], message_name(&reply->header), reply_fault(reply).cause};
     struct error error;
     if (!answer_is_proper(&player->sent.request, reply, &error)) {
-        worsen(player, EXIT_REFUSED);
+        raise_status(player, EXIT_REFUSED);
         return (struct result){"faulty", arena_printf(&player->scratch, "%s", error.text), CAUSE_NONE};
     }
     if (is_new_refusal(player->request, sent, reply))
-        worsen(player, EXIT_REFUSED);
-    if (sent->procedure == PROCEDURE_SETUP && reply->outcome == OUTCOME_SUCCESS && reply->context.present)
+        raise_status(player, EXIT_REFUSED);
+    if (operation_starts_call(sent->procedure) && reply->outcome == OUTCOME_SUCCESS && reply->context.present)
         result.text = arena_printf(&player->scratch, "%s, context %d", result.text, reply->context.value);
     return result;
 }
 
-static enum exit_status ask(struct player *player, struct bytes pdu, const struct header *sent, uint64_t *connection,
-                            struct result *result, struct error *error)
+static enum exit_status send_and_await_reply(struct player *player, struct bytes pdu, const struct header *sent,
+                                             uint64_t *connection, struct result *result, struct error *error)
 {
     struct remote *remote = player->remote;
     struct answer answer;
@@ -212,26 +223,25 @@ static enum exit_status ask(struct player *player, struct bytes pdu, const struc
         commit_wait_briefly(&player->context->commit, remote);
     }
     *result = judge(player, &answer, sent);
-    if (sent->procedure == PROCEDURE_SETUP && answer.kind == ANSWER_REPLY &&
+    if (operation_starts_call(sent->procedure) && answer.kind == ANSWER_REPLY &&
         answer.reply.outcome != OUTCOME_ERROR_INDICATION &&
         (answer.reply.context.present || answer.reply.outcome == OUTCOME_SUCCESS))
         note_context(player, (uint32_t)answer.reply.context.value, connection ? *connection : 0);
     return EXIT_DONE;
 }
 
-static enum exit_status tell(struct player *player, struct bytes pdu, const struct header *sent, uint64_t *connection,
-                             struct result *result, struct error *error)
+static enum exit_status send_without_reply(struct player *player, struct bytes pdu, const struct header *sent,
+                                           uint64_t *connection, struct result *result, struct error *error)
 {
     struct replayed_commit *commit = player->context ? &player->context->commit : NULL;
-    /* With no reply to tell that it came too early, it cannot be sent again, and so must wait. */
-    bool must_wait = commit && sent->procedure == PROCEDURE_COMPRESSED_MODE && !player->request->answered;
+    bool must_wait = commit && operation_has(sent->procedure, WAITS_FOR_SWITCH) && !player->request->answered;
     while (must_wait && commit_is_recent(commit))
         must_wait = !commit_wait_briefly(commit, player->remote);
 
     if (!peer_ask_raw(player->remote->peer, pdu, (struct question){.connection = connection}, error))
         return EXIT_NO_ANSWER;
     player->unconfirmed[(uint8_t)sent->transaction] = (struct unconfirmed){player->request, *sent};
-    if (commit && sent->procedure == PROCEDURE_COMMIT)
+    if (commit && operation_has(sent->procedure, BEGINS_SWITCH))
         commit->sent_at = seconds_now();
     *result = (struct result){"sent", "sent; it has no reply", CAUSE_NONE};
     return EXIT_DONE;
@@ -245,28 +255,29 @@ static void play_request(struct player *player, const struct recorded_request *r
     arena_reset(&player->scratch);
     player->request = request;
     player->context = NULL;
-    player->stranger = (struct maybe){0};
+    player->unknown_context = (struct maybe){0};
     bool decodes = tree_decode(player->remote->protocol, pdu, 0, &player->scratch, &tree, &error) == PER_DONE;
     struct header sent = tree_header(&tree);
     pdu_receive(player->remote->protocol, pdu, &(struct pdu_options){0}, &player->scratch, &player->sent);
-    if (decodes && !aim(player, &tree, &pdu)) {
-        worsen(player, EXIT_REFUSED);
+    if (decodes && !rewrite_request(player, &tree, &pdu)) {
+        raise_status(player, EXIT_REFUSED);
         print_result(player, request,
                      (struct result){"skipped", "skipped: no replayed setup gave its context", CAUSE_NONE});
         return;
     }
 
-    uint64_t fresh = 0,
-             *connection = player->context && sent.procedure != PROCEDURE_SETUP ? &player->context->connection : &fresh;
+    uint64_t new_connection = 0;
+    bool continues_call = player->context && !operation_starts_call(sent.procedure);
+    uint64_t *connection = continues_call ? &player->context->connection : &new_connection;
     bool is_of_class_2 = sent.procedure && !procedure_has_response(sent.procedure);
     bool gets_answer = !decodes || (!is_of_class_2 && answer_is_due(&player->sent));
     struct result result;
-    enum exit_status status =
-        (gets_answer ? ask : tell)(player, pdu, &sent, request->connection ? connection : NULL, &result, &error);
+    enum exit_status status = (gets_answer ? send_and_await_reply : send_without_reply)(
+        player, pdu, &sent, request->connection ? connection : NULL, &result, &error);
     if (status == EXIT_DONE)
         print_result(player, request, result);
     else
-        worsen(player, complain(EXIT_NO_ANSWER, "packet %" PRIu64 ": %s", request->packet, error.text));
+        raise_status(player, complain(EXIT_NO_ANSWER, "packet %" PRIu64 ": %s", request->packet, error.text));
     player->may_be_refused = !gets_answer;
 }
 
@@ -281,7 +292,7 @@ static bool is_connected(struct player *player, const struct recorded_request *r
     struct error error = {"the association is lost, so it and what follows are not played"};
     if (is_first ? remote_connect(player->remote, &error) == EXIT_DONE : peer_is_up(player->remote->peer))
         return true;
-    worsen(player, complain(EXIT_NO_ANSWER, "packet %" PRIu64 ": %s", request->packet, error.text));
+    raise_status(player, complain(EXIT_NO_ANSWER, "packet %" PRIu64 ": %s", request->packet, error.text));
     return false;
 }
 

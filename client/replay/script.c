@@ -65,8 +65,10 @@ static bool take_message(const struct capture_message *captured, void *arg)
     note_given_rnc(reader, &captured->to, &captured->first_to);
     struct message *message = ARENA_NEW(reader->arena, struct message);
     struct bytes pdu = {arena_copy(reader->arena, captured->data, captured->size), captured->size};
-    if (!message || !pdu.data)
-        return !(reader->full = true);
+    if (!message || !pdu.data) {
+        reader->full = true;
+        return false;
+    }
 
     struct received received;
     pdu_receive(protocol, pdu, &(struct pdu_options){0}, &reader->scratch, &received);
@@ -96,15 +98,16 @@ static void note_rnc(struct reader *reader, const struct net_address *rnc, const
 
 static bool is_only_sent_by_an_rnc(enum procedure procedure)
 {
-    return procedure >= PROCEDURE_SETUP && procedure <= PROCEDURE_COMPRESSED_MODE;
+    return procedure_is(procedure, BY_RNC) && !procedure_is(procedure, BY_NODE);
 }
 
-/* Either end may send a reset, so one counts only where there is nothing else to go by. */
-static void find_rncs(struct reader *reader, const struct message *first, bool by_resets)
+/* A request that either end may send, such as a reset, counts only with `guesses`, where nothing else tells. */
+static void find_rncs(struct reader *reader, const struct message *first, bool guesses)
 {
     for (const struct message *message = first; message; message = message->next) {
         enum procedure procedure = message->header.procedure;
-        bool tells = by_resets ? procedure == PROCEDURE_RESET : is_only_sent_by_an_rnc(procedure);
+        bool may_be_of_rnc = procedure_is(procedure, BY_RNC) && procedure_has_response(procedure);
+        bool tells = guesses ? may_be_of_rnc : is_only_sent_by_an_rnc(procedure);
         if (tells && message->header.wire.kind == INITIATING)
             note_rnc(reader, &message->from, &message->to);
     }
@@ -131,15 +134,20 @@ static void pair_up(struct reader *reader, struct message *first, struct script 
 {
     struct recorded_request **end = &script->requests;
     for (struct message *message = first; message; message = message->next) {
-        struct recorded_request *own = &message->request, *asked;
+        struct recorded_request *own = &message->request;
         if (is_request_of_rnc(reader, message)) {
             uint64_t key = transaction_key(&message->from, &message->to, own->connection, message->header.transaction);
             reader->full |= !map_put(&reader->open, key, own);
             *end = own;
             end = &own->next;
-        } else if (message->answers.present &&
-                   (asked = map_remove(&reader->open, transaction_key(&message->to, &message->from, own->connection,
-                                                                      (uint64_t)message->answers.value)))) {
+            continue;
+        }
+        struct recorded_request *asked = NULL;
+        if (message->answers.present) {
+            uint64_t key = transaction_key(&message->to, &message->from, own->connection, message->answers.value);
+            asked = map_remove(&reader->open, key);
+        }
+        if (asked) {
             asked->answered = true;
             asked->outcome = own->outcome;
             asked->context = own->context;

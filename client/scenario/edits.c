@@ -1,8 +1,7 @@
-/* A step's `edit`: changes to the PDU, by field path, before it is sent. */
+#include "client/scenario/edits.h"
 
 #include "asn1/text/edit.h"
 #include "client/cli/output.h"
-#include "client/scenario/runner.h"
 
 /* Every scalar becomes a string, which stands for a number, a name or hex as its place asks. */
 static json_t *to_json(const struct yaml_value *yaml)
@@ -53,7 +52,7 @@ static bool apply_section(struct runner *runner, struct tree *tree, const struct
     return true;
 }
 
-bool apply_edits(struct runner *runner, const struct yaml_value *edits, struct tree *tree)
+bool edits_apply(struct runner *runner, const struct yaml_value *edits, struct tree *tree)
 {
     if (edits && edits->kind != VALUE_IS_MAPPING)
         return FAIL_ON(edits, &runner->error, "an edit has set, remove or repeat");

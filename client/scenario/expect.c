@@ -1,4 +1,5 @@
-/* Holds a step's result against its `expect`. What is not mentioned may be anything, but for the outcome. */
+#include "client/scenario/expect.h"
+
 #include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
@@ -7,7 +8,6 @@
 
 #include "asn1/text/edit.h"
 #include "base/text.h"
-#include "client/scenario/runner.h"
 
 static const char *const outcomes[] = {"success", "failure", "error-indication", "nothing", "not-found",
                                        "refused", NULL};
@@ -101,31 +101,46 @@ static bool unknown_key(struct runner *runner, const struct yaml_value *entry, j
     return false;
 }
 
-/* Follows a key such as "links[1].cause". In a rehearsal any item stands for all, and null for anything. */
-static bool follow(struct runner *runner, const struct yaml_value *entry, json_t **json)
+/* One part of a key such as "links[1].cause": a name or an index. */
+struct key_part {
+    const char *name; /* NULL for an index */
+    size_t length, index;
+};
+
+/* Reads the part at `*key`, which is to be looked up in `parent`, and moves `*key` past it. */
+static struct key_part next_key_part(const char **key, json_t *parent)
 {
-    for (const char *key = entry->key; *key && *json && !json_is_null(*json);) {
-        json_t *parent = *json;
-        size_t digits = *key == '[' ? strspn(key + 1, "0123456789") : 0;
-        if (digits && key[digits + 1] == ']' && json_is_array(parent)) {
-            *json = json_array_get(parent, rehearsing(runner) ? 0 : strtoul(key + 1, NULL, 10));
-            key += digits + 2;
-        } else {
-            size_t length = MAX(strcspn(key, ".["), 1);
-            *json = member_of(parent, key, length);
-            key += length;
-            if (!*json && rehearsing(runner))
-                return unknown_key(runner, entry, parent);
-        }
-        key += *key == '.';
+    const char *text = *key;
+    size_t digits = *text == '[' ? strspn(text + 1, "0123456789") : 0;
+    struct key_part part = {.name = text, .length = MAX(strcspn(text, ".["), 1)};
+    if (digits && text[digits + 1] == ']' && json_is_array(parent))
+        part = (struct key_part){.length = digits + 2, .index = strtoul(text + 1, NULL, 10)};
+    *key += part.length;
+    if (**key == '.')
+        ++*key;
+    return part;
+}
+
+static bool has_value(json_t *json)
+{
+    return json && !json_is_null(json);
+}
+
+/* ---- Holding a result against what is expected ---- */
+
+static json_t *value_at(json_t *json, const char *key)
+{
+    while (*key && has_value(json)) {
+        struct key_part part = next_key_part(&key, json);
+        json = part.name ? member_of(json, part.name, part.length) : json_array_get(json, part.index);
     }
-    return true;
+    return json;
 }
 
 static bool entry_holds(struct runner *runner, const struct yaml_value *entry, json_t *object, const char *path)
 {
-    return follow(runner, entry, &object) &&
-           holds(runner, entry, object, arena_printf(&runner->scratch, "%s%s%s", path, *path ? "." : "", entry->key));
+    return holds(runner, entry, value_at(object, entry->key),
+                 arena_printf(&runner->scratch, "%s%s%s", path, *path ? "." : "", entry->key));
 }
 
 /* A list stands for an array, item by item, or else for a choice of values. */
@@ -136,13 +151,12 @@ static bool list_holds(struct runner *runner, const struct yaml_value *wanted, j
         FOR_EACH_CHILD (choice, wanted)
             if (choice->kind == VALUE_IS_SCALAR && equals(choice, actual))
                 return true;
-        return rehearsing(runner) || differs(runner, wanted, actual, path);
+        return differs(runner, wanted, actual, path);
     }
-    if (!rehearsing(runner) && wanted->count != json_array_size(actual))
+    if (wanted->count != json_array_size(actual))
         return differs(runner, wanted, actual, path);
     FOR_EACH_CHILD (item, wanted) {
-        if (!holds(runner, item, json_array_get(actual, rehearsing(runner) ? 0 : index),
-                   arena_printf(&runner->scratch, "%s[%zu]", path, index)))
+        if (!holds(runner, item, json_array_get(actual, index), arena_printf(&runner->scratch, "%s[%zu]", path, index)))
             return false;
         index++;
     }
@@ -154,8 +168,8 @@ static bool holds(struct runner *runner, const struct yaml_value *wanted, json_t
     if (wanted->kind == VALUE_IS_LIST)
         return list_holds(runner, wanted, actual, path);
     if (wanted->kind != VALUE_IS_MAPPING)
-        return rehearsing(runner) || equals(wanted, actual) || differs(runner, wanted, actual, path);
-    if (!rehearsing(runner) && !json_is_object(actual))
+        return equals(wanted, actual) || differs(runner, wanted, actual, path);
+    if (!json_is_object(actual))
         return differs(runner, wanted, actual, path);
     FOR_EACH_CHILD (entry, wanted)
         if (!entry_holds(runner, entry, actual, path))
@@ -163,21 +177,30 @@ static bool holds(struct runner *runner, const struct yaml_value *wanted, json_t
     return true;
 }
 
-/* ---- The whole ---- */
-
-static bool fields_hold(struct runner *runner, const struct yaml_value *fields)
+static bool can_look_into_answer(struct runner *runner, const struct yaml_value *fields)
 {
     if (fields->kind != VALUE_IS_MAPPING)
         return FAIL_ON(fields, &runner->error, "fields: expected lines of the form 'path: value'");
-    if (!runner->answer)
-        return FAIL_ON(fields, &runner->error, "fields: there is no answer to look into");
+    return runner->answer || FAIL_ON(fields, &runner->error, "fields: there is no answer to look into");
+}
+
+static bool find_field(struct runner *runner, const struct yaml_value *entry, const struct value **value)
+{
+    if (tree_find(runner->answer, entry->key, value, &runner->error))
+        return true;
+    document_locate(entry, &runner->error);
+    return false;
+}
+
+static bool fields_hold(struct runner *runner, const struct yaml_value *fields)
+{
+    if (!can_look_into_answer(runner, fields))
+        return false;
     FOR_EACH_CHILD (entry, fields) {
         const struct value *value;
-        if (!tree_find(runner->answer, entry->key, &value, &runner->error)) {
-            document_locate(entry, &runner->error);
+        if (!find_field(runner, entry, &value))
             return false;
-        }
-        json_t *actual = value && !rehearsing(runner) ? value_to_json(&runner->scratch, value) : NULL;
+        json_t *actual = value ? value_to_json(&runner->scratch, value) : NULL;
         bool ok = holds(runner, entry, actual, entry->key);
         json_decref(actual);
         if (!ok)
@@ -197,7 +220,7 @@ static const struct yaml_value *wanted_outcome(const struct step *step)
     return step->expect && step->expect->kind != VALUE_IS_MAPPING ? step->expect : part_of(step, "outcome");
 }
 
-bool expects_outcome(const struct step *step, const char *outcome)
+bool expect_allows_outcome(const struct step *step, const char *outcome)
 {
     const struct yaml_value *wanted = wanted_outcome(step);
     if (!wanted)
@@ -208,10 +231,10 @@ bool expects_outcome(const struct step *step, const char *outcome)
     return is_same_text(wanted->text, outcome);
 }
 
-bool expects_refusal(const struct step *step)
+bool expect_wants_refusal(const struct step *step)
 {
     const struct yaml_value *cause = part_of(step, "cause");
-    return expects_outcome(step, "failure") || expects_outcome(step, "error-indication") ||
+    return expect_allows_outcome(step, "failure") || expect_allows_outcome(step, "error-indication") ||
            (!wanted_outcome(step) && cause && !is_same_text(cause->text, cause_names[CAUSE_NONE]));
 }
 
@@ -222,9 +245,67 @@ static bool outcome_holds(struct runner *runner, const struct step *step)
     bool is_refusal = strcmp(outcome, "failure") == 0 || strcmp(outcome, "error-indication") == 0;
     if (wanted_outcome(step))
         return holds(runner, wanted_outcome(step), actual, "outcome");
-    if (expects_refusal(step))
+    if (expect_wants_refusal(step))
         return is_refusal || FAIL(&runner->error, "outcome: expected failure or error-indication, got %s", outcome);
-    return went_well(runner) || FAIL(&runner->error, "outcome: expected success, got %s", outcome);
+    return runner_went_well(runner) || FAIL(&runner->error, "outcome: expected success, got %s", outcome);
+}
+
+bool expect_is_met(struct runner *runner, const struct step *step)
+{
+    if (!outcome_holds(runner, step)) {
+        json_t *why = json_object_get(runner->result, json_object_get(runner->result, "reason") ? "reason" : "cause");
+        if (json_is_string(why) && strcmp(json_string_value(why), cause_names[CAUSE_NONE]) != 0)
+            error_set(&runner->error, "%s (%s)", runner->error.text, json_string_value(why));
+        return false;
+    }
+    if (!step->expect || step->expect->kind != VALUE_IS_MAPPING)
+        return true;
+    FOR_EACH_CHILD (entry, step->expect)
+        if (!(entry == part_of(step, "fields") ? fields_hold(runner, entry)
+                                               : entry_holds(runner, entry, runner->result, "")))
+            return false;
+    return true;
+}
+
+/* ---- Looking for mistakes in what is expected ---- */
+
+static bool keys_exist(struct runner *runner, const struct yaml_value *wanted, json_t *sample);
+
+/* In a sample, the first item of an array stands for all, and null stands for anything. */
+static bool key_exists(struct runner *runner, const struct yaml_value *entry, json_t *sample)
+{
+    const char *key = entry->key;
+    while (*key && has_value(sample)) {
+        json_t *parent = sample;
+        struct key_part part = next_key_part(&key, parent);
+        sample = part.name ? member_of(parent, part.name, part.length) : json_array_get(parent, 0);
+        if (!sample && part.name)
+            return unknown_key(runner, entry, parent);
+    }
+    return keys_exist(runner, entry, sample);
+}
+
+static bool keys_exist(struct runner *runner, const struct yaml_value *wanted, json_t *sample)
+{
+    FOR_EACH_CHILD (child, wanted) {
+        bool ok = wanted->kind == VALUE_IS_MAPPING ? key_exists(runner, child, sample)
+                                                   : keys_exist(runner, child, json_array_get(sample, 0));
+        if (!ok)
+            return false;
+    }
+    return true;
+}
+
+static bool fields_exist(struct runner *runner, const struct yaml_value *fields)
+{
+    if (!can_look_into_answer(runner, fields))
+        return false;
+    FOR_EACH_CHILD (entry, fields) {
+        const struct value *value;
+        if (!find_field(runner, entry, &value))
+            return false;
+    }
+    return true;
 }
 
 static bool is_keyword(struct runner *runner, const struct yaml_value *wanted, const char *const *keywords)
@@ -239,22 +320,17 @@ static bool is_keyword(struct runner *runner, const struct yaml_value *wanted, c
            FAIL_ON(wanted, &runner->error, "expect: %s", runner->error.text);
 }
 
-bool meets_expectation(struct runner *runner, const struct step *step)
+bool expect_is_well_formed(struct runner *runner, const struct step *step)
 {
-    if (rehearsing(runner) && (!is_keyword(runner, wanted_outcome(step), outcomes) ||
-                               !is_keyword(runner, part_of(step, "cause"), cause_names)))
+    if (!is_keyword(runner, wanted_outcome(step), outcomes) || !is_keyword(runner, part_of(step, "cause"), cause_names))
         return false;
-    if (!rehearsing(runner) && !outcome_holds(runner, step)) {
-        json_t *why = json_object_get(runner->result, json_object_get(runner->result, "reason") ? "reason" : "cause");
-        if (json_is_string(why) && strcmp(json_string_value(why), cause_names[CAUSE_NONE]) != 0)
-            error_set(&runner->error, "%s (%s)", runner->error.text, json_string_value(why));
-        return false;
-    }
     if (!step->expect || step->expect->kind != VALUE_IS_MAPPING)
         return true;
-    FOR_EACH_CHILD (entry, step->expect)
-        if (!(entry == part_of(step, "fields") ? fields_hold(runner, entry)
-                                               : entry_holds(runner, entry, runner->result, "")))
+    FOR_EACH_CHILD (entry, step->expect) {
+        bool ok =
+            entry == part_of(step, "fields") ? fields_exist(runner, entry) : key_exists(runner, entry, runner->result);
+        if (!ok)
             return false;
+    }
     return true;
 }

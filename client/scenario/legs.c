@@ -1,9 +1,8 @@
-/* What the test RNC remembers: each UE's contexts, and which cells lack flexible hard split. */
+#include "client/scenario/legs.h"
+
 #include <string.h>
 
-#include "client/scenario/runner.h"
-
-struct leg *find_leg(struct runner *runner, const char *ue, size_t node)
+struct leg *leg_find(struct runner *runner, const char *ue, size_t node)
 {
     for (size_t i = runner->leg_count; i--;)
         if (runner->legs[i]->node == node && strcmp(runner->legs[i]->ue, ue) == 0)
@@ -11,15 +10,15 @@ struct leg *find_leg(struct runner *runner, const char *ue, size_t node)
     return NULL;
 }
 
-struct leg *need_leg(struct runner *runner, const char *ue, size_t node)
+struct leg *leg_require(struct runner *runner, const char *ue, size_t node)
 {
-    struct leg *leg = find_leg(runner, ue, node);
+    struct leg *leg = leg_find(runner, ue, node);
     if (!leg)
         error_set(&runner->error, "no earlier step has set '%s' up on '%s'", ue, runner->scenario->nodes[node].name);
     return leg;
 }
 
-struct leg *add_leg(struct runner *runner, const char *ue, size_t node, const struct call *call)
+struct leg *leg_add(struct runner *runner, const char *ue, size_t node, const struct call *call)
 {
     struct leg *leg = runner->leg_count < MAX_LEGS ? ARENA_NEW(runner->arena, struct leg) : NULL;
     if (!leg) {
@@ -27,10 +26,11 @@ struct leg *add_leg(struct runner *runner, const char *ue, size_t node, const st
         return NULL;
     }
     *leg = (struct leg){.ue = ue, .node = node, .call = *call};
-    return runner->legs[runner->leg_count++] = leg;
+    runner->legs[runner->leg_count++] = leg;
+    return leg;
 }
 
-bool pick_link(struct runner *runner, const struct leg *leg, const struct plan *plan, uint8_t *rl)
+bool leg_pick_link(struct runner *runner, const struct leg *leg, const struct plan *plan, uint8_t *rl)
 {
     const struct call *call = &leg->call;
     *rl = plan->rls.count ? (uint8_t)plan->rls.items[0] : call->links[0].rl;
@@ -46,18 +46,4 @@ bool pick_link(struct runner *runner, const struct leg *leg, const struct plan *
     }
     return FAIL(&runner->error, "'%s' has no link in cell %u on '%s'", leg->ue, plan->cells.items[0],
                 runner->scenario->nodes[leg->node].name);
-}
-
-void note_cell(struct runner *runner, struct cell_capability cell)
-{
-    if (!cell.flexible_hard_split && cell_is_flexible(runner, cell.cell) && runner->fixed_cell_count < MAX_FIXED_CELLS)
-        runner->fixed_cells[runner->fixed_cell_count++] = cell.cell;
-}
-
-bool cell_is_flexible(const struct runner *runner, uint16_t cell)
-{
-    for (size_t i = 0; i < runner->fixed_cell_count; i++)
-        if (runner->fixed_cells[i] == cell)
-            return false;
-    return true;
 }

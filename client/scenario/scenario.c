@@ -38,14 +38,9 @@ static const struct step_values unset_values = {
     .after = UNSET,
     .at = NO_OFFSET,
     .frames = UNSET,
-    .port = UNSET,
     .tfci = UNSET,
     .tfci2 = UNSET,
     .cctrch = UNSET,
-    .cells = UNSET,
-    .senders = UNSET,
-    .tfci_po_db = UNSET,
-    .tfci_po_primary_db = UNSET,
     .frame_type = UNSET,
 };
 
@@ -81,7 +76,8 @@ static bool override_node(struct scenario_node *node, const char *text, struct a
 {
     char *rest = arena_strndup(arena, text, strlen(text));
     node->options.host = node->options.grpc = NULL;
-    for (char *item; (item = strsep(&rest, ","));) {
+    while (rest) {
+        char *item = strsep(&rest, ",");
         char *value = strchr(item, '=');
         if (value)
             *value++ = '\0';
@@ -140,7 +136,7 @@ static bool read_nodes(const struct yaml_value *nodes, const struct scenario_set
 
 static const struct action *action_named(const char *name)
 {
-    for (const struct action *const *action = actions; *action; action++)
+    for (const struct action *const *action = action_list(); *action; action++)
         if (is_named(name, (*action)->name))
             return *action;
     return NULL;
@@ -149,15 +145,15 @@ static const struct action *action_named(const char *name)
 static bool unknown_step_key(const struct yaml_value *yaml, const char *key, struct error *error)
 {
     static const char *const other_keys[] = {"expect", "edit", "name", "node", "timeout", NULL};
-    for (const struct action *const *action = actions; *action; action++)
+    for (const struct action *const *action = action_list(); *action; action++)
         if (text_is_near(key, (*action)->name))
             return FAIL_ON(yaml, error, "unknown step '%s'; did you mean '%s'?", key, (*action)->name);
     for (const char *const *other = other_keys; *other; other++)
         if (text_is_near(key, *other))
             return FAIL_ON(yaml, error, "unknown key '%s'; did you mean '%s'?", key, *other);
     error_set(error, "'%s' is not a step, nor one of name, node, ue, timeout, edit and expect. The steps are %s", key,
-              actions[0]->name);
-    for (const struct action *const *action = actions + 1; *action; action++)
+              action_list()[0]->name);
+    for (const struct action *const *action = action_list() + 1; *action; action++)
         error_set(error, "%s, %s", error->text, (*action)->name);
     document_locate(yaml, error);
     return false;
@@ -196,8 +192,11 @@ static bool read_step(const struct yaml_value *yaml, const struct scenario *scen
                       struct arena *arena, struct error *error)
 {
     *step = (struct step){.source = yaml, .ue = "ue", .values = unset_values};
-    if (yaml->kind == VALUE_IS_SCALAR && !(step->action = action_named(yaml->text)))
-        return unknown_step_key(yaml, yaml->text, error);
+    if (yaml->kind == VALUE_IS_SCALAR) {
+        step->action = action_named(yaml->text);
+        if (!step->action)
+            return unknown_step_key(yaml, yaml->text, error);
+    }
     if (yaml->kind == VALUE_IS_MAPPING)
         FOR_EACH_CHILD (entry, yaml)
             if (!read_step_entry(entry, step, arena, error))
@@ -218,7 +217,8 @@ static bool read_steps(const struct yaml_value *steps, struct arena *arena, stru
 {
     if (steps->kind != VALUE_IS_LIST || !steps->count)
         return FAIL_ON(steps, error, "steps: expected a list, such as '- setup: {cell: 1001}'");
-    if (steps->count > MAX_STEPS || !(scenario->steps = ARENA_ARRAY(arena, struct step, steps->count)))
+    scenario->steps = steps->count <= MAX_STEPS ? ARENA_ARRAY(arena, struct step, steps->count) : NULL;
+    if (!scenario->steps)
         return FAIL_ON(steps, error, "there are at most %d steps", MAX_STEPS);
     FOR_EACH_CHILD (yaml, steps)
         if (!read_step(yaml, scenario, &scenario->steps[scenario->step_count++], arena, error))

@@ -26,11 +26,10 @@ struct soft_word {
 /* What a step's action is given. Each action's option tables name the part that it takes. */
 struct step_values {
     struct plan plan;
-    int64_t after, at, frames, port;
-    int64_t tfci, tfci2, cctrch, cells, senders;
-    double tfci_po_db, tfci_po_primary_db;
+    int64_t after, at, frames;
+    int64_t tfci, tfci2, cctrch;
     int frame_type;
-    bool all, uplink, unsync, own_context;
+    bool uplink, unsync, own_context;
     const char *hex, *bits;
     struct text_list ssdt_ids;
     struct soft_word soft;

@@ -28,7 +28,7 @@ static const char *value_of(const struct variables *variables, const char *name)
 
 static bool expand(const struct variables *variables, const char *text, struct buffer *out, struct error *error)
 {
-    for (const char *start; (start = strchr(text, '$'));) {
+    for (const char *start = strchr(text, '$'); start; start = strchr(text, '$')) {
         size_t length = strspn(start + 1, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-");
         bool is_dollar = start[1] == '$' || !length;
         char name[LONGEST_NAME];

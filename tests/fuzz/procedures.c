@@ -5,7 +5,7 @@
 #include "server/procedures/procedures.h"
 
 #include "asn1/pdu.h"
-#include "rnc/call.h"
+#include "rnc/operations/operation.h"
 #include "server/drift/requests.h"
 #include "server/store/record.h"
 #include "tests/fuzz/fuzz.h"
@@ -113,7 +113,7 @@ static void run_planned(struct nodes *nodes, enum protocol protocol, enum proced
 {
     struct request *request = ARENA_NEW(nodes->arena, struct request);
     struct call call = {.protocol = protocol, .peer_context = 1001, .link_count = 1, .radio.count = 6};
-    REQUIRE(call_request(&call, procedure, plan, nodes->arena, request, &(struct error){0}));
+    REQUIRE(operation_request(&call, procedure, plan, nodes->arena, request, &(struct error){0}));
     run(nodes, request);
 }
 

@@ -1,5 +1,5 @@
 /* Any text as a scenario file, read and rehearsed. A rehearsal has no network. */
-#include "client/scenario/runner.h"
+#include "client/scenario/run.h"
 #include "tests/fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -1,6 +1,8 @@
 /* Steps in which the test RNC decides for itself, as a serving RNC does when the active set changes (TR 25.870). */
 #include "client/cli/output.h"
-#include "client/scenario/action.h"
+#include "client/scenario/frame_clock.h"
+#include "client/scenario/requests.h"
+#include "client/scenario/steps/steps.h"
 #include "rnc/decisions.h"
 
 enum { SWITCH_DELAY = 30 }; /* frames, from the commit of a new split */
@@ -16,7 +18,7 @@ static struct active_set active_set_of(struct runner *runner, const char *ue)
 {
     struct active_set set = {0};
     for (size_t node = 0; node < runner->scenario->node_count; node++) {
-        struct leg *leg = find_leg(runner, ue, node);
+        struct leg *leg = leg_find(runner, ue, node);
         if (!leg || !leg->call.link_count)
             continue;
         set.legs[set.leg_count++] = leg;
@@ -33,7 +35,7 @@ static struct active_set active_set_of(struct runner *runner, const char *ue)
 static enum exit_status run_part(struct runner *runner, const struct step *step, size_t node, enum procedure procedure,
                                  const struct plan *plan)
 {
-    return run_procedure(runner, &(struct step){.ue = step->ue}, node, procedure, plan);
+    return request_run(runner, &(struct step){.ue = step->ue}, node, procedure, plan);
 }
 
 /* Every node switches in the same frame, or none does. */
@@ -42,33 +44,15 @@ static enum exit_status change_split(struct runner *runner, const struct step *s
 {
     struct plan plan = DEFAULT_PLAN;
     plan.tfci2_bits = tfci2_bits;
-    enum exit_status status = EXIT_DONE;
-    size_t prepared = 0;
-    while (prepared < set->leg_count) {
-        status = run_part(runner, step, set->legs[prepared]->node, PROCEDURE_PREPARE, &plan);
-        if (status || !went_well(runner))
-            break;
-        prepared++;
-    }
-    if (prepared < set->leg_count) {
-        json_t *refusal = json_deep_copy(runner->result);
-        struct error error = runner->error;
-        while (prepared--)
-            run_part(runner, step, set->legs[prepared]->node, PROCEDURE_CANCEL, &plan);
-        json_object_update_new(runner->result, refusal);
-        runner->error = error;
-        return status;
-    }
-    status = set_mark(runner, set->legs[0], SWITCH_DELAY, &plan.cfn);
-    for (size_t i = 0; !status && went_well(runner) && i < set->leg_count; i++)
-        status = run_part(runner, step, set->legs[i]->node, PROCEDURE_COMMIT, &plan);
-    return status || !went_well(runner) ? status : wait_for_mark(runner, set->legs[0]->node, 0);
+    enum exit_status status = request_prepare_and_commit(runner, &(struct step){.ue = step->ue}, set->legs,
+                                                         set->leg_count, &plan, SWITCH_DELAY);
+    return status || !runner_went_well(runner) ? status : frame_clock_wait_for_mark(runner, set->legs[0]->node, 0);
 }
 
 static enum exit_status refuse(struct runner *runner)
 {
-    set_outcome(runner, "refused");
-    set_result(runner, "reason", json_text(runner->error.text));
+    runner_set_outcome(runner, "refused");
+    runner_set_result(runner, "reason", json_text(runner->error.text));
     report_note(runner->report, "%s", runner->error.text);
     return EXIT_DONE;
 }
@@ -79,12 +63,13 @@ static enum exit_status make_room(struct runner *runner, const struct step *step
 {
     const struct call_radio *radio = &set->legs[0]->call.radio;
     unsigned count2 = 0, tfci2_bits;
-    if (radio->split != PLAN_HARD_SPLIT || radio->tfci2_bits == FIXED_TFCI2_BITS || cell_is_flexible(runner, cell))
+    if (radio->split != PLAN_HARD_SPLIT || radio->tfci2_bits == FIXED_TFCI2_BITS ||
+        runner_cell_is_flexible(runner, cell))
         return EXIT_DONE;
     for (size_t i = 0; i < set->leg_count; i++)
         count2 = MAX(count2, set->legs[i]->call.radio.count2);
     if (!choose_tfci2_bits(radio->count, count2, false, &tfci2_bits, &runner->error))
-        return rehearsing(runner) ? EXIT_DONE : refuse(runner);
+        return runner->driver->accepts_every_change ? EXIT_DONE : refuse(runner);
     report_note(runner->report, "cell %u lacks flexible hard split: going over to 5:5", cell);
     return change_split(runner, step, set, tfci2_bits);
 }
@@ -93,9 +78,9 @@ static enum exit_status update_offsets(struct runner *runner, const struct step 
 {
     struct active_set set = active_set_of(runner, step->ue);
     const struct call_radio *radio = set.leg_count ? &set.legs[0]->call.radio : NULL;
-    set_result(runner, "cells", json_integer(set.cells));
-    set_result(runner, "senders", json_integer(set.senders));
-    set_result(runner, "tfci2_bits", radio ? json_integer(radio->tfci2_bits) : json_null());
+    runner_set_result(runner, "cells", json_integer(set.cells));
+    runner_set_result(runner, "senders", json_integer(set.senders));
+    runner_set_result(runner, "tfci2_bits", radio ? json_integer(radio->tfci2_bits) : json_null());
     if (!radio || radio->split != PLAN_HARD_SPLIT || !set.senders)
         return EXIT_DONE;
 
@@ -109,9 +94,9 @@ static enum exit_status update_offsets(struct runner *runner, const struct step 
     for (size_t i = 0; !status && i < set.leg_count; i++) {
         const struct leg *leg = set.legs[i];
         bool has_primary = set.cells == 1 || (leg->radio && leg->radio->dsch_pc == DSCH_PC_ON);
+        struct power_offsets sent = {some(offsets.po), has_primary ? some(offsets.po_primary) : (struct maybe){0}};
         if (leg->call.radio.has_dsch)
-            status = send_offsets(runner, leg, some(offsets.po),
-                                  (struct maybe){has_primary, has_primary ? offsets.po_primary : 0}, (struct maybe){0});
+            status = steps_send_offsets(runner, leg, sent, UNSET);
     }
     return status;
 }
@@ -121,22 +106,22 @@ static void start_result(struct runner *runner)
     static const char *const keys[] = {
         "cause", "reason", "cells", "senders", "tfci2_bits", "tfci_po_db", "tfci_po_primary_db"};
     for (size_t i = 0; i < COUNT_OF(keys); i++)
-        set_result(runner, keys[i], json_null());
+        runner_set_result(runner, keys[i], json_null());
 }
 
 static enum exit_status join_first(struct runner *runner, const struct step *step)
 {
     struct plan plan = step->values.plan;
     unsigned tfci2_bits;
-    plan.no_flexible_split |= !cell_is_flexible(runner, plan.cells.items[0]);
+    plan.no_flexible_split |= !runner_cell_is_flexible(runner, plan.cells.items[0]);
     bool flexible = !plan.no_flexible_split || plan.split == PLAN_LOGICAL_SPLIT;
     if (plan.split > PLAN_NO_SPLIT &&
         !choose_tfci2_bits((unsigned)given_or(plan.count, 1), (unsigned)given_or(plan.count2, 1), flexible, &tfci2_bits,
                            &runner->error))
         return refuse(runner);
     enum exit_status status = run_part(runner, step, step->node, PROCEDURE_SETUP, &plan);
-    if (!status && went_well(runner))
-        find_leg(runner, step->ue, step->node)->radio = &step->values.plan;
+    if (!status && runner_went_well(runner))
+        leg_find(runner, step->ue, step->node)->radio = &step->values.plan;
     return status;
 }
 
@@ -185,14 +170,14 @@ static enum exit_status join_further(struct runner *runner, const struct step *s
     if (names_radio_options(step))
         return STEP_FAILS(runner, EXIT_USAGE, "only a UE's first join takes radio options, other than no-dsch");
     enum exit_status status = make_room(runner, step, set, step->values.plan.cells.items[0]);
-    if (status || !went_well(runner))
+    if (status || !runner_went_well(runner))
         return status;
     struct plan plan = plan_of_further_link(step, set);
-    const struct leg *leg = find_leg(runner, step->ue, step->node);
+    const struct leg *leg = leg_find(runner, step->ue, step->node);
     bool is_there = leg && leg->call.link_count;
     status = run_part(runner, step, step->node, is_there ? PROCEDURE_ADDITION : PROCEDURE_SETUP, &plan);
-    if (!status && went_well(runner) && !is_there)
-        find_leg(runner, step->ue, step->node)->radio = set->legs[0]->radio;
+    if (!status && runner_went_well(runner) && !is_there)
+        leg_find(runner, step->ue, step->node)->radio = set->legs[0]->radio;
     return status;
 }
 
@@ -203,33 +188,33 @@ static enum exit_status run_join(struct runner *runner, const struct step *step)
     if (step->values.plan.cells.count != 1)
         return STEP_FAILS(runner, EXIT_USAGE, "it takes one cell");
     enum exit_status status = set.cells ? join_further(runner, step, &set) : join_first(runner, step);
-    if (status || !went_well(runner))
+    if (status || !runner_went_well(runner))
         return status;
     if (set.cells)
         return update_offsets(runner, step);
-    const struct call_radio *radio = &find_leg(runner, step->ue, step->node)->call.radio;
-    set_result(runner, "cells", json_integer(1));
-    set_result(runner, "senders", json_integer(radio->has_dsch));
-    set_result(runner, "tfci2_bits", json_integer(radio->tfci2_bits));
+    const struct call_radio *radio = &leg_find(runner, step->ue, step->node)->call.radio;
+    runner_set_result(runner, "cells", json_integer(1));
+    runner_set_result(runner, "senders", json_integer(radio->has_dsch));
+    runner_set_result(runner, "tfci2_bits", json_integer(radio->tfci2_bits));
     return EXIT_DONE;
 }
 
 static enum exit_status run_leave(struct runner *runner, const struct step *step)
 {
-    const struct leg *leg = need_leg(runner, step->ue, step->node);
+    const struct leg *leg = leg_require(runner, step->ue, step->node);
     struct plan plan = DEFAULT_PLAN;
     uint8_t rl;
     start_result(runner);
-    if (!leg || !pick_link(runner, leg, &step->values.plan, &rl))
+    if (!leg || !leg_pick_link(runner, leg, &step->values.plan, &rl))
         return EXIT_USAGE;
     plan.rls = (struct number_list){1, {rl}};
     enum exit_status status = run_part(runner, step, step->node, PROCEDURE_DELETION, &plan);
-    return status || !went_well(runner) ? status : update_offsets(runner, step);
+    return status || !runner_went_well(runner) ? status : update_offsets(runner, step);
 }
 
 const struct action join_action = {.name = "join",
-                                   .options = GROUPS(PLAN_GROUP(radio_options), PLAN_GROUP(link_options)),
+                                   .options = {PLAN_GROUP(radio_options), PLAN_GROUP(link_options)},
                                    .main_option = "cell",
                                    .run = run_join};
 const struct action leave_action = {
-    .name = "leave", .options = GROUPS({one_link_options, 0}), .main_option = "cell", .run = run_leave};
+    .name = "leave", .options = {{one_link_options, 0}}, .main_option = "cell", .run = run_leave};

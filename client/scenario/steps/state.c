@@ -4,50 +4,27 @@
 #include "base/text.h"
 #include "client/cli/output.h"
 #include "client/remote/link_json.h"
-#include "client/scenario/action.h"
+#include "client/scenario/steps/steps.h"
 
-/* The frame's place in the `when` of any request. */
+/* Sets the `when` of any request from the step's `at` or `cfn`. */
 #define SET_WHEN(request, runner, step)                                                                                \
     ((step)->values.at != NO_OFFSET                                                                                    \
-         ? PB_SET(&(request), frame, (runner)->stations[(step)->node].mark + (uint64_t)(step)->values.at)              \
+         ? PB_SET(&(request), frame, (runner)->marks[(step)->node] + (uint64_t)(step)->values.at)                      \
      : (step)->values.plan.cfn != UNSET ? PB_SET(&(request), cfn, (uint32_t)(step)->values.plan.cfn)                   \
                                         : (void)0)
 
-/* One of everything, so that a rehearsal's result has every key. */
-static void *sample_of(struct arena *arena, const ProtobufCMessageDescriptor *type)
-{
-    char *message = pb_new(arena, type);
-    for (unsigned i = 0; message && i < type->n_fields; i++) {
-        const ProtobufCFieldDescriptor *field = &type->fields[i];
-        if (field->flags & PROTOBUF_C_FIELD_FLAG_ONEOF)
-            memcpy(message + field->quantifier_offset, &field->id, sizeof field->id);
-        if (field->type == PROTOBUF_C_TYPE_STRING && field->label != PROTOBUF_C_LABEL_REPEATED)
-            *(const char **)(void *)(message + field->offset) = "sample";
-        void *item = field->type == PROTOBUF_C_TYPE_MESSAGE ? sample_of(arena, field->descriptor) : NULL;
-        if (item && field->label == PROTOBUF_C_LABEL_REPEATED && (item = arena_copy(arena, &item, sizeof item)))
-            memcpy(message + field->quantifier_offset, &(size_t){1}, sizeof(size_t));
-        if (item)
-            memcpy(message + field->offset, &item, sizeof item);
-    }
-    return message;
-}
-
 /* A refusal by the node is an outcome, which the step may expect. `*reply` is then NULL. */
-static enum exit_status call(struct runner *runner, size_t node, const char *method, const void *request,
-                             const ProtobufCMessageDescriptor *reply_type, void *reply)
+static enum exit_status make_rpc(struct runner *runner, size_t node, const char *method, const void *request,
+                                 const ProtobufCMessageDescriptor *reply_type, void *reply)
 {
     void *message = NULL;
-    enum exit_status status = EXIT_DONE;
-    if (rehearsing(runner))
-        message = sample_of(&runner->scratch, reply_type);
-    else
-        status =
-            remote_call(runner->stations[node].remote, method, request, &runner->scratch, &message, &runner->error);
+    enum exit_status status =
+        runner->driver->rpc(runner, node, (struct step_rpc){method, request, reply_type}, &message);
     memcpy(reply, &message, sizeof message);
-    set_result(runner, "reason", status ? json_text(runner->error.text) : json_null());
+    runner_set_result(runner, "reason", status ? json_text(runner->error.text) : json_null());
     if (status == EXIT_DONE || status == EXIT_NO_ANSWER)
         return status;
-    set_outcome(runner, runner->stations[node].remote->last_code == GRPC_NOT_FOUND ? "not-found" : "refused");
+    runner_set_outcome(runner, runner->rpc_code == GRPC_NOT_FOUND ? "not-found" : "refused");
     return EXIT_DONE;
 }
 
@@ -55,9 +32,10 @@ static enum exit_status call(struct runner *runner, size_t node, const char *met
 static enum exit_status find_context_behind(struct runner *runner, struct leg *leg, Tfci__V1__LinkId *id)
 {
     Tfci__V1__Link *link;
-    struct remote *drift = runner->stations[leg->node].remote;
-    enum exit_status status =
-        remote_get_link(drift, leg->call.context, id->rl, &runner->scratch, &link, &runner->error);
+    Tfci__V1__GetLinkRequest request = TFCI__V1__GET_LINK_REQUEST__INIT;
+    request.link = id;
+    struct step_rpc rpc = {"GetLink", &request, &tfci__v1__link__descriptor};
+    enum exit_status status = runner->driver->rpc(runner, leg->node, rpc, &link);
     if (!status && PB_HAS(link, node_b_context))
         leg->node_b_contexts[id->rl] = some(link->node_b_context);
     else if (!status)
@@ -71,9 +49,9 @@ static enum exit_status find_context_behind(struct runner *runner, struct leg *l
 static enum exit_status find_link(struct runner *runner, const struct step *step, Tfci__V1__LinkId *id)
 {
     const struct scenario_node *node = &runner->scenario->nodes[step->node];
-    struct leg *leg = need_leg(runner, step->ue, node->behind ? node->drift : step->node);
+    struct leg *leg = leg_require(runner, step->ue, node->behind ? node->drift : step->node);
     uint8_t rl;
-    if (!leg || !pick_link(runner, leg, &step->values.plan, &rl))
+    if (!leg || !leg_pick_link(runner, leg, &step->values.plan, &rl))
         return EXIT_USAGE;
     if (step->values.at != NO_OFFSET && step->values.plan.cfn != UNSET)
         return STEP_FAILS(runner, EXIT_USAGE, "give at or cfn, not both");
@@ -82,14 +60,14 @@ static enum exit_status find_link(struct runner *runner, const struct step *step
     *id = (Tfci__V1__LinkId)TFCI__V1__LINK_ID__INIT;
     PB_SET(id, context, leg->call.context);
     PB_SET(id, rl, rl);
-    return node->behind && !rehearsing(runner) ? find_context_behind(runner, leg, id) : EXIT_DONE;
+    return node->behind ? find_context_behind(runner, leg, id) : EXIT_DONE;
 }
 
-static enum exit_status call_for_link(struct runner *runner, const struct step *step, const char *method,
-                                      const void *request)
+static enum exit_status rpc_for_link(struct runner *runner, const struct step *step, const char *method,
+                                     const void *request)
 {
     Tfci__V1__Link *link;
-    enum exit_status status = call(runner, step->node, method, request, &tfci__v1__link__descriptor, &link);
+    enum exit_status status = make_rpc(runner, step->node, method, request, &tfci__v1__link__descriptor, &link);
     if (link)
         json_object_update_new(runner->result, link_to_json(link));
     return status;
@@ -102,7 +80,7 @@ static enum exit_status run_link(struct runner *runner, const struct step *step)
     request.link = &id;
     SET_WHEN(request, runner, step);
     enum exit_status status = find_link(runner, step, &id);
-    return status ? status : call_for_link(runner, step, "GetLink", &request);
+    return status ? status : rpc_for_link(runner, step, "GetLink", &request);
 }
 
 static enum exit_status run_ssdt(struct runner *runner, const struct step *step)
@@ -120,7 +98,7 @@ static enum exit_status run_ssdt(struct runner *runner, const struct step *step)
         if (!text_to_keyword(ids->items[i], ssdt_id_names, &(int){0}, &runner->error))
             return EXIT_USAGE;
     enum exit_status status = find_link(runner, step, &id);
-    return status ? status : call_for_link(runner, step, "ReportSsdt", &request);
+    return status ? status : rpc_for_link(runner, step, "ReportSsdt", &request);
 }
 
 static json_t *integer_if(bool present, int64_t number)
@@ -151,14 +129,14 @@ static enum exit_status run_encode(struct runner *runner, const struct step *ste
     Tfci__V1__EncodeResponse *response = NULL;
     enum exit_status status = find_link(runner, step, &id);
     if (!status)
-        status = call(runner, step->node, "Encode", &request, &tfci__v1__encode_response__descriptor, &response);
+        status = make_rpc(runner, step->node, "Encode", &request, &tfci__v1__encode_response__descriptor, &response);
     if (!response)
         return status;
     const Tfci__V1__Power *power = response->n_frames ? response->frames[0]->power : NULL;
     const Tfci__V1__Value *sent = response->n_values ? response->values[0] : &value;
-    set_result(runner, "bits", response->n_words ? json_text(response->words[0]) : json_null());
-    set_result(runner, "tfci2", integer_if(PB_HAS(sent, tfci2), sent->tfci2));
-    set_result(runner, "offset_db", power ? json_number(power->offset_db) : json_null());
+    runner_set_result(runner, "bits", response->n_words ? json_text(response->words[0]) : json_null());
+    runner_set_result(runner, "tfci2", integer_if(PB_HAS(sent, tfci2), sent->tfci2));
+    runner_set_result(runner, "offset_db", power ? json_number(power->offset_db) : json_null());
     return status;
 }
 
@@ -188,7 +166,8 @@ static bool read_received_word(struct runner *runner, const struct step_values *
     if (!given->bits)
         return true;
     char *word = arena_alloc(&runner->scratch, strlen(given->bits) + 1);
-    if (!word || !(request->words = arena_copy(&runner->scratch, &word, sizeof word)))
+    request->words = arena_copy(&runner->scratch, &word, sizeof word);
+    if (!word || !request->words)
         return FAIL(&runner->error, "out of memory");
     request->n_words = 1;
     for (const char *bit = given->bits; *bit; bit++) {
@@ -215,53 +194,43 @@ static enum exit_status run_decode(struct runner *runner, const struct step *ste
     enum exit_status status =
         read_received_word(runner, &step->values, &request) ? find_link(runner, step, &id) : EXIT_USAGE;
     if (!status)
-        status = call(runner, step->node, "Decode", &request, &tfci__v1__decode_response__descriptor, &got);
+        status = make_rpc(runner, step->node, "Decode", &request, &tfci__v1__decode_response__descriptor, &got);
     if (!got)
         return status;
     /* A margin of 0 means no decision. */
     uint32_t margin = got->n_margin ? got->margin[0] : 0, margin2 = got->n_margin2 ? got->margin2[0] : 0;
     const Tfci__V1__Meaning *meaning = got->n_meanings ? got->meanings[0] : NULL;
-    set_result(runner, "tfci", margin && got->n_tfci ? json_integer(got->tfci[0]) : json_null());
-    set_result(runner, "tfci2", margin2 && got->n_tfci2 ? json_integer(got->tfci2[0]) : json_null());
-    set_result(runner, "metric", got->n_metric ? json_integer(got->metric[0]) : json_null());
-    set_result(runner, "margin", json_integer(margin));
-    set_result(runner, "margin2", integer_if(got->n_margin2, margin2));
-    set_result(runner, "ctfc", meaning ? integer_if(PB_HAS(meaning, ctfc), meaning->ctfc) : json_null());
+    runner_set_result(runner, "tfci", margin && got->n_tfci ? json_integer(got->tfci[0]) : json_null());
+    runner_set_result(runner, "tfci2", margin2 && got->n_tfci2 ? json_integer(got->tfci2[0]) : json_null());
+    runner_set_result(runner, "metric", got->n_metric ? json_integer(got->metric[0]) : json_null());
+    runner_set_result(runner, "margin", json_integer(margin));
+    runner_set_result(runner, "margin2", integer_if(got->n_margin2, margin2));
+    runner_set_result(runner, "ctfc", meaning ? integer_if(PB_HAS(meaning, ctfc), meaning->ctfc) : json_null());
     return status;
-}
-
-static enum exit_status trigger_uplink_signalling(struct runner *runner, const struct step *step)
-{
-    const struct leg *leg = find_leg(runner, step->ue, step->node);
-    Tfci__V1__UplinkSignallingRequest request = TFCI__V1__UPLINK_SIGNALLING_REQUEST__INIT;
-    Tfci__V1__UplinkSignallingResponse *response;
-    PB_SET(&request, cell, step->values.plan.cells.items[0]);
-    bool is_there = leg && leg->call.link_count;
-    request.ue_case =
-        is_there ? TFCI__V1__UPLINK_SIGNALLING_REQUEST__UE_CONTEXT : TFCI__V1__UPLINK_SIGNALLING_REQUEST__UE_S_RNTI;
-    request.context = is_there ? leg->call.context : fresh_peer_context(); /* or the S-RNTI, in the same union */
-    return remote_call(runner->stations[step->node].remote, "TransferUplinkSignalling", &request, &runner->scratch,
-                       &response, &runner->error);
 }
 
 static enum exit_status run_uplink_signalling(struct runner *runner, const struct step *step)
 {
-    struct request imagined = {.header = {.protocol = PROTOCOL_RNSAP, .procedure = PROCEDURE_UPLINK_SIGNALLING},
-                               .peer_context = some(0)};
-    const struct request *request = &imagined;
-    struct bytes pdu;
-    if (!options_of(runner, step->node)->iur || !step->values.plan.cells.count)
+    if (!runner_node_options(runner, step->node)->iur || !step->values.plan.cells.count)
         return STEP_FAILS(runner, EXIT_USAGE, "it needs a cell, and a node with 'iur: true'");
-    enum exit_status status = EXIT_DONE;
-    if (!rehearsing(runner))
-        status =
-            await_request(runner, step->node, PROCEDURE_UPLINK_SIGNALLING, trigger_uplink_signalling, step, &request);
-    else if (encode_request(runner, &imagined, &pdu))
-        keep_answer(runner, PROTOCOL_RNSAP, pdu);
+    Tfci__V1__UplinkSignallingRequest heard = TFCI__V1__UPLINK_SIGNALLING_REQUEST__INIT;
+    PB_SET(&heard, cell, step->values.plan.cells.items[0]);
+    const struct leg *leg = leg_find(runner, step->ue, step->node);
+    if (leg && leg->call.link_count) {
+        heard.ue_case = TFCI__V1__UPLINK_SIGNALLING_REQUEST__UE_CONTEXT;
+        heard.context = leg->call.context;
+    } else {
+        heard.ue_case = TFCI__V1__UPLINK_SIGNALLING_REQUEST__UE_S_RNTI;
+        heard.s_rnti = fresh_peer_context();
+    }
+    struct step_rpc trigger = {"TransferUplinkSignalling", &heard, &tfci__v1__uplink_signalling_response__descriptor};
+    const struct request *request;
+    enum exit_status status =
+        runner->driver->await_request(runner, step->node, PROCEDURE_UPLINK_SIGNALLING, trigger, &request);
     if (status)
         return status;
-    set_result(runner, "cell", json_integer(request->transfer.cell.cell));
-    set_result(runner, "flexible_hard_split", json_boolean(request->transfer.cell.flexible_hard_split));
+    runner_set_result(runner, "cell", json_integer(request->transfer.cell.cell));
+    runner_set_result(runner, "flexible_hard_split", json_boolean(request->transfer.cell.flexible_hard_split));
     return EXIT_DONE;
 }
 
@@ -289,9 +258,9 @@ static const struct option_spec decode_options[] = {
 // clang-format off
 #define LINK_IN_FRAME {one_link_options, 0}, {at_options, 0}, {cfn_options, 0}
 #define RPC(title, main, function, ...) \
-    {.name = (title), .options = GROUPS(__VA_ARGS__), .main_option = (main), .needs_grpc = true, .run = (function)}
+    {.name = (title), .options = {__VA_ARGS__}, .main_option = (main), .needs_grpc = true, .run = (function)}
 
-const struct action link_action = RPC("link", NULL, run_link, LINK_IN_FRAME);
+const struct action link_action = {.name = "link", .options = {LINK_IN_FRAME}, .needs_grpc = true, .reads_state = true, .run = run_link};
 const struct action ssdt_action = RPC("ssdt", "ids", run_ssdt, LINK_IN_FRAME, {ssdt_options, 0});
 const struct action encode_action = RPC("encode", "tfci", run_encode, LINK_IN_FRAME, {channel_options, 0}, {encode_options, 0});
 const struct action decode_action = RPC("decode", "bits", run_decode, LINK_IN_FRAME, {channel_options, 0}, {decode_options, 0});

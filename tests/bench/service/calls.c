@@ -13,7 +13,7 @@
 #include "net/grpc/client.h"
 #include "net/sctp/stack.h"
 #include "proto/fields.h"
-#include "rnc/call.h"
+#include "rnc/operations/operation.h"
 #include "tests/bench/service/program.h"
 
 static struct sctp_stack *stack;
@@ -72,7 +72,7 @@ static struct bytes encode(enum procedure procedure, uint32_t context, uint32_t 
     struct request request;
     struct bytes pdu;
     struct error error;
-    if (!call_request(&call, procedure, &plan, memory, &request, &error) ||
+    if (!operation_request(&call, procedure, &plan, memory, &request, &error) ||
         !pdu_encode_request(&request, memory, &pdu, &error))
         errx(1, "%s", error.text);
     return pdu;

@@ -7,7 +7,7 @@
 #include "asn1/pdu.h"
 #include "base/log.h"
 #include "net/sctp/stack.h"
-#include "rnc/call.h"
+#include "rnc/operations/operation.h"
 #include "server/adapters/signalling.h"
 
 static _Thread_local long allocations_left = -1;
@@ -83,7 +83,7 @@ static struct bytes encoded(enum procedure procedure, struct arena *arena)
     struct request request;
     struct bytes pdu = {0};
     struct error error;
-    cr_assert(call_request(&call, procedure, &plan, arena, &request, &error) &&
+    cr_assert(operation_request(&call, procedure, &plan, arena, &request, &error) &&
                   pdu_encode_request(&request, arena, &pdu, &error),
               "%s", error.text);
     return pdu;

@@ -28,7 +28,7 @@ enum cause ue_run(struct ue *ue, enum procedure procedure, const struct plan *pl
     arena_reset(&ue->arena);
     struct request request;
     struct error error;
-    cr_assert(call_request(&ue->call, procedure, plan, &ue->arena, &request, &error), "%s", error.text);
+    cr_assert(operation_request(&ue->call, procedure, plan, &ue->arena, &request, &error), "%s", error.text);
     struct situation situation = ue_situation(ue);
     struct proposal proposal = propose(ue->context, &request, &situation);
     if (proposal.fault.cause) {
@@ -39,7 +39,7 @@ enum cause ue_run(struct ue *ue, enum procedure procedure, const struct plan *pl
     bool is_answered = procedure_has_response(procedure);
     cr_assert(!is_answered ||
               compose_reply(ue->context, &request, &proposal, (struct bearer_address){0}, &situation, &reply));
-    call_update(&ue->call, &request, is_answered ? &reply : NULL);
+    operation_note_result(&ue->call, &request, is_answered ? &reply : NULL);
     ue_apply(ue, proposal);
     return reply_fault(&reply).cause;
 }

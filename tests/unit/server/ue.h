@@ -1,7 +1,7 @@
 /* One UE, driven through the procedures alone: no executor and no I/O. */
 #pragma once
 
-#include "rnc/call.h"
+#include "rnc/operations/operation.h"
 #include "server/procedures/procedures.h"
 #include "server/state/config_pool.h"
 

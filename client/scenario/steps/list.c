@@ -1,17 +1,8 @@
-#include "client/scenario/action.h"
-
 #include "base/text.h"
+#include "client/scenario/steps/steps.h"
 
-const struct action *const actions[] = {
-    &setup_action,
-    &add_action,
-    &delete_action,
-    &prepare_action,
-    &commit_action,
-    &cancel_action,
-    &reconfigure_action,
-    &compressed_mode_action,
-    &reset_action,
+/* These follow the actions that are made from operations. */
+static const struct action *const others[] = {
     &uplink_signalling_action,
     &send_action,
     &join_action,
@@ -23,8 +14,23 @@ const struct action *const actions[] = {
     &ssdt_action,
     &encode_action,
     &decode_action,
-    NULL,
 };
+
+const struct action *const *action_list(void)
+{
+    static const struct action *list[PROCEDURE_COUNT + COUNT_OF(others) + 1];
+    if (list[0])
+        return list;
+    size_t count = 0;
+    for (enum procedure procedure = 0; procedure < PROCEDURE_COUNT; procedure++) {
+        const struct action *action = steps_action_of(procedure);
+        if (action)
+            list[count++] = action;
+    }
+    for (size_t i = 0; i < COUNT_OF(others); i++)
+        list[count++] = others[i];
+    return list;
+}
 
 const struct option_spec after_options[] = {INTEGER_OPTION("after", NULL, VALUE(after), 1, 255, NULL), {0}};
 const struct option_spec at_options[] = {INTEGER_OPTION("at", NULL, VALUE(at), -100000, 100000, NULL), {0}};

@@ -1,0 +1,49 @@
+/* What the files of the live driver share. The functions are described in driver.h. */
+#pragma once
+
+#include "client/scenario/driver.h"
+
+enum { MAX_TIMED_OUT = 64 };
+
+struct live_node {
+    struct runner *runner;
+    size_t index;
+    struct remote *remote, *dedicated;     /* the same, unless the node has a dedicated port */
+    struct maybe timed_out[MAX_TIMED_OUT]; /* the latest transactions whose steps failed for want of an answer */
+    size_t timed_out_count;
+};
+
+struct live {
+    struct network *network;
+    struct live_node nodes[MAX_NODES];
+    struct exchange *exchange; /* what the step in hand is waiting for, or NULL */
+    struct error stray;        /* describes the first message that no step was waiting for */
+};
+
+/* The node's remote, set to the time limit of the step in hand. */
+static inline struct remote *live_remote(const struct runner *runner, size_t node)
+{
+    const struct live_node *live_node = &runner->live->nodes[node];
+    live_node->remote->options.timeout = runner->timeout;
+    live_node->dedicated->options.timeout = runner->timeout;
+    return live_node->remote;
+}
+
+/* live_signalling.c. The listener's argument is the struct live_node. */
+extern const struct peer_handler live_listener;
+enum exit_status live_connect(struct runner *runner, size_t node, struct bearer_address *own_address);
+enum exit_status live_exchange(struct runner *runner, const struct step *step, struct outgoing outgoing,
+                               const struct reply **reply);
+enum exit_status live_await_request(struct runner *runner, size_t node, enum procedure procedure,
+                                    struct step_rpc trigger, const struct request **request);
+void live_release_connection(struct runner *runner, size_t node, uint64_t connection);
+
+/* live_frames.c */
+enum exit_status live_deliver_frame(struct runner *runner, const struct leg *leg, const struct fp_frame *frame,
+                                    const char *details);
+enum exit_status live_send_datagram(struct runner *runner, const struct leg *leg, struct bytes datagram);
+
+/* live_rpc.c */
+enum exit_status live_rpc(struct runner *runner, size_t node, struct step_rpc rpc, void *reply);
+enum exit_status live_read_clock(struct runner *runner, size_t node, struct clock_reading *reading);
+enum exit_status live_reach_frame(struct runner *runner, size_t node, struct clock_reading target);

@@ -1,0 +1,23 @@
+/* The actions, and what their files share. */
+#pragma once
+
+#include "client/scenario/action.h"
+#include "client/scenario/driver.h"
+#include "rnc/power.h"
+
+#define VALUE(member) offsetof(struct step_values, member)
+// clang-format off
+#define PLAN_GROUP(specs) {specs, VALUE(plan)}
+// clang-format on
+
+/* `after: FRAMES`, which sets the mark; `at: FRAMES`, which counts from it; and `rl` or `cell`, which pick a link. */
+extern const struct option_spec after_options[], at_options[], one_link_options[];
+
+extern const struct action send_action, uplink_signalling_action, join_action, leave_action, power_action, frame_action,
+    wait_action, link_action, ssdt_action, encode_action, decode_action;
+
+/* procedures.c: the action that is made from a row of rnc/operations, or NULL if the row is empty. */
+const struct action *steps_action_of(enum procedure procedure);
+/* frames.c: sends a RADIO INTERFACE PARAMETER UPDATE on one leg. With a `cfn` of UNSET it takes effect at once. */
+enum exit_status steps_send_offsets(struct runner *runner, const struct leg *leg, struct power_offsets offsets,
+                                    int64_t cfn);

@@ -1,0 +1,62 @@
+#include "rnc/operations/reconfiguration.h"
+
+#include "rnc/operations/gaps.h"
+#include "rnc/operations/link_set.h"
+#include "rnc/preset.h"
+
+static bool build_change(const struct call *call, const struct plan *plan, bool synchronised, struct arena *arena,
+                         struct reconfiguration_request *body, struct error *error)
+{
+    if (!preset_reconfiguration(call, plan, synchronised, arena, &body->change, error))
+        return false;
+    /* Links are named only if each gets something of its own: an SSDT identity, or bearers for new DCHs. */
+    bool with_ssdt = maybe_is(body->change.parameters[DSCH_PC], DSCH_PC_ON);
+    if (!with_ssdt && !body->change.dchs_to_add.count)
+        return true;
+    return link_set_name_existing(call, plan, arena, with_ssdt, &body->links, error);
+}
+
+bool reconfiguration_build_prepare(const struct call *call, const struct plan *plan, struct arena *arena,
+                                   struct request *request, struct error *error)
+{
+    return build_change(call, plan, true, arena, &request->reconfiguration, error);
+}
+
+bool reconfiguration_build_unsynchronised(const struct call *call, const struct plan *plan, struct arena *arena,
+                                          struct request *request, struct error *error)
+{
+    return build_change(call, plan, false, arena, &request->reconfiguration, error);
+}
+
+bool reconfiguration_build_commit(const struct call *call, const struct plan *plan, struct arena *arena,
+                                  struct request *request, struct error *error)
+{
+    (void)call, (void)arena, (void)error;
+    request->reconfiguration.cfn = plan->cfn;
+    request->reconfiguration.gaps = gaps_activation(plan);
+    return true;
+}
+
+void reconfiguration_note_prepare(struct call *call, const struct request *request, const struct reply *reply)
+{
+    (void)reply;
+    call->prepared = call_radio_after(call->radio, &request->reconfiguration.change);
+}
+
+void reconfiguration_note_commit(struct call *call, const struct request *request, const struct reply *reply)
+{
+    (void)request, (void)reply;
+    call->radio = call->prepared;
+}
+
+void reconfiguration_note_cancel(struct call *call, const struct request *request, const struct reply *reply)
+{
+    (void)request, (void)reply;
+    call->prepared = call->radio;
+}
+
+void reconfiguration_note_unsynchronised(struct call *call, const struct request *request, const struct reply *reply)
+{
+    reconfiguration_note_prepare(call, request, reply);
+    reconfiguration_note_commit(call, request, reply);
+}
