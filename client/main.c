@@ -9,6 +9,6 @@ int main(int argc, char **argv)
 {
     enum exit_status status = command_main(argc, argv);
     if ((fflush(stdout) != 0 || ferror(stdout)) && status == EXIT_DONE)
-        return complain(EXIT_USAGE, "cannot write the output: %s", strerror(errno));
+        return output_complain(EXIT_USAGE, "cannot write the output: %s", strerror(errno));
     return status;
 }

@@ -230,8 +230,9 @@ static bool read_file(const char *path, struct buffer *text, struct error *error
     if (!file)
         return FAIL(error, "%s: %s", path, strerror(errno));
     char block[4096];
-    for (size_t size; (size = fread(block, 1, sizeof block, file)) && buffer_append(text, block, size);)
-        continue;
+    size_t size = fread(block, 1, sizeof block, file);
+    while (size && buffer_append(text, block, size))
+        size = fread(block, 1, sizeof block, file);
     int failure = ferror(file) ? errno : 0;
     fclose(file);
     if (failure)

@@ -6,7 +6,7 @@
 #include "model/rules.h"
 #include "rnc/preset.h"
 
-uint32_t fresh_peer_context(void)
+uint32_t call_fresh_peer_context(void)
 {
     uint32_t number;
     if (getrandom(&number, sizeof number, 0) != sizeof number)

@@ -29,4 +29,4 @@ struct call {
 struct call_radio call_radio_after(struct call_radio radio, const struct radio_change *change);
 
 /* Random, so that separate runs and users do not collide. */
-uint32_t fresh_peer_context(void);
+uint32_t call_fresh_peer_context(void);

@@ -12,7 +12,7 @@ static unsigned bits_for(unsigned count)
     return bits;
 }
 
-bool choose_tfci2_bits(unsigned count, unsigned count2, bool flexible, unsigned *tfci2_bits, struct error *error)
+bool decide_tfci2_bits(unsigned count, unsigned count2, bool flexible, unsigned *tfci2_bits, struct error *error)
 {
     unsigned bits = bits_for(count), bits2 = bits_for(count2);
     if (bits + bits2 > TFCI_MAX_BITS)
@@ -38,7 +38,7 @@ static const struct {
     {3, 2, 7.2, 1.7},
 };
 
-bool choose_tfci_offsets(unsigned cells, unsigned senders, uint8_t po1, struct tfci_offsets *offsets,
+bool decide_tfci_offsets(unsigned cells, unsigned senders, uint8_t po1, struct tfci_offsets *offsets,
                          struct error *error)
 {
     if (senders > cells)
@@ -57,12 +57,4 @@ bool choose_tfci_offsets(unsigned cells, unsigned senders, uint8_t po1, struct t
     return FAIL(error,
                 "table 3 of TR 25.870 has no case of %u cells with %u sending TFCI2; it has 1 of 2, 1 of 3 and 2 of 3",
                 cells, senders);
-}
-
-bool quarter_db_from(double db, uint8_t *steps, struct error *error)
-{
-    if (db * 4 != floor(db * 4))
-        return FAIL(error, "%g dB is not a multiple of 0.25 dB", db);
-    *steps = (uint8_t)(db * 4);
-    return true;
 }

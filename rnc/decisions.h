@@ -12,7 +12,7 @@ enum { FIXED_TFCI2_BITS = 5 };
  * The Length of TFCI2 for two TFCS sizes: 5:5 if they fit that, since every UE and cell has it, or else the nearest
  * split that they fit. Unless the UE and all cells are `flexible`, there is only 5:5. Says why if nothing fits.
  */
-bool choose_tfci2_bits(unsigned count, unsigned count2, bool flexible, unsigned *tfci2_bits, struct error *error);
+bool decide_tfci2_bits(unsigned count, unsigned count2, bool flexible, unsigned *tfci2_bits, struct error *error);
 
 /* In quarter dB. */
 struct tfci_offsets {
@@ -21,8 +21,5 @@ struct tfci_offsets {
 };
 
 /* For an active set of `cells`, of which `senders` send TFCI2: table 3, or PO1 for one. Says so if it has no row. */
-bool choose_tfci_offsets(unsigned cells, unsigned senders, uint8_t po1, struct tfci_offsets *offsets,
+bool decide_tfci_offsets(unsigned cells, unsigned senders, uint8_t po1, struct tfci_offsets *offsets,
                          struct error *error);
-
-/* Fails unless the number is a whole count of quarter dB. */
-bool quarter_db_from(double db, uint8_t *steps, struct error *error);

@@ -1,13 +1,23 @@
 #include "rnc/power.h"
 
+#include <math.h>
+
 #include "rnc/decisions.h"
+
+bool power_quarter_db(double db, uint8_t *steps, struct error *error)
+{
+    if (db * 4 != floor(db * 4))
+        return FAIL(error, "%g dB is not a multiple of 0.25 dB", db);
+    *steps = (uint8_t)(db * 4);
+    return true;
+}
 
 static bool take_given_offset(double db, struct maybe *offset, struct error *error)
 {
     if (db == UNSET)
         return true;
     uint8_t steps;
-    if (!quarter_db_from(db, &steps, error))
+    if (!power_quarter_db(db, &steps, error))
         return false;
     *offset = some(steps);
     return true;
@@ -19,7 +29,7 @@ bool power_choose_offsets(const struct planned_power *planned, uint8_t po1, stru
     *offsets = (struct power_offsets){0};
     if (planned->cells != UNSET) {
         struct tfci_offsets chosen;
-        if (!choose_tfci_offsets(planned->cells, given_or(planned->senders, 1), po1, &chosen, error))
+        if (!decide_tfci_offsets(planned->cells, given_or(planned->senders, 1), po1, &chosen, error))
             return false;
         *offsets = (struct power_offsets){some(chosen.po), some(chosen.po_primary)};
     }

@@ -15,3 +15,6 @@ bool power_choose_offsets(const struct planned_power *planned, uint8_t po1, stru
 
 /* With a `cfn` of UNSET, the offsets take effect at once. */
 struct fp_frame power_update_frame(struct power_offsets offsets, int64_t cfn);
+
+/* Converts dB to steps of a quarter. Fails unless the number is a whole count of them. */
+bool power_quarter_db(double db, uint8_t *steps, struct error *error);

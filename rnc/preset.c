@@ -2,6 +2,7 @@
 
 #include "codec/tfci.h"
 #include "rnc/decisions.h"
+#include "rnc/power.h"
 
 enum { DEFAULT_COUNT2 = 8, DEFAULT_PO1 = 12, DEFAULT_SLOT_FORMAT = 9, DSCH_ID = 1, MAX_FORMATS = 32 };
 enum { TTI_10, TTI_20, TTI_40 };
@@ -140,7 +141,7 @@ static bool choose_length(const struct call_radio *now, const struct plan *plan,
     if (flexible && plan->tfci2_bits != UNSET)
         next->tfci2_bits = plan->tfci2_bits;
     else if (!flexible || !still_fits || plan->split != UNSET)
-        return choose_tfci2_bits(count, count2, flexible, &next->tfci2_bits, error);
+        return decide_tfci2_bits(count, count2, flexible, &next->tfci2_bits, error);
     return true;
 }
 
@@ -224,7 +225,7 @@ static bool set_parameters(const struct plan *plan, struct radio_change *change,
     uint8_t po1;
     if (plan->po1_db == UNSET)
         return true;
-    if (!quarter_db_from(plan->po1_db, &po1, error))
+    if (!power_quarter_db(plan->po1_db, &po1, error))
         return FAIL_AT(error, "po1");
     parameters[DL_PO1] = some(po1);
     return true;

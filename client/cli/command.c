@@ -58,8 +58,9 @@ static enum exit_status unknown_command(struct words words)
     }
     for (const struct command *const *command = command_list(); *command; command++)
         if (text_is_near(words.next[0], (*command)->name))
-            return complain(EXIT_USAGE, "unknown command '%s'; did you mean '%s'?", words.next[0], (*command)->name);
-    return complain(EXIT_USAGE, "unknown command '%s'; see 'tfcictl --help'", words.next[0]);
+            return output_complain(EXIT_USAGE, "unknown command '%s'; did you mean '%s'?", words.next[0],
+                                   (*command)->name);
+    return output_complain(EXIT_USAGE, "unknown command '%s'; see 'tfcictl --help'", words.next[0]);
 }
 
 static bool take_option(const struct command *command, struct words *words, struct invocation *invocation,
@@ -129,7 +130,7 @@ static enum exit_status run(const struct command *command, struct words words, b
     struct error error = {"out of memory"};
     enum exit_status status;
     if (!invocation.options || !take_rest(command, words, &invocation, &error))
-        status = complain(EXIT_USAGE, "%s", error.text);
+        status = output_complain(EXIT_USAGE, "%s", error.text);
     else
         status = command->run(&invocation);
     arena_free(&arena);

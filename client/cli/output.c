@@ -10,7 +10,7 @@
 
 enum { LONGEST_TEXT = 2048 };
 
-enum exit_status complain(enum exit_status status, const char *format, ...)
+enum exit_status output_complain(enum exit_status status, const char *format, ...)
 {
     char text[LONGEST_TEXT];
     va_list arguments;
@@ -24,21 +24,21 @@ enum exit_status complain(enum exit_status status, const char *format, ...)
     return status;
 }
 
-void print_json(json_t *object)
+void output_json(json_t *object)
 {
     json_dumpf(object, stdout, JSON_REAL_PRECISION(12));
     putchar('\n');
     json_decref(object);
 }
 
-json_t *json_text(const char *text)
+json_t *output_json_text(const char *text)
 {
     json_t *string = json_string(text);
     char escaped[LONGEST_TEXT];
     return string ? string : json_string(text_escape(escaped, sizeof escaped, text));
 }
 
-json_t *json_number(double value)
+json_t *output_json_number(double value)
 {
     return value == trunc(value) && fabs(value) < 1e15 ? json_integer((json_int_t)value) : json_real(value);
 }

@@ -26,7 +26,8 @@ static bool is_spreadsheet_error(const char *hash)
 
 static void cut_comment(char *line)
 {
-    for (char *at = line; (at = strpbrk(at, "#%/`")); at++) {
+    static const char marks[] = "#%/`";
+    for (char *at = strpbrk(line, marks); at; at = strpbrk(at + 1, marks)) {
         bool opens = *at == '%' || (*at == '#' ? !is_spreadsheet_error(at) : at[1] == *at);
         if (opens && (at == line || strchr(" \t;", at[-1]))) {
             *at = '\0';
@@ -140,7 +141,7 @@ struct line_survey cells_survey(struct cursor cursor)
     bool shows_fraction = false;
     bool has_large_whole = false;
     const char *last_end = NULL;
-    for (struct cell cell; (cell = cells_next(&cursor)).kind != CELL_END;) {
+    for (struct cell cell = cells_next(&cursor); cell.kind != CELL_END; cell = cells_next(&cursor)) {
         survey.words += cell.kind == CELL_WORD;
         survey.damaged += cell.kind == CELL_WORD && is_digit(cell.text[strspn(cell.text, "(+-.")]);
         survey.row_ends += cell.kind == CELL_ROW_END;

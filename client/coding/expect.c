@@ -81,7 +81,7 @@ enum exit_status expect_finish(struct expectation *expectation)
     struct error error;
     enum read_result rest = value_read(&expectation->source, &expectation->has_values, &spare, &error);
     if (rest == READ_FAILED)
-        return complain(EXIT_USAGE, "%s", error.text);
+        return output_complain(EXIT_USAGE, "%s", error.text);
     size_t words = expectation->words;
     if (expectation->json)
         printf("{\"words\": %zu, \"wrong\": %zu, \"ties\": %zu}\n", words, expectation->wrong, expectation->ties);
@@ -89,10 +89,10 @@ enum exit_status expect_finish(struct expectation *expectation)
         printf("%zu of %zu answers are right, %zu of them on a tie\n", words - expectation->wrong, words,
                expectation->ties);
     if (expectation->ran_out)
-        return complain(EXIT_REFUSED, "%s has no answer for word %zu", expectation->source.name, words + 1);
+        return output_complain(EXIT_REFUSED, "%s has no answer for word %zu", expectation->source.name, words + 1);
     if (rest == READ_OK)
-        return complain(EXIT_REFUSED, "%s has more answers than the %zu words", expectation->source.name, words);
+        return output_complain(EXIT_REFUSED, "%s has more answers than the %zu words", expectation->source.name, words);
     if (!words)
-        return complain(EXIT_REFUSED, "there was no word to check");
+        return output_complain(EXIT_REFUSED, "there was no word to check");
     return expectation->wrong ? EXIT_REFUSED : EXIT_DONE;
 }

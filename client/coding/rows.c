@@ -19,7 +19,7 @@ static bool read_bits(const struct row_reader *reader, struct row *row, size_t *
 {
     struct cursor cursor = {.next = reader->cursor.next};
     *bits = *groups = 0;
-    for (struct cell cell; (cell = cells_next(&cursor)).kind != CELL_END;) {
+    for (struct cell cell = cells_next(&cursor); cell.kind != CELL_END; cell = cells_next(&cursor)) {
         if (cell.kind == CELL_ROW_END || is_idle_slot(cell))
             continue;
         if (!is_bit_group(cell))
@@ -71,10 +71,11 @@ static bool counts_columns(const struct row_reader *reader)
     struct cursor cursor = reader->cursor;
     double first = 0;
     size_t count = 0;
-    for (struct cell cell; (cell = cells_next(&cursor)).kind != CELL_END; count++) {
+    for (struct cell cell = cells_next(&cursor); cell.kind != CELL_END; cell = cells_next(&cursor)) {
         first = count ? first : cell.number;
         if (cell.kind != CELL_NUMBER || cell.number != first + (double)count || (first != 0 && first != 1))
             return false;
+        count++;
     }
     return count == reader->length;
 }

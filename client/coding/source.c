@@ -17,7 +17,9 @@ bool source_open(struct source *source, const char *path, struct error *error)
 {
     bool is_stdin = !path || strcmp(path, "-") == 0;
     *source = (struct source){.name = is_stdin ? "standard input" : path, .descriptor = STDIN_FILENO};
-    if (!is_stdin && (source->descriptor = open(path, O_RDONLY | O_CLOEXEC)) < 0)
+    if (!is_stdin)
+        source->descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    if (source->descriptor < 0)
         return FAIL(error, "cannot open %s: %s", path, strerror(errno));
     source->bytes = malloc(SOURCE_BUFFER_SIZE);
     source->line = malloc(SOURCE_BUFFER_SIZE + 1);
@@ -159,8 +161,8 @@ enum read_result source_line(struct source *source, char **line, struct error *e
     source->line_number++;
     size_t length = 0;
     unsigned character = 0;
-    enum read_result result;
-    while ((result = next_character(source, &character, error)) == READ_OK) {
+    enum read_result result = next_character(source, &character, error);
+    for (; result == READ_OK; result = next_character(source, &character, error)) {
         bool ends_crlf = character == '\n' && source->after_return;
         source->after_return = character == '\r';
         if (ends_crlf)

@@ -21,12 +21,12 @@ enum exit_status target_run(const struct invocation *invocation,
     const struct target_options *options = invocation->options;
     if (!options->links.count)
         return options->cfn < 0 ? work(invocation, NULL)
-                                : complain(EXIT_USAGE, "--cfn needs --link; offline, give --gap");
+                                : output_complain(EXIT_USAGE, "--cfn needs --link; offline, give --gap");
     if (format_options_given(&options->format))
-        return complain(EXIT_USAGE,
-                        "a live link has its own code and frame; with --link, give only --uplink and --cfn");
+        return output_complain(EXIT_USAGE,
+                               "a live link has its own code and frame; with --link, give only --uplink and --cfn");
     if (options->links.count > TFCI_MAX_BRANCHES)
-        return complain(EXIT_USAGE, "--link: %s", tfci_strerror(TFCI_BAD_BRANCH_COUNT));
+        return output_complain(EXIT_USAGE, "--link: %s", tfci_strerror(TFCI_BAD_BRANCH_COUNT));
     return remote_run_work(invocation, &options->node, work);
 }
 
@@ -51,7 +51,7 @@ static enum exit_status encode_on(struct target *target, size_t link, int64_t cf
     else if (cfn >= 0)
         PB_SET(&request, cfn, cfn);
     arena_reset(&target->arena);
-    enum exit_status status = remote_call(target->remote, "Encode", &request, &target->arena, reply, error);
+    enum exit_status status = remote_rpc(target->remote, "Encode", &request, &target->arena, reply, error);
     if (!status &&
         ((*reply)->n_words != 1 || (*reply)->n_values != 1 || (*reply)->n_frames != 1 || !(*reply)->frames[0]->format))
         return nonsense(error);
@@ -62,14 +62,16 @@ static enum exit_status encode_on(struct target *target, size_t link, int64_t cf
 static enum exit_status add_link(struct target *target, const char *text, int64_t cfn, struct error *error)
 {
     struct link_name name;
-    if (!parse_link_name(text, &name, error))
+    if (!remote_parse_link_name(text, &name, error))
         return EXIT_USAGE;
     size_t link = target->count++;
     Tfci__V1__Value zero = TFCI__V1__VALUE__INIT;
     PB_SET(&zero, tfci, 0);
     Tfci__V1__EncodeResponse *reply;
     enum exit_status status = remote_link_id(target->remote, name, &target->arena, &target->links[link], error);
-    if (status || (status = encode_on(target, link, cfn, &zero, &reply, error)))
+    if (!status)
+        status = encode_on(target, link, cfn, &zero, &reply, error);
+    if (status)
         return status;
 
     const Tfci__V1__Format *shown = reply->frames[0]->format;
@@ -175,7 +177,7 @@ static enum exit_status decode_live(struct target *target, const struct tfci_bra
     }
 
     Tfci__V1__DecodeResponse *reply;
-    enum exit_status status = remote_call(target->remote, "Decode", &request, &target->arena, &reply, error);
+    enum exit_status status = remote_rpc(target->remote, "Decode", &request, &target->arena, &reply, error);
     if (status)
         return status;
     if (reply->n_tfci != words || reply->n_metric != words || reply->n_margin != words)

@@ -10,7 +10,7 @@ bool value_parse(const char *text, struct written_value *value, struct error *er
 {
     struct cursor cursor = {.next = text};
     *value = (struct written_value){0};
-    for (struct cell cell; (cell = cells_next(&cursor)).kind != CELL_END;) {
+    for (struct cell cell = cells_next(&cursor); cell.kind != CELL_END; cell = cells_next(&cursor)) {
         if (cell.kind == CELL_ROW_END)
             continue;
         bool undecided = cell.length == 1 && *cell.text == '?';
@@ -29,9 +29,9 @@ bool value_parse(const char *text, struct written_value *value, struct error *er
 enum read_result value_read(struct source *source, bool *has_values, struct written_value *value, struct error *error)
 {
     char *line;
-    enum read_result result;
     size_t title_line = 0;
-    while ((result = source_line(source, &line, error)) == READ_OK) {
+    enum read_result result = source_line(source, &line, error);
+    for (; result == READ_OK; result = source_line(source, &line, error)) {
         cells_tidy(line);
         struct line_survey survey = cells_survey((struct cursor){.next = line});
         if (!survey.numbers && !survey.words)

@@ -9,15 +9,15 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
     struct error error;
     int64_t frames;
     if (!text_to_integer(invocation->arguments[0], 0, (int64_t)1 << 50, &frames, &error))
-        return complain(EXIT_USAGE, "FRAMES: %s", error.text);
+        return output_complain(EXIT_USAGE, "FRAMES: %s", error.text);
     Tfci__V1__AdvanceClockRequest request = TFCI__V1__ADVANCE_CLOCK_REQUEST__INIT;
     PB_SET(&request, frames, frames);
     Tfci__V1__Clock *clock;
-    enum exit_status status = remote_call(remote, "AdvanceClock", &request, invocation->arena, &clock, &error);
+    enum exit_status status = remote_rpc(remote, "AdvanceClock", &request, invocation->arena, &clock, &error);
     if (status)
-        return complain(status, "%s", error.text);
+        return output_complain(status, "%s", error.text);
     if (invocation->json)
-        print_json(json_pack("{s:I, s:i}", "frame", (json_int_t)clock->frame, "cfn", (uint8_t)clock->frame));
+        output_json(json_pack("{s:I, s:i}", "frame", (json_int_t)clock->frame, "cfn", (uint8_t)clock->frame));
     else
         printf("frame %" PRIu64 ", CFN %u\n", clock->frame, (uint8_t)clock->frame);
     return EXIT_DONE;

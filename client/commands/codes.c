@@ -30,7 +30,7 @@ static json_t *number_or_null(unsigned number)
 
 static void print_as_json(struct tfci_format format, struct field_facts first, struct field_facts second)
 {
-    print_json(json_pack(
+    output_json(json_pack(
         "{s:s, s:i, s:i, s:i, s:i, s:o, s:o, s:o}", "code", tfci_code_name(format.code), "bits", format.bits,
         "tfci2_bits", format.tfci2_bits, "length", first.length + second.length, "min_distance", first.distance,
         "min_distance2", number_or_null(second.length ? second.distance : 0), "min_distance_30",

@@ -58,7 +58,7 @@ static void print_meaning(const Tfci__V1__Meaning *meaning)
     putchar(']');
 }
 
-/* Numbers only, so printf can write it, and many times faster than a tree would be. */
+/* This JSON holds only numbers, so printf can write it, which is many times faster than building a tree. */
 static void print_as_json(const struct tfci_format *format, const struct tfci_result *result,
                           const Tfci__V1__Meaning *meaning)
 {
@@ -127,7 +127,7 @@ static void decode_file(struct decoder *decoder, const char *path)
         decoder->status = EXIT_USAGE;
         decoder->error = error;
     } else if (!decoder->words && !decoder->status) {
-        complain(EXIT_DONE, "warning: %s has no words", source.name);
+        output_complain(EXIT_DONE, "warning: %s has no words", source.name);
     }
     source_close(&source);
 }
@@ -153,7 +153,7 @@ static enum exit_status work(const struct invocation *invocation, struct remote 
     if (!decoder.status)
         decode_file(&decoder, invocation->argument_count ? invocation->arguments[0] : NULL);
     if (decoder.status)
-        complain(decoder.status, "%s", decoder.error.text);
+        output_complain(decoder.status, "%s", decoder.error.text);
     else if (decoder.options->expect)
         decoder.status = expect_finish(&decoder.expectation);
     source_close(&decoder.expectation.source);
@@ -166,13 +166,13 @@ static enum exit_status run(const struct invocation *invocation)
     const struct decode_options *options = invocation->options;
     bool reads_stdin = !invocation->argument_count || strcmp(invocation->arguments[0], "-") == 0;
     if (options->target.links.count && (options->combine > 1 || options->senders >= 0))
-        return complain(EXIT_USAGE, "to combine live links, give --link once for each");
+        return output_complain(EXIT_USAGE, "to combine live links, give --link once for each");
     if (options->expect && reads_stdin && strcmp(options->expect, "-") == 0)
-        return complain(EXIT_USAGE, "the words and --expect cannot both come from standard input");
+        return output_complain(EXIT_USAGE, "the words and --expect cannot both come from standard input");
     if (options->output == OUTPUT_U16 && (invocation->json || options->expect))
-        return complain(EXIT_USAGE, "--output u16 goes with neither --json nor --expect");
+        return output_complain(EXIT_USAGE, "--output u16 goes with neither --json nor --expect");
     if (options->output == OUTPUT_U16 && isatty(STDOUT_FILENO))
-        return complain(EXIT_USAGE, "--output u16 is binary; send it to a file or a pipe");
+        return output_complain(EXIT_USAGE, "--output u16 is binary; send it to a file or a pipe");
     return target_run(invocation, work);
 }
 

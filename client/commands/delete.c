@@ -9,17 +9,17 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
     if (status)
         return status;
     if (!session.link && session.call.protocol == PROTOCOL_NBAP && session.plan->peer_context == UNSET)
-        return complain(EXIT_USAGE, "without gRPC, a deletion needs --peer-context, as setup printed it");
+        return output_complain(EXIT_USAGE, "without gRPC, a deletion needs --peer-context, as setup printed it");
     if (session.link && given_or(session.plan->peer_context, session.call.peer_context) != session.call.peer_context)
-        return complain(EXIT_REFUSED, "context %u has peer context %u", session.call.context,
-                        session.call.peer_context);
+        return output_complain(EXIT_REFUSED, "context %u has peer context %u", session.call.context,
+                               session.call.peer_context);
     session.plan->rls = (struct number_list){session.name.rl.present, {session.name.rl.value}};
     status = session_run(&session, PROCEDURE_DELETION);
 
     for (size_t i = 0; !status && i < session.request.link_set.links.count; i++) {
         unsigned context = session.call.context, rl = session.request.link_set.links.items[i].rl;
         if (invocation->json)
-            print_json(json_pack("{s:o, s:b}", "link", json_sprintf("%u:%u", context, rl), "deleted", true));
+            output_json(json_pack("{s:o, s:b}", "link", json_sprintf("%u:%u", context, rl), "deleted", true));
         else
             printf("link %u:%u deleted\n", context, rl);
     }

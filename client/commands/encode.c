@@ -52,11 +52,11 @@ static void print_as_json(const struct encoder *encoder, struct tfci_value value
         json_object_set_new(object, "cfn", json_integer(frame->cfn));
     }
     if (frame && frame->power) {
-        json_object_set_new(object, "offset_db", json_number(frame->power->offset_db));
-        json_object_set_new(object, "gain", json_number(frame->power->gain));
-        json_object_set_new(object, "rule", json_string(power_rule_name(frame->power->rule)));
+        json_object_set_new(object, "offset_db", output_json_number(frame->power->offset_db));
+        json_object_set_new(object, "gain", output_json_number(frame->power->gain));
+        json_object_set_new(object, "rule", json_string(link_json_power_rule_name(frame->power->rule)));
     }
-    print_json(object);
+    output_json(object);
 }
 
 static void print_as_memory(struct encoder *encoder, struct tfci_value value, const char *word)
@@ -194,18 +194,18 @@ static enum exit_status work(const struct invocation *invocation, struct remote 
         status = encode_input(&encoder, invocation, &error);
     }
     target_close(&encoder.target);
-    return status ? complain(status, "%s", error.text) : status;
+    return status ? output_complain(status, "%s", error.text) : status;
 }
 
 static enum exit_status run(const struct invocation *invocation)
 {
     const struct encode_options *options = invocation->options;
     if (options->all && invocation->argument_count)
-        return complain(EXIT_USAGE, "give either values or --all");
+        return output_complain(EXIT_USAGE, "give either values or --all");
     if (options->target.links.count > 1)
-        return complain(EXIT_USAGE, "encode takes one --link");
+        return output_complain(EXIT_USAGE, "encode takes one --link");
     if (options->output && invocation->json)
-        return complain(EXIT_USAGE, "give either --output or --json");
+        return output_complain(EXIT_USAGE, "give either --output or --json");
     return target_run(invocation, work);
 }
 

@@ -4,7 +4,7 @@
 
 static enum exit_status run(const struct invocation *invocation, struct remote *remote)
 {
-    Tfci__V1__LinkFilter filter = filter_from(invocation->options);
+    Tfci__V1__LinkFilter filter = query_filter(invocation->options);
     Tfci__V1__ListLinksRequest request = TFCI__V1__LIST_LINKS_REQUEST__INIT;
     char token[64] = "";
     request.filter = &filter;
@@ -18,7 +18,7 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
     do {
         Tfci__V1__ListLinksResponse *page;
         arena_reset(&arena);
-        status = remote_call(remote, "ListLinks", &request, &arena, &page, &error);
+        status = remote_rpc(remote, "ListLinks", &request, &arena, &page, &error);
         for (size_t i = 0; !status && i < page->n_links; i++) {
             if (!listed++ && !invocation->json)
                 print_link_heading();
@@ -32,7 +32,7 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
     arena_free(&arena);
     if (!status && !listed && !invocation->json)
         puts("No links.");
-    return status ? complain(status, "%s", error.text) : EXIT_DONE;
+    return status ? output_complain(status, "%s", error.text) : EXIT_DONE;
 }
 
 const struct command link_list_command = {

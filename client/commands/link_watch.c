@@ -22,11 +22,11 @@ static void print_event(struct watch *watch, const Tfci__V1__LinkEvent *event)
     static const char *const kinds[] = {"unknown", "snapshot", "synced", "added", "changed", "removed"};
     const char *kind = kinds[(size_t)event->kind < COUNT_OF(kinds) ? event->kind : 0];
     if (watch->json) {
-        json_t *line =
-            json_pack("{s:s, s:o}", "event", kind, "reason", *event->reason ? json_text(event->reason) : json_null());
+        json_t *line = json_pack("{s:s, s:o}", "event", kind, "reason",
+                                 *event->reason ? output_json_text(event->reason) : json_null());
         if (event->link)
-            json_object_update_new(line, link_to_json(event->link));
-        print_json(line);
+            json_object_update_new(line, link_json_of(event->link));
+        output_json(line);
         return;
     }
     char reason[64];
@@ -56,22 +56,22 @@ static void on_end(enum grpc_code code, const char *text, void *arg)
 {
     struct watch *watch = arg;
     if (code != GRPC_OK && !watch->done)
-        watch->status = complain(exit_status_of(code), "the watch has ended: %s", text);
+        watch->status = output_complain(remote_exit_status_of(code), "the watch has ended: %s", text);
     watch->done = true;
 }
 
 static enum exit_status run(const struct invocation *invocation, struct remote *remote)
 {
     const struct watch_options *options = invocation->options;
-    Tfci__V1__LinkFilter filter = filter_from(&options->query);
+    Tfci__V1__LinkFilter filter = query_filter(&options->query);
     Tfci__V1__WatchLinksRequest request = TFCI__V1__WATCH_LINKS_REQUEST__INIT;
     request.filter = &filter;
     struct watch watch = {.json = invocation->json, .changes_left = options->count};
     struct error error = {"out of memory"};
     struct grpc_client *client = remote_grpc(remote, &error);
-    struct grpc_request call = {&tfci__v1__links__descriptor, "WatchLinks", &request, 0};
-    if (!client || !grpc_client_call(client, &call, &(struct grpc_reply_handler){on_event, on_end}, &watch))
-        return complain(EXIT_USAGE, "%s", error.text);
+    struct grpc_request rpc = {&tfci__v1__links__descriptor, "WatchLinks", &request, 0};
+    if (!client || !grpc_client_call(client, &rpc, &(struct grpc_reply_handler){on_event, on_end}, &watch))
+        return output_complain(EXIT_USAGE, "%s", error.text);
     while (!watch.done && event_base_loop(remote->network->base, EVLOOP_ONCE) == 0)
         continue;
     return watch.status;

@@ -18,10 +18,10 @@ static enum exit_status encode_on(const struct session *session, uint32_t tfci, 
     request.n_values = 1;
     request.values = (Tfci__V1__Value *[]){&value};
     struct error error;
-    enum exit_status status = remote_call(session->remote, "Encode", &request, session->arena, reply, &error);
+    enum exit_status status = remote_rpc(session->remote, "Encode", &request, session->arena, reply, &error);
     if (status)
-        return complain(status, "%s. To load signalling alone, give --decodes 0", error.text);
-    return (*reply)->n_words == 1 ? EXIT_DONE : complain(EXIT_NO_ANSWER, "the node's reply has no word");
+        return output_complain(status, "%s. To load signalling alone, give --decodes 0", error.text);
+    return (*reply)->n_words == 1 ? EXIT_DONE : output_complain(EXIT_NO_ANSWER, "the node's reply has no word");
 }
 
 /* Has the node encode a word, for every Decode to send back. */
@@ -36,7 +36,7 @@ static enum exit_status make_probe(const struct session *session, size_t words, 
     size_t length = strlen(word);
     int8_t *soft = arena_array(session->arena, words, length);
     if (!soft)
-        return complain(EXIT_USAGE, "out of memory");
+        return output_complain(EXIT_USAGE, "out of memory");
     for (size_t i = 0; i < words * length; i++)
         soft[i] = (int8_t)(PROBE_SOFT_VALUE * ((word[i % length] == '0') - (word[i % length] == '1')));
     probe->soft = (struct bytes){(const uint8_t *)soft, words * length};
@@ -78,7 +78,7 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
     struct score *score = ARENA_NEW(invocation->arena, struct score);
     double seconds;
     if (!score || !load_generate(options, remote, &probe, score, &seconds))
-        return complain(EXIT_USAGE, "out of memory");
+        return output_complain(EXIT_USAGE, "out of memory");
     score_print(score, seconds, invocation->json);
     return score->status;
 }

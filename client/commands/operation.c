@@ -16,7 +16,7 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
     session_begin(&session, invocation, remote);
     struct error error;
     if (command->complete_plan && !command->complete_plan(session.plan, &error))
-        return complain(EXIT_USAGE, "%s", error.text);
+        return output_complain(EXIT_USAGE, "%s", error.text);
     enum exit_status status = session_find(&session, invocation->arguments[0]);
     if (!status && operation_has(options->procedure, NEEDS_CFN))
         status = session_choose_cfn(&session);

@@ -60,7 +60,7 @@ static void print_as_json(const struct tree *tree, struct fault fault, const str
     if (fault.cause)
         json_object_set_new(object, "fault",
                             json_pack("{ssss}", "cause", cause_names[fault.cause], "reason", fault.reason));
-    print_json(object);
+    output_json(object);
 }
 
 static void print_as_text(const struct tree *tree, struct fault fault, const struct capture_message *origin,
@@ -87,7 +87,7 @@ static void show(struct decoding *decoding, enum protocol protocol, struct bytes
     struct error error;
     const char *hint = origin || is_known_message(protocol, pdu, arena) ? "" : hint_of_protocol(protocol, pdu, arena);
     if (tree_decode(protocol, pdu, 0, arena, &tree, &error) != PER_DONE) {
-        decoding->status = complain(EXIT_USAGE, "%s%s: %s%s", place, tree_title(&tree), error.text, hint);
+        decoding->status = output_complain(EXIT_USAGE, "%s%s: %s%s", place, tree_title(&tree), error.text, hint);
         return;
     }
     struct received received = {0};
@@ -99,9 +99,9 @@ static void show(struct decoding *decoding, enum protocol protocol, struct bytes
         print_as_text(&tree, received.fault, origin, !decoding->shown);
     decoding->shown++;
     if (*hint)
-        complain(EXIT_DONE, "%sthis message is not known%s", place, hint);
+        output_complain(EXIT_DONE, "%sthis message is not known%s", place, hint);
     if (!encodes_the_same(tree, pdu, arena))
-        complain(EXIT_DONE, "%sthis is not canonical PER, so encoding it again gives other octets", place);
+        output_complain(EXIT_DONE, "%sthis is not canonical PER, so encoding it again gives other octets", place);
 }
 
 static void show_hex(struct decoding *decoding, const char *text, const char *place)
@@ -112,7 +112,7 @@ static void show_hex(struct decoding *decoding, const char *text, const char *pl
     if (hex_parse(text, &pdu, &error))
         show(decoding, decoding->protocol, buffer_bytes(&pdu), NULL, place);
     else
-        decoding->status = complain(EXIT_USAGE, "%s%s", place, error.text);
+        decoding->status = output_complain(EXIT_USAGE, "%s%s", place, error.text);
     buffer_free(&pdu);
 }
 
@@ -134,10 +134,10 @@ static void show_capture(struct decoding *decoding, FILE *file)
     struct capture_summary summary = {0};
     struct error error;
     if (!capture_read_file(file, show_captured, decoding, &summary, &error))
-        decoding->status = complain(EXIT_USAGE, "%s", error.text);
+        decoding->status = output_complain(EXIT_USAGE, "%s", error.text);
     else if (!decoding->shown && !decoding->status)
-        decoding->status =
-            complain(EXIT_REFUSED, "the capture has no NBAP or RNSAP in its %" PRIu64 " packets", summary.packets);
+        decoding->status = output_complain(EXIT_REFUSED, "the capture has no NBAP or RNSAP in its %" PRIu64 " packets",
+                                           summary.packets);
     captured_report(&summary, decoding->other_sccp);
 }
 
@@ -171,7 +171,7 @@ static bool has_a_pdu_a_line(struct decoding *decoding, char *text)
 
 static void show_text(struct decoding *decoding, char *text)
 {
-    for (char *end = text; (end = strchr(end, '\r')); end++)
+    for (char *end = strchr(text, '\r'); end; end = strchr(end + 1, '\r'))
         *end = end[1] == '\n' ? ' ' : '\n';
     if (!has_a_pdu_a_line(decoding, text)) {
         show_hex(decoding, text, "");
@@ -200,7 +200,7 @@ static void show_file(struct decoding *decoding, const char *path)
     if (is_capture)
         show_capture(decoding, file);
     else if (!file || !input_read(file, &contents, &error))
-        decoding->status = complain(EXIT_USAGE, "%s", error.text);
+        decoding->status = output_complain(EXIT_USAGE, "%s", error.text);
     else if (memchr(contents.data, 0, contents.size)) /* no PDU is without a zero octet, and no text has one */
         show(decoding, decoding->protocol, buffer_bytes(&contents), NULL, "");
     else
@@ -231,7 +231,7 @@ static enum exit_status run(const struct invocation *invocation)
     else if (invocation->argument_count == 1 && names_a_file(invocation->arguments[0]))
         show_file(&decoding, invocation->arguments[0]);
     else if (text.failed || !text.data)
-        decoding.status = complain(EXIT_USAGE, "the hex is empty, or too long");
+        decoding.status = output_complain(EXIT_USAGE, "the hex is empty, or too long");
     else
         show_text(&decoding, (char *)text.data);
     buffer_free(&text);

@@ -18,7 +18,7 @@ static bool apply_setting(struct tree *tree, const char *setting, struct arena *
         return FAIL(error, "--set takes PATH=VALUE");
     json_t *value = strchr("{[\"n", equals[1]) ? json_loads(equals + 1, JSON_DECODE_ANY, NULL) : NULL;
     if (!value)
-        value = json_text(equals + 1);
+        value = output_json_text(equals + 1);
     const char *path = arena_printf(arena, "%.*s", (int)(equals - setting), setting);
     bool ok = tree_edit(tree, EDIT_SET, path, value, arena, error);
     json_decref(value);
@@ -49,7 +49,7 @@ static bool encode_one(const struct invocation *invocation, json_t *json, struct
     const char *hex = ok ? hex_format(&arena, pdu) : "";
     ok = ok && (*hex || FAIL(error, "out of memory"));
     if (ok && invocation->json)
-        print_json(
+        output_json(
             json_pack("{ssssss}", "protocol", protocol_names[tree.protocol], "message", tree_title(&tree), "hex", hex));
     else if (ok)
         puts(hex);
@@ -74,7 +74,8 @@ static bool encode_all(const struct invocation *invocation, const char *text, co
     for (;;) {
         size_t blank = strspn(text, " \t\r\n");
         line += lines_in(text, blank);
-        if ((text += blank) == end)
+        text += blank;
+        if (text == end)
             return true;
         json_error_t syntax;
         json_t *json = json_loadb(text, (size_t)(end - text), JSON_DISABLE_EOF_CHECK | JSON_REJECT_DUPLICATES, &syntax);
@@ -97,7 +98,7 @@ static enum exit_status run(const struct invocation *invocation)
     bool ok = file && input_read(file, &text, &error) &&
               encode_all(invocation, (const char *)text.data, (const char *)text.data + text.size, &error);
     buffer_free(&text);
-    return ok ? EXIT_DONE : complain(EXIT_USAGE, "%s", error.text);
+    return ok ? EXIT_DONE : output_complain(EXIT_USAGE, "%s", error.text);
 }
 
 static const struct option_spec own_options[] = {

@@ -45,21 +45,21 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
     struct error error;
     /* Built twice, so that a mistake shows before the node is asked for PO1. */
     if (!build_update(options, 0, &frame, &error))
-        return complain(EXIT_USAGE, "%s", error.text);
+        return output_complain(EXIT_USAGE, "%s", error.text);
     enum exit_status status = session_find(&session, invocation->arguments[0]);
     if (status)
         return status;
     if (!session.link && (session.plan->power.cells == 1 || options->bearer_port == UNSET))
-        return complain(EXIT_USAGE, "without gRPC, give --bearer-port; and for one cell, PO1 as both offsets");
+        return output_complain(EXIT_USAGE, "without gRPC, give --bearer-port; and for one cell, PO1 as both offsets");
     build_update(options, session.call.radio.po1, &frame, &error);
 
     struct bearer_address bearer = session.call.bearer;
     bearer.port = given_or(options->bearer_port, bearer.port);
     if (!bearer.port)
-        return complain(EXIT_REFUSED, "the link has no bearer to send to: the node has fp.enabled: false");
+        return output_complain(EXIT_REFUSED, "the link has no bearer to send to: the node has fp.enabled: false");
     status = remote_deliver_frame(remote, &bearer, &frame, &error);
     if (status)
-        return complain(status, "%s", error.text);
+        return output_complain(status, "%s", error.text);
     if (!invocation->json)
         print_update(&frame);
     session_print_links(&session, NULL);

@@ -67,8 +67,9 @@ static enum exit_status reconfigure(struct session *session, const struct reconf
     if (options->unsync)
         return session_run(session, PROCEDURE_RECONFIGURATION);
     if (options->cancel && link && (!link->pending || PB_HAS(link->pending, frame)))
-        return complain(EXIT_REFUSED, "%s",
-                        link->pending ? "it is committed, and can no longer be cancelled" : "nothing is prepared");
+        return output_complain(EXIT_REFUSED, "%s",
+                               link->pending ? "it is committed, and can no longer be cancelled"
+                                             : "nothing is prepared");
     if (options->cancel)
         return session_run(session, PROCEDURE_CANCEL);
     if (options->prepare)
@@ -83,7 +84,7 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
 {
     const char *mistake = misuse(invocation->options);
     if (mistake)
-        return complain(EXIT_USAGE, "%s", mistake);
+        return output_complain(EXIT_USAGE, "%s", mistake);
     struct session session;
     session_begin(&session, invocation, remote);
     enum exit_status status = session_find(&session, invocation->arguments[0]);

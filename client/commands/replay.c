@@ -20,9 +20,9 @@ static enum exit_status replay(const struct invocation *invocation, const struct
     node.iur = script->protocol == PROTOCOL_RNSAP;
     struct remote *remote = network_open(&network, &node, &error) ? remote_new(&network, &node, &error) : NULL;
     enum exit_status status =
-        remote ? play(script, (struct play_options){options->paced, invocation->json}, remote, invocation->arena)
-               : complain(EXIT_USAGE, "%s", error.text);
-    return network_close(&network, &error) ? status : complain(status ? status : EXIT_USAGE, "%s", error.text);
+        remote ? player_run(script, (struct play_options){options->paced, invocation->json}, remote, invocation->arena)
+               : output_complain(EXIT_USAGE, "%s", error.text);
+    return network_close(&network, &error) ? status : output_complain(status ? status : EXIT_USAGE, "%s", error.text);
 }
 
 static enum exit_status run(const struct invocation *invocation)
@@ -35,17 +35,18 @@ static enum exit_status run(const struct invocation *invocation)
     bool whole = script_read(path, options->node.iur, rnc, invocation->arena, &script, &error);
     captured_report(&script.summary, script.other_sccp);
     if (script.unplaced)
-        complain(EXIT_DONE,
-                 "%" PRIu64 " messages are left out, since neither of their ends is known to be the RNC; see --rnc",
-                 script.unplaced);
+        output_complain(EXIT_DONE,
+                        "%" PRIu64
+                        " messages are left out, since neither of their ends is known to be the RNC; see --rnc",
+                        script.unplaced);
     if (whole && !script.requests)
-        return complain(EXIT_USAGE, "%s has no %s requests from an RNC", path, protocol_title(script.protocol));
+        return output_complain(EXIT_USAGE, "%s has no %s requests from an RNC", path, protocol_title(script.protocol));
     enum exit_status status = script.requests ? replay(invocation, &script) : EXIT_DONE;
     if (!whole)
-        return complain(EXIT_USAGE, "%s", error.text);
+        return output_complain(EXIT_USAGE, "%s", error.text);
     /* With --rnc, the user has chosen to leave out the other ends. */
     if (status == EXIT_DONE && (script.summary.incomplete || (script.unplaced_requests && !rnc)))
-        return complain(EXIT_REFUSED, "requests may be among what was left out, so the replay does not pass");
+        return output_complain(EXIT_REFUSED, "requests may be among what was left out, so the replay does not pass");
     return status;
 }
 

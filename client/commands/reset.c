@@ -10,7 +10,7 @@ static bool plan_reset(struct session *session, struct reset_item *items, struct
     struct planned_reset *reset = &session->plan->reset;
     size_t count = 0;
     for (struct link_name name; count < invocation->argument_count; count++) {
-        if (!parse_link_name(invocation->arguments[count], &name, error))
+        if (!remote_parse_link_name(invocation->arguments[count], &name, error))
             return false;
         items[count] = (struct reset_item){.id = name.context};
     }
@@ -31,16 +31,16 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
     struct reset_item items[MAX_NAMED_CONTEXTS + 1] = {0};
     struct error error;
     if (!plan_reset(&session, items, &error))
-        return complain(EXIT_USAGE, "%s", error.text);
+        return output_complain(EXIT_USAGE, "%s", error.text);
     enum exit_status status = session_run(&session, PROCEDURE_RESET);
     if (status)
         return status;
     if (remote->protocol == PROTOCOL_RNSAP && session.plan->reset.all && session.plan->rnc == 1)
-        connections_discard(remote);
+        connection_discard_all(remote);
     for (size_t i = 0; remote->protocol == PROTOCOL_RNSAP && i < invocation->argument_count; i++)
         connection_release(remote, items[i].id, 0);
     if (invocation->json)
-        print_json(json_pack("{s:s}", "outcome", outcome_names[OUTCOME_SUCCESS]));
+        output_json(json_pack("{s:s}", "outcome", outcome_names[OUTCOME_SUCCESS]));
     else
         puts("reset done");
     return EXIT_DONE;

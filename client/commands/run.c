@@ -17,10 +17,10 @@ static bool is_used(const char *assignment, const char *section, const struct ya
 {
     for (size_t i = 0; i < count; i++) {
         const struct yaml_value *entries = document_find(documents[i], section);
-        if (!entries && strcmp(section, "nodes") == 0 && value_if_named(assignment, "node"))
+        if (!entries && strcmp(section, "nodes") == 0 && scenario_value_if_named(assignment, "node"))
             return true;
         for (const struct yaml_value *entry = entries ? entries->first : NULL; entry; entry = entry->next)
-            if (value_if_named(assignment, entry->key))
+            if (scenario_value_if_named(assignment, entry->key))
                 return true;
     }
     return false;
@@ -60,13 +60,14 @@ static enum exit_status run_all(const struct invocation *invocation, const struc
     struct error error;
     bool is_open = network_open(&network, &options->settings.defaults, &error);
     if (!is_open)
-        first_failure = complain(EXIT_USAGE, "%s", error.text);
+        first_failure = output_complain(EXIT_USAGE, "%s", error.text);
     for (size_t i = 0; is_open && i < invocation->argument_count; i++) {
         enum exit_status status = scenario_run(&scenarios[i], options->run, &network, report, invocation->arena);
         first_failure = first_failure ? first_failure : status;
     }
-    return network_close(&network, &error) ? first_failure
-                                           : complain(first_failure ? first_failure : EXIT_USAGE, "%s", error.text);
+    return network_close(&network, &error)
+               ? first_failure
+               : output_complain(first_failure ? first_failure : EXIT_USAGE, "%s", error.text);
 }
 
 static enum exit_status run(const struct invocation *invocation)
@@ -75,12 +76,12 @@ static enum exit_status run(const struct invocation *invocation)
     struct scenario *scenarios = ARENA_ARRAY(invocation->arena, struct scenario, invocation->argument_count);
     struct error error;
     if (!read_all(invocation, scenarios, &error))
-        return complain(EXIT_USAGE, "%s", error.text);
+        return output_complain(EXIT_USAGE, "%s", error.text);
     if (options->check)
         return EXIT_DONE;
     FILE *junit = options->junit ? fopen(options->junit, "we") : NULL;
     if (options->junit && !junit)
-        return complain(EXIT_USAGE, "cannot write %s: %s", options->junit, strerror(errno));
+        return output_complain(EXIT_USAGE, "cannot write %s: %s", options->junit, strerror(errno));
 
     struct report report = {.json = invocation->json,
                             .quiet = options->quiet,
@@ -88,7 +89,7 @@ static enum exit_status run(const struct invocation *invocation)
                             .suites.limit = REPORT_XML_LIMIT};
     enum exit_status status = run_all(invocation, scenarios, &report);
     if (junit && !junit_write(&report, junit))
-        status = complain(status ? status : EXIT_USAGE, "cannot write %s", options->junit);
+        status = output_complain(status ? status : EXIT_USAGE, "cannot write %s", options->junit);
     buffer_free(&report.cases);
     buffer_free(&report.suites);
     return status;

@@ -29,10 +29,10 @@ static void print_reply(const struct sender *sender, struct bytes pdu, const str
         puts(hex);
         return;
     }
-    print_json(json_pack("{s:s, s:s?, s:s?, s:s?, s:o?}", "hex", hex, "message",
-                         reply ? message_name(&reply->header) : NULL, "outcome",
-                         reply ? outcome_names[reply->outcome] : NULL, "cause", cause ? cause_names[cause] : NULL,
-                         "context", reply && reply->context.present ? json_integer(reply->context.value) : NULL));
+    output_json(json_pack("{s:s, s:s?, s:s?, s:s?, s:o?}", "hex", hex, "message",
+                          reply ? message_name(&reply->header) : NULL, "outcome",
+                          reply ? outcome_names[reply->outcome] : NULL, "cause", cause ? cause_names[cause] : NULL,
+                          "context", reply && reply->context.present ? json_integer(reply->context.value) : NULL));
 }
 
 static void note_failure(struct sender *sender)
@@ -49,7 +49,8 @@ static void note_reply(struct sender *sender, struct bytes pdu, const struct rep
     if (!reply || sender->invocation->json)
         return;
     enum cause cause = reply_fault(reply).cause;
-    complain(EXIT_REFUSED, "%s%s%s", message_name(&reply->header), cause ? ": " : "", cause ? cause_names[cause] : "");
+    output_complain(EXIT_REFUSED, "%s%s%s", message_name(&reply->header), cause ? ": " : "",
+                    cause ? cause_names[cause] : "");
 }
 
 static void on_late(const struct received *received, struct bytes pdu, void *sender)
@@ -63,7 +64,7 @@ static void on_unasked(const struct received *received, struct bytes pdu, void *
     if (!answer_is_stray(received, &stray))
         return;
     print_reply(sender, pdu, received->verdict == RECEIVED_REPLY ? &received->reply : NULL);
-    complain(EXIT_REFUSED, "the node sent %s", stray.text);
+    output_complain(EXIT_REFUSED, "the node sent %s", stray.text);
     note_failure(sender);
 }
 
@@ -74,14 +75,14 @@ static void judge_answer(struct sender *sender, const struct received *sent, con
     if (answer->kind == ANSWER_REPLY) {
         note_reply(sender, answer->pdu, &answer->reply);
         if (!answer_is_proper(&sent->request, &answer->reply, &error)) {
-            complain(EXIT_REFUSED, "%s", error.text);
+            output_complain(EXIT_REFUSED, "%s", error.text);
             note_failure(sender);
         }
     } else if (answer->kind == ANSWER_FAULTY) {
         note_reply(sender, answer->pdu, NULL);
-        complain(EXIT_REFUSED, "%s: the reply is faulty: %s", name, answer->reason);
+        output_complain(EXIT_REFUSED, "%s: the reply is faulty: %s", name, answer->reason);
     } else if (answer->kind != ANSWER_SILENCE || answer_is_due(sent)) {
-        sender->status = complain(EXIT_NO_ANSWER, "%s: %s", name, answer->reason);
+        sender->status = output_complain(EXIT_NO_ANSWER, "%s: %s", name, answer->reason);
     }
 }
 
@@ -146,7 +147,7 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
     struct error error = {"out of memory"};
     struct bytes *pdus = ARENA_ARRAY(invocation->arena, struct bytes, invocation->argument_count);
     if (!pdus || !read_pdus(invocation, pdus, &error))
-        return complain(EXIT_USAGE, "%s", error.text);
+        return output_complain(EXIT_USAGE, "%s", error.text);
     struct sender sender = {.invocation = invocation, .remote = remote, .context = options->context};
     remote->listener.unasked = on_unasked;
     remote->listener.late = on_late;
@@ -156,7 +157,7 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
         status = send_one(&sender, pdus[i], &error);
     if (!status)
         network_linger(remote->network);
-    return status ? complain(status, "%s", error.text) : sender.status;
+    return status ? output_complain(status, "%s", error.text) : sender.status;
 }
 
 #define AT(member) offsetof(struct send_options, member)

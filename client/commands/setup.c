@@ -10,7 +10,7 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
     enum exit_status status = session_run(&session, PROCEDURE_SETUP);
     if (!status && plan->no_flexible_split && plan->split == PLAN_HARD_SPLIT &&
         given_or(plan->tfci2_bits, FIXED_TFCI2_BITS) != FIXED_TFCI2_BITS)
-        complain(EXIT_DONE, "fell back to 5:5, as flexible hard split is lacking");
+        output_complain(EXIT_DONE, "fell back to 5:5, as flexible hard split is lacking");
     session_print_links(&session, NULL);
     return status;
 }

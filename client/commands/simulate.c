@@ -14,7 +14,7 @@
 #include "client/simulator/trial.h"
 
 struct simulate_options {
-    struct link_options link;
+    struct chain_options chain;
     struct sweep ebn0, offset;
     int64_t words, errors, seed, threads;
     double at_wer, stop_below;
@@ -27,8 +27,8 @@ struct simulate_options {
 struct simulation {
     const struct simulate_options *options;
     struct ziggurat ziggurat;
-    struct link *links;
-    size_t link_count;
+    struct chain *chains;
+    size_t chain_count;
     struct curve *curves;
     size_t curve_count;
     struct report report;
@@ -37,46 +37,46 @@ struct simulation {
     double progress_time;
 };
 
-static const struct option_group link_groups[] = {
-    {format_options, offsetof(struct link_options, format)}, {simulated_link_options, 0}, {0}};
+static const struct option_group chain_groups[] = {
+    {format_options, offsetof(struct chain_options, format)}, {chain_option_specs, 0}, {0}};
 
 static bool take_setting(char *item, void *options, struct error *error)
 {
     char *name = strsep(&item, "=");
     name += strspn(name, "-");
     size_t base;
-    const struct option_spec *spec = option_find(link_groups, name, &base);
+    const struct option_spec *spec = option_find(chain_groups, name, &base);
     if (!spec || (!item && spec->kind != OPTION_FLAG))
         return FAIL(error, "'%s': write NAME=VALUE with options of the code or the channel, such as code=tdd,bits=5",
                     name);
     return option_set(spec, (char *)options + base, item ? item : "true", error) || FAIL_AT(error, "%s", name);
 }
 
-static bool prepare_links(struct simulation *simulation, struct error *error)
+static bool prepare_chains(struct simulation *simulation, struct error *error)
 {
     const struct simulate_options *options = simulation->options;
     bool speed_is_used = false;
-    for (size_t i = 0; i < simulation->link_count; i++) {
-        struct link_options link = options->link;
+    for (size_t i = 0; i < simulation->chain_count; i++) {
+        struct chain_options chain = options->chain;
         const char *settings = options->curves.count ? options->curves.items[i] : NULL;
-        if (settings && !option_each_item(settings, take_setting, &link, error))
+        if (settings && !option_each_item(settings, take_setting, &chain, error))
             return FAIL_AT(error, "--curve %zu", i + 1);
-        if (!link_prepare(&simulation->links[i], &link, error))
+        if (!chain_prepare(&simulation->chains[i], &chain, error))
             return settings && FAIL_AT(error, "--curve %zu", i + 1);
-        if (link.unrounded && options->dump)
+        if (chain.unrounded && options->dump)
             return FAIL(error, "--dump needs soft values, so not --unrounded");
-        speed_is_used |= link.speed < 0 || link.channel == CHANNEL_RAYLEIGH;
+        speed_is_used |= chain.speed < 0 || chain.channel == CHANNEL_RAYLEIGH;
     }
     return speed_is_used || FAIL(error, "--speed needs --channel rayleigh");
 }
 
-static bool check_options(const struct simulate_options *options, size_t link_count, bool json, struct error *error)
+static bool check_options(const struct simulate_options *options, size_t chain_count, bool json, struct error *error)
 {
     if (options->ebn0.count > 1 && options->offset.count > 1)
         return FAIL(error, "sweep either --ebn0 or --offset, and give one value for the other");
-    if (options->labels.count && options->labels.count != link_count)
+    if (options->labels.count && options->labels.count != chain_count)
         return FAIL(error, "give one --label for each --curve");
-    if (options->dump && link_count > 1)
+    if (options->dump && chain_count > 1)
         return FAIL(error, "--dump takes one curve");
     return !json || !options->output || FAIL(error, "give either --output or --json");
 }
@@ -85,9 +85,9 @@ static void on_block(const struct trial *trial, const struct block *block, const
 {
     struct simulation *simulation = trial->argument;
     if (simulation->dump)
-        dump_block(simulation->dump, simulation->options->dump_format, trial->link, trial->point, block);
-    if (simulation->shows_progress && seconds_now() > simulation->progress_time + 0.1) {
-        simulation->progress_time = seconds_now();
+        dump_block(simulation->dump, simulation->options->dump_format, trial->chain, trial->point, block);
+    if (simulation->shows_progress && network_seconds_now() > simulation->progress_time + 0.1) {
+        simulation->progress_time = network_seconds_now();
         fprintf(stderr, "\r%8.2f  %3.0f%%  %" PRIu64 " words, %" PRIu64 " errors\033[K", trial->point.ebn0_db,
                 100.0 * (double)tally->words / (double)trial->words, tally->words,
                 MAX(tally->errors[0], tally->errors[1]));
@@ -108,34 +108,35 @@ static double add_sample(const struct simulation *simulation, struct curve *curv
     *sample = (struct sample){
         .point = point,
         .x = simulation->report.sweeps_offset ? point.offset_db : point.ebn0_db,
-        .esn0_db = link_esn0_db(trial->link, point.ebn0_db),
+        .esn0_db = chain_esn0_db(trial->chain, point.ebn0_db),
         .words = tally->words,
         .errors = tally->errors[curve->field == 2],
     };
-    sample_estimate(sample);
+    statistics_estimate(sample);
     curve->bound_shift_db = sample->esn0_db + point.offset_db - sample->x;
-    sample->union_bound = curve->has_bound ? union_bound(&curve->spectrum, sample->x + curve->bound_shift_db) : NAN;
+    sample->union_bound =
+        curve->has_bound ? statistics_union_bound(&curve->spectrum, sample->x + curve->bound_shift_db) : NAN;
     report_sample(&simulation->report, curve);
     return sample->rate;
 }
 
-static bool run_link(struct simulation *simulation, const struct link *link, const char *label, struct error *error)
+static bool run_chain(struct simulation *simulation, const struct chain *chain, const char *label, struct error *error)
 {
     const struct simulate_options *options = simulation->options;
     struct curve *curves = simulation->curves + simulation->curve_count;
     struct curve *end = curves;
     for (unsigned field = 1; field <= 2; field++) {
-        if (!link_reports(link, field))
+        if (!chain_reports(chain, field))
             continue;
         end->label = label;
-        end->field = tfci_coder_format(&link->coder)->tfci2_bits ? field : 0;
-        end->has_bound = spectrum_of_field(link, field, &end->spectrum);
+        end->field = tfci_coder_format(&chain->coder)->tfci2_bits ? field : 0;
+        end->has_bound = statistics_spectrum_of_field(chain, field, &end->spectrum);
         end++;
     }
     simulation->curve_count += end - curves;
-    report_link(&simulation->report, link, label);
+    report_chain(&simulation->report, chain, label);
 
-    struct trial trial = {link,
+    struct trial trial = {chain,
                           &simulation->ziggurat,
                           {0, 0},
                           options->seed,
@@ -162,18 +163,18 @@ static bool run_link(struct simulation *simulation, const struct link *link, con
     return true;
 }
 
-static bool run_links(struct simulation *simulation, struct arena *arena, struct error *error)
+static bool run_chains(struct simulation *simulation, struct arena *arena, struct error *error)
 {
     const struct simulate_options *options = simulation->options;
-    ziggurat_build(&simulation->ziggurat);
+    noise_build_ziggurat(&simulation->ziggurat);
     if (simulation->dump)
-        dump_heading(simulation->dump, options->dump_format, simulation->links);
-    for (size_t i = 0; i < simulation->link_count; i++) {
+        dump_heading(simulation->dump, options->dump_format, simulation->chains);
+    for (size_t i = 0; i < simulation->chain_count; i++) {
         char text[256];
         const char *label =
-            options->curves.count ? options->curves.items[i] : link_describe(simulation->links, text, sizeof text);
+            options->curves.count ? options->curves.items[i] : chain_describe(simulation->chains, text, sizeof text);
         label = arena_printf(arena, "%s", options->labels.count ? options->labels.items[i] : label);
-        if (!run_link(simulation, &simulation->links[i], label, error))
+        if (!run_chain(simulation, &simulation->chains[i], label, error))
             return false;
     }
     if (simulation->plot)
@@ -184,7 +185,10 @@ static bool run_links(struct simulation *simulation, struct arena *arena, struct
 
 static bool open_output(const char *path, FILE **file, struct error *error)
 {
-    return !path || (*file = fopen(path, "we")) || FAIL(error, "cannot write %s: %s", path, strerror(errno));
+    if (!path)
+        return true;
+    *file = fopen(path, "we");
+    return *file || FAIL(error, "cannot write %s: %s", path, strerror(errno));
 }
 
 static bool close_output(const char *path, FILE *file, struct error *error)
@@ -200,31 +204,31 @@ static enum exit_status run(const struct invocation *invocation)
     const struct simulate_options *options = invocation->options;
     struct simulation simulation = {
         .options = options,
-        .link_count = MAX(options->curves.count, 1),
+        .chain_count = MAX(options->curves.count, 1),
         .report = {.style = invocation->json ? REPORT_JSON : options->output,
                    .seed = options->seed,
                    .shows_offset = options->offset.count > 1 || options->offset.decibels[0] != 0,
                    .sweeps_offset = options->offset.count > 1},
         .shows_progress = isatty(STDERR_FILENO),
     };
-    simulation.links = ARENA_ARRAY(invocation->arena, struct link, simulation.link_count);
-    simulation.curves = ARENA_ARRAY(invocation->arena, struct curve, 2 * simulation.link_count);
+    simulation.chains = ARENA_ARRAY(invocation->arena, struct chain, simulation.chain_count);
+    simulation.curves = ARENA_ARRAY(invocation->arena, struct curve, 2 * simulation.chain_count);
     struct error error = {"out of memory"};
-    bool done = simulation.links && simulation.curves &&
-                check_options(options, simulation.link_count, invocation->json, &error) &&
-                prepare_links(&simulation, &error) && open_output(options->plot, &simulation.plot, &error) &&
+    bool done = simulation.chains && simulation.curves &&
+                check_options(options, simulation.chain_count, invocation->json, &error) &&
+                prepare_chains(&simulation, &error) && open_output(options->plot, &simulation.plot, &error) &&
                 open_output(options->dump, &simulation.dump, &error) &&
-                run_links(&simulation, invocation->arena, &error);
+                run_chains(&simulation, invocation->arena, &error);
     done = close_output(options->plot, simulation.plot, &error) && done;
     done = close_output(options->dump, simulation.dump, &error) && done;
-    return done ? EXIT_DONE : complain(EXIT_USAGE, "%s", error.text);
+    return done ? EXIT_DONE : output_complain(EXIT_USAGE, "%s", error.text);
 }
 
 #define AT(member) offsetof(struct simulate_options, member)
 
 static const struct option_spec own_options[] = {
-    CUSTOM_OPTION("ebn0", "DB", AT(ebn0), parse_sweep, "A value, a list, or FROM:STEP:TO (default 0:1:5)"),
-    CUSTOM_OPTION("offset", "DB", AT(offset), parse_sweep,
+    CUSTOM_OPTION("ebn0", "DB", AT(ebn0), sweep_parse, "A value, a list, or FROM:STEP:TO (default 0:1:5)"),
+    CUSTOM_OPTION("offset", "DB", AT(offset), sweep_parse,
                   "The TFCI power offset of the cells that send TFCI2; it too can be swept"),
     INTEGER_OPTION("words", "N", AT(words), 1, 1e15, "For each point (default 100000)"),
     INTEGER_OPTION("errors", "N", AT(errors), 1, 1e15, "End a point sooner, once each field has N errors"),
@@ -257,8 +261,8 @@ const struct command simulate_command = {
                "tfcictl simulate --ebn0 1 --words 1000 --soft-bits 6 --dump words.hex --dump-format hex\n",
     .options =
         (const struct option_group[]){
-            {own_options, 0}, {format_options, AT(link.format)}, {simulated_link_options, AT(link)}, {0}},
-    .defaults = &(const struct simulate_options){.link = DEFAULT_LINK_OPTIONS,
+            {own_options, 0}, {format_options, AT(chain.format)}, {chain_option_specs, AT(chain)}, {0}},
+    .defaults = &(const struct simulate_options){.chain = DEFAULT_CHAIN_OPTIONS,
                                                  .ebn0 = {6, {0, 1, 2, 3, 4, 5}},
                                                  .offset = {1, {0}},
                                                  .words = 100000,

@@ -9,21 +9,22 @@ static json_t *status_to_json(const Tfci__V1__Status *node)
 {
     json_t *transports = json_array(), *peers = json_array(), *node_bs = json_array();
     for (size_t i = 0; i < node->n_sctp_transports; i++)
-        json_array_append_new(transports, json_text(node->sctp_transports[i]));
+        json_array_append_new(transports, output_json_text(node->sctp_transports[i]));
     for (size_t i = 0; i < node->n_peers; i++)
-        json_array_append_new(peers, json_pack("{s:o, s:s}", "address", json_text(node->peers[i]->address), "protocol",
-                                               protocol_name(node->peers[i]->protocol)));
+        json_array_append_new(peers, json_pack("{s:o, s:s}", "address", output_json_text(node->peers[i]->address),
+                                               "protocol", link_json_protocol_name(node->peers[i]->protocol)));
     for (size_t i = 0; i < node->n_node_bs; i++)
-        json_array_append_new(node_bs, json_pack("{s:o, s:b}", "address", json_text(node->node_bs[i]->address),
+        json_array_append_new(node_bs, json_pack("{s:o, s:b}", "address", output_json_text(node->node_bs[i]->address),
                                                  "connected", node->node_bs[i]->connected));
     const Tfci__V1__Ports *ports = node->ports;
     json_t *bound = json_pack("{s:i, s:i, s:i, s:i, s:i}", "grpc", ports->grpc, "metrics", ports->metrics, "sctp_udp",
                               ports->sctp_udp, "nbap", ports->nbap, "rnsap", ports->rnsap);
     return json_pack("{s:o, s:o, s:o, s:f, s:s, s:I, s:o, s:o, s:o, s:o, s:i, s:i, s:b}", "version",
-                     json_text(node->version), "boot_id", json_text(node->boot_id), "cpu", json_text(node->cpu),
-                     "uptime_seconds", node->uptime_seconds, "clock", node->clock->manual ? "manual" : "wall", "frame",
-                     (json_int_t)node->clock->frame, "ports", bound, "sctp_transports", transports, "peers", peers,
-                     "node_bs", node_bs, "contexts", node->contexts, "links", node->links, "durable", node->durable);
+                     output_json_text(node->version), "boot_id", output_json_text(node->boot_id), "cpu",
+                     output_json_text(node->cpu), "uptime_seconds", node->uptime_seconds, "clock",
+                     node->clock->manual ? "manual" : "wall", "frame", (json_int_t)node->clock->frame, "ports", bound,
+                     "sctp_transports", transports, "peers", peers, "node_bs", node_bs, "contexts", node->contexts,
+                     "links", node->links, "durable", node->durable);
 }
 
 static void print_status(const Tfci__V1__Status *node)
@@ -41,7 +42,7 @@ static void print_status(const Tfci__V1__Status *node)
     printf("  peers     %zu\n", node->n_peers);
     for (size_t i = 0; i < node->n_peers; i++)
         printf("            %s (%s)\n", text_escape(text, sizeof text, node->peers[i]->address),
-               protocol_name(node->peers[i]->protocol));
+               link_json_protocol_name(node->peers[i]->protocol));
     for (size_t i = 0; i < node->n_node_bs; i++)
         printf("  Node B    %s, %s\n", text_escape(text, sizeof text, node->node_bs[i]->address),
                node->node_bs[i]->connected ? "connected" : "not connected");
@@ -52,13 +53,13 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
     struct error error;
     Tfci__V1__Status *node;
     Tfci__V1__GetStatusRequest request = TFCI__V1__GET_STATUS_REQUEST__INIT;
-    enum exit_status status = remote_call(remote, "GetStatus", &request, invocation->arena, &node, &error);
+    enum exit_status status = remote_rpc(remote, "GetStatus", &request, invocation->arena, &node, &error);
     if (status)
-        return complain(status, "%s", error.text);
+        return output_complain(status, "%s", error.text);
     if (!node->clock || !node->ports)
-        return complain(EXIT_REFUSED, "what answers at %s is not tfcid", remote->grpc_target);
+        return output_complain(EXIT_REFUSED, "what answers at %s is not tfcid", remote->grpc_target);
     if (invocation->json)
-        print_json(status_to_json(node));
+        output_json(status_to_json(node));
     else
         print_status(node);
     return EXIT_DONE;

@@ -14,10 +14,10 @@ static struct phrase mode_of(const Tfci__V1__Channel *channel)
 {
     struct phrase mode = {"none"};
     if (channel && channel->tfci2_bits)
-        snprintf(mode.text, sizeof mode.text, "%s %u:%u", code_name(channel->code), channel->bits - channel->tfci2_bits,
-                 channel->tfci2_bits);
+        snprintf(mode.text, sizeof mode.text, "%s %u:%u", link_json_code_name(channel->code),
+                 channel->bits - channel->tfci2_bits, channel->tfci2_bits);
     else if (channel)
-        snprintf(mode.text, sizeof mode.text, "%s", code_name(channel->code));
+        snprintf(mode.text, sizeof mode.text, "%s", link_json_code_name(channel->code));
     return mode;
 }
 
@@ -44,7 +44,7 @@ static void print_channel(const char *label, const Tfci__V1__Channel *channel)
 
 static void print_power(const Tfci__V1__Power *power)
 {
-    printf("  power     %g dB, by %s", power->offset_db, power_rule_name(power->rule));
+    printf("  power     %g dB, by %s", power->offset_db, link_json_power_rule_name(power->rule));
     if (PB_HAS(power, tfci_po_db) || PB_HAS(power, tfci_po_primary_db))
         printf("; PO1 %g dB", power->po1_db);
     if (PB_HAS(power, tfci_po_db))
@@ -97,11 +97,11 @@ static void print_pending(const Tfci__V1__Link *link, const Tfci__V1__Pending *p
 void print_link(const Tfci__V1__Link *link, bool json)
 {
     if (json || !link->link) {
-        print_json(link_to_json(link));
+        output_json(link_json_of(link));
         return;
     }
     printf("link %u:%u (%s) in cell %u, peer context %u, CFN %u\n", link->link->context, link->link->rl,
-           protocol_name(link->protocol), link->cell, link->peer_context, link->cfn);
+           link_json_protocol_name(link->protocol), link->cell, link->peer_context, link->cfn);
     print_channel("downlink", link->downlink);
     for (size_t i = 1; i < link->n_downlink_cctrchs; i++)
         print_channel("", link->downlink_cctrchs[i]);
@@ -140,6 +140,6 @@ void print_link_row(const Tfci__V1__Link *link)
         snprintf(pending.text, sizeof pending.text, "CFN %u", link->pending->cfn);
     else if (link->pending)
         pending = (struct phrase){"prepared"};
-    printf(ROW, name.text, protocol_name(link->protocol), peer.text, cell.text, mode_of(link->downlink).text,
+    printf(ROW, name.text, link_json_protocol_name(link->protocol), peer.text, cell.text, mode_of(link->downlink).text,
            offset.text, pending.text);
 }

@@ -3,7 +3,7 @@
 
 #include "proto/fields.h"
 
-/* In full, or as a line of JSON. */
+/* Prints all that is known of the link, as text or as a line of JSON. */
 void print_link(const Tfci__V1__Link *link, bool json);
 
 void print_link_heading(void);

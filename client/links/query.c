@@ -24,7 +24,7 @@ const struct option_spec when_options[] = {
     {0},
 };
 
-Tfci__V1__LinkFilter filter_from(const struct query_options *options)
+Tfci__V1__LinkFilter query_filter(const struct query_options *options)
 {
     Tfci__V1__LinkFilter filter = TFCI__V1__LINK_FILTER__INIT;
     if (options->context >= 0)
@@ -42,14 +42,14 @@ enum exit_status query_link(const struct invocation *invocation, struct remote *
 {
     struct error error;
     struct link_name name;
-    if (!parse_link_name(invocation->arguments[0], &name, &error))
-        return complain(EXIT_USAGE, "%s", error.text);
+    if (!remote_parse_link_name(invocation->arguments[0], &name, &error))
+        return output_complain(EXIT_USAGE, "%s", error.text);
     Tfci__V1__Link *link;
     enum exit_status status = remote_link_id(remote, name, invocation->arena, id, &error);
     if (!status)
-        status = remote_call(remote, method, request, invocation->arena, &link, &error);
+        status = remote_rpc(remote, method, request, invocation->arena, &link, &error);
     if (status)
-        return complain(status, "%s", error.text);
+        return output_complain(status, "%s", error.text);
     print_link(link, invocation->json);
     return EXIT_DONE;
 }

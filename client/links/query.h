@@ -16,7 +16,7 @@ struct query_options {
 extern const struct query_options default_query;
 extern const struct option_spec filter_options[], when_options[];
 
-Tfci__V1__LinkFilter filter_from(const struct query_options *options);
+Tfci__V1__LinkFilter query_filter(const struct query_options *options);
 
 /* Fills in the request's `id` from the first argument, calls the method, and prints the link that it returns. */
 enum exit_status query_link(const struct invocation *invocation, struct remote *remote, const char *method,

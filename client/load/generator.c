@@ -18,7 +18,7 @@ struct slot {
     struct slot *next_idle;
     STAILQ_ENTRY(slot) in_turn;
     struct call call;
-    int64_t step; /* from 0, the setup */
+    int64_t step; /* 0 is the setup */
     double asked_at;
     bool decoded_right;
 };
@@ -65,13 +65,13 @@ static void note_result(struct slot *slot, enum exit_status status, const char *
     if (status)
         score_failure(generator->score, operation, status, reason);
     else
-        histogram_add(&generator->score->operations[operation].latencies, seconds_now() - slot->asked_at);
+        histogram_add(&generator->score->operations[operation].latencies, network_seconds_now() - slot->asked_at);
 
     if (operation == OPERATION_DELETION || !slot->call.link_count)
         slot->step = deletion + 1;
     else
         slot->step = status || generator->stopping ? deletion : slot->step + 1;
-    slot->asked_at = seconds_now();
+    slot->asked_at = network_seconds_now();
 }
 
 static void finish_step(struct slot *slot, enum exit_status status, const char *reason)
@@ -157,7 +157,7 @@ static void on_decode_done(enum grpc_code code, const char *text, void *argument
     if (code == GRPC_OK)
         finish_step(slot, slot->decoded_right ? EXIT_DONE : EXIT_REFUSED, "the wrong TFCI");
     else
-        finish_step(slot, exit_status_of(code) == EXIT_NO_ANSWER ? EXIT_NO_ANSWER : EXIT_REFUSED, text);
+        finish_step(slot, remote_exit_status_of(code) == EXIT_NO_ANSWER ? EXIT_NO_ANSWER : EXIT_REFUSED, text);
 }
 
 static bool ask_decode(struct slot *slot, struct error *error)
@@ -179,7 +179,7 @@ static bool ask_decode(struct slot *slot, struct error *error)
            FAIL(error, "out of memory");
 }
 
-/* Sends the slot's next Decode, or puts it in turn for the association, or ends its call. */
+/* Sends the slot's next Decode, or queues its next request, or ends its call. */
 static void proceed(struct slot *slot)
 {
     struct generator *generator = slot->generator;
@@ -204,8 +204,8 @@ static void send_waiting(struct generator *generator)
     while (!STAILQ_EMPTY(&generator->waiting)) {
         bool has_room = peer_has_room(generator->remote->peer);
         if (has_room)
-            generator->had_room_at = seconds_now();
-        else if (seconds_now() < generator->had_room_at + generator->remote->options.timeout)
+            generator->had_room_at = network_seconds_now();
+        else if (network_seconds_now() < generator->had_room_at + generator->remote->options.timeout)
             return;
         struct slot *slot = STAILQ_FIRST(&generator->waiting);
         STAILQ_REMOVE_HEAD(&generator->waiting, in_turn);
@@ -221,7 +221,7 @@ static void send_waiting(struct generator *generator)
 static void begin_calls(struct generator *generator)
 {
     const struct load_options *options = generator->options;
-    double now = seconds_now();
+    double now = network_seconds_now();
     generator->stopping |= options->duration > 0 && now >= generator->start + options->duration;
     for (int64_t turns = 0; turns < options->concurrency && !generator->stopping; turns++) {
         double due = options->rate > 0 ? generator->start + (double)generator->begun / options->rate : now;
@@ -235,7 +235,7 @@ static void begin_calls(struct generator *generator)
         uint32_t peer_context = (generator->first_peer_context + generator->begun++) % (MAX_CONTEXT_ID + 1);
         *slot = (struct slot){.generator = generator,
                               .call = {.protocol = generator->remote->protocol, .peer_context = peer_context},
-                              .asked_at = generator->held_up && options->rate > 0 ? due : seconds_now()};
+                              .asked_at = generator->held_up && options->rate > 0 ? due : network_seconds_now()};
         proceed(slot);
         send_waiting(generator);
     }
@@ -250,7 +250,7 @@ static void on_tick(evutil_socket_t unused, short events, void *argument)
     const struct load_options *options = generator->options;
     send_waiting(generator);
     begin_calls(generator);
-    double seconds = seconds_now() - generator->start;
+    double seconds = network_seconds_now() - generator->start;
     if (!generator->shows_progress || seconds < generator->progress_time + 0.1)
         return;
     generator->progress_time = seconds;
@@ -275,7 +275,7 @@ bool load_generate(const struct load_options *options, struct remote *remote, co
         .probe = probe,
         .score = score,
         .arena = {.limit = REQUEST_ARENA_LIMIT},
-        .first_peer_context = fresh_peer_context(),
+        .first_peer_context = call_fresh_peer_context(),
         .shows_progress = isatty(STDERR_FILENO),
     };
     struct slot *slots = calloc(options->concurrency, sizeof *slots);
@@ -291,13 +291,13 @@ bool load_generate(const struct load_options *options, struct remote *remote, co
     STAILQ_INIT(&generator.waiting);
     remote->listener = (struct peer_handler){.unasked = on_unasked};
     remote->listener_arg = score;
-    generator.start = seconds_now();
+    generator.start = network_seconds_now();
     generator.had_room_at = generator.start;
     if (ready)
         begin_calls(&generator);
     while (ready && !generator.done)
         event_base_loop(remote->network->base, EVLOOP_ONCE);
-    *seconds = seconds_now() - generator.start;
+    *seconds = network_seconds_now() - generator.start;
     network_linger(remote->network);
     remote->listener = (struct peer_handler){0};
     if (generator.progress_time > 0)

@@ -14,12 +14,12 @@ void histogram_add(struct histogram *histogram, double seconds)
     histogram->count++;
 }
 
-double histogram_percentile(const struct histogram *histogram, double share)
+double histogram_percentile(const struct histogram *histogram, double fraction)
 {
     uint64_t seen = 0;
     for (size_t bucket = 0; bucket < HISTOGRAM_BUCKETS && histogram->count; bucket++) {
         seen += histogram->buckets[bucket];
-        if ((double)seen >= share * (double)histogram->count)
+        if ((double)seen >= fraction * (double)histogram->count)
             return fmin(histogram->longest, SHORTEST * pow(GROWTH, (double)bucket + 0.5));
     }
     return 0;

@@ -13,5 +13,5 @@ struct histogram {
 
 void histogram_add(struct histogram *histogram, double seconds);
 
-/* The least latency that this share of them do not exceed; 0 if there are none. */
-double histogram_percentile(const struct histogram *histogram, double share);
+/* The least latency that this fraction of them do not exceed; 0 if there are none. */
+double histogram_percentile(const struct histogram *histogram, double fraction);

@@ -12,7 +12,7 @@ static const char *const operation_names[] = {"setup", "reconfiguration", "decod
 
 static const struct {
     const char *key;
-    double share;
+    double fraction;
 } percentiles[] = {{"p50_ms", 0.5}, {"p90_ms", 0.9}, {"p99_ms", 0.99}, {"p999_ms", 0.999}};
 
 void score_failure(struct score *score, enum measured_operation operation, enum exit_status status, const char *reason)
@@ -34,7 +34,7 @@ void score_failure(struct score *score, enum measured_operation operation, enum 
 void score_stray(struct score *score, const char *description)
 {
     if (!score->strays)
-        complain(EXIT_REFUSED, "the node sent %s; any more such are only counted", description);
+        output_complain(EXIT_REFUSED, "the node sent %s; any more such are only counted", description);
     score->strays++;
     score->failures++;
     score->status = MAX(score->status, EXIT_REFUSED);
@@ -50,7 +50,7 @@ void score_show_progress(const struct score *score, double done, double seconds)
 
 static json_t *milliseconds(const struct histogram *latencies, double seconds)
 {
-    return latencies->count ? json_number(round(seconds * 1e6) / 1e3) : json_null();
+    return latencies->count ? output_json_number(round(seconds * 1e6) / 1e3) : json_null();
 }
 
 static void print_as_json(const char *name, const struct operation_score *operation, double seconds)
@@ -61,13 +61,13 @@ static void print_as_json(const char *name, const struct operation_score *operat
         json_object_set_new(reasons, row->text, json_integer((json_int_t)row->count));
     json_t *object = json_pack("{s:s, s:I, s:I, s:o}", "operation", name, "succeeded", (json_int_t)latencies->count,
                                "failed", (json_int_t)operation->failures, "per_second",
-                               json_number(round((double)latencies->count / seconds * 10) / 10));
+                               output_json_number(round((double)latencies->count / seconds * 10) / 10));
     for (size_t i = 0; i < COUNT_OF(percentiles); i++)
         json_object_set_new(object, percentiles[i].key,
-                            milliseconds(latencies, histogram_percentile(latencies, percentiles[i].share)));
+                            milliseconds(latencies, histogram_percentile(latencies, percentiles[i].fraction)));
     json_object_set_new(object, "max_ms", milliseconds(latencies, latencies->longest));
     json_object_set_new(object, "reasons", reasons);
-    print_json(object);
+    output_json(object);
 }
 
 static void print_row(const char *name, const struct operation_score *operation, double seconds)
@@ -76,7 +76,7 @@ static void print_row(const char *name, const struct operation_score *operation,
     printf("%-16s %10" PRIu64 " %8" PRIu64 " %9.0f", name, latencies->count, operation->failures,
            (double)latencies->count / seconds);
     for (size_t i = 0; i < COUNT_OF(percentiles) && latencies->count; i++)
-        printf(" %8.2f", 1e3 * histogram_percentile(latencies, percentiles[i].share));
+        printf(" %8.2f", 1e3 * histogram_percentile(latencies, percentiles[i].fraction));
     printf(latencies->count ? " %8.2f\n" : "\n", 1e3 * latencies->longest);
     for (const struct reason *row = operation->reasons; row < operation->reasons + MOST_REASONS && row->count; row++)
         printf("%36" PRIu64 " %s\n", row->count, row->text);
@@ -94,9 +94,9 @@ void score_print(const struct score *score, double seconds, bool json)
     if (!json && score->strays)
         printf("%-27s %8" PRIu64 "\n", "stray messages", score->strays);
     if (json)
-        print_json(json_pack("{s:I, s:I, s:I, s:o}", "calls", (json_int_t)score->calls, "failures",
-                             (json_int_t)score->failures, "strays", (json_int_t)score->strays, "seconds",
-                             json_number(round(seconds * 1e3) / 1e3)));
+        output_json(json_pack("{s:I, s:I, s:I, s:o}", "calls", (json_int_t)score->calls, "failures",
+                              (json_int_t)score->failures, "strays", (json_int_t)score->strays, "seconds",
+                              output_json_number(round(seconds * 1e3) / 1e3)));
     else
         printf("%" PRIu64 " calls in %.2f s, %" PRIu64 " failures\n", score->calls, seconds, score->failures);
 }

@@ -30,7 +30,7 @@ struct score {
 };
 
 void score_failure(struct score *score, enum measured_operation operation, enum exit_status status, const char *reason);
-/* Tells the user of the first. */
+/* Counts a message that answers nothing. Only the first is shown to the user. */
 void score_stray(struct score *score, const char *description);
 
 /* Redraws the bar on standard error. `done` runs from 0 to 1. */

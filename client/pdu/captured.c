@@ -47,13 +47,14 @@ bool captured_protocol(const struct capture_message *message, struct arena *aren
 void captured_report(const struct capture_summary *summary, uint64_t other_sccp)
 {
     for (size_t i = 0; i < summary->unread_kinds; i++)
-        complain(EXIT_DONE, "not read: %s (%" PRIu64 ", from packet %" PRIu64 ")", summary->unread[i].name,
-                 summary->unread[i].count, summary->unread[i].first_packet);
+        output_complain(EXIT_DONE, "not read: %s (%" PRIu64 ", from packet %" PRIu64 ")", summary->unread[i].name,
+                        summary->unread[i].count, summary->unread[i].first_packet);
     if (other_sccp)
-        complain(EXIT_DONE,
-                 "passed over %" PRIu64 " SCCP messages that seem to be another protocol's, such as RANAP's; "
-                 "the capture does not show their subsystem",
-                 other_sccp);
+        output_complain(EXIT_DONE,
+                        "passed over %" PRIu64 " SCCP messages that seem to be another protocol's, such as RANAP's; "
+                        "the capture does not show their subsystem",
+                        other_sccp);
     if (summary->incomplete)
-        complain(EXIT_DONE, "%" PRIu64 " packets or messages of the capture are incomplete", summary->incomplete);
+        output_complain(EXIT_DONE, "%" PRIu64 " packets or messages of the capture are incomplete",
+                        summary->incomplete);
 }

@@ -36,7 +36,8 @@ static struct path context_path(const struct remote *remote, uint32_t context)
 
 static bool write_file(struct path path, uint32_t context, struct sccp_references references)
 {
-    for (char *slash = path.text; *slash && (slash = strchr(slash + 1, '/'));) {
+    char *slash = *path.text ? strchr(path.text + 1, '/') : NULL;
+    for (; slash; slash = strchr(slash + 1, '/')) {
         *slash = '\0';
         mkdir(path.text, S_IRWXU);
         *slash = '/';
@@ -68,8 +69,9 @@ void connection_save(struct remote *remote, uint32_t context, uint64_t connectio
     if (iur_save(peer_iur(remote->peer), connection, &references) &&
         !(write_file(context_path(remote, context), context, references) &&
           write_file(context_path(remote, LATEST_CONNECTION), context, references)))
-        complain(EXIT_DONE, "cannot save the SCCP connection for later commands (%s); set XDG_STATE_HOME to a folder",
-                 strerror(errno));
+        output_complain(EXIT_DONE,
+                        "cannot save the SCCP connection for later commands (%s); set XDG_STATE_HOME to a folder",
+                        strerror(errno));
 }
 
 uint64_t connection_resume(struct remote *remote, uint32_t *context)
@@ -92,7 +94,7 @@ void connection_release(struct remote *remote, uint32_t context, uint64_t connec
         unlink(context_path(remote, context).text);
 }
 
-void connections_discard(struct remote *remote)
+void connection_discard_all(struct remote *remote)
 {
     glob_t files = {0};
     if (glob(path_of(remote, "*").text, GLOB_NOSORT, NULL, &files) == 0)

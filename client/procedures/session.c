@@ -23,7 +23,7 @@ static void on_unasked(const struct received *received, struct bytes pdu, void *
         return;
     reset_item_list ended = reset_items_of(&received->request);
     for (size_t i = 0; i < ended.count; i++) {
-        complain(EXIT_DONE, "the node has reset context %u", ended.items[i].id);
+        output_complain(EXIT_DONE, "the node has reset context %u", ended.items[i].id);
         if (session->remote->protocol == PROTOCOL_RNSAP)
             connection_release(session->remote, ended.items[i].id, 0);
     }
@@ -46,7 +46,7 @@ void session_begin(struct session *session, const struct invocation *invocation,
                                 .remote = remote,
                                 .plan = &((struct procedure_options *)invocation->options)->plan,
                                 .arena = invocation->arena,
-                                .call = {.protocol = remote->protocol, .peer_context = fresh_peer_context()}};
+                                .call = {.protocol = remote->protocol, .peer_context = call_fresh_peer_context()}};
     remote->listener = (struct peer_handler){.unasked = on_unasked, .released = on_released};
     remote->listener_arg = session;
 }
@@ -80,9 +80,9 @@ static enum exit_status take_links(struct session *session, const Tfci__V1__List
     }
     const Tfci__V1__Link *link = session->link;
     if (!link)
-        return complain(EXIT_REFUSED, "there is no link %u:%d", call->context, session->name.rl.value);
+        return output_complain(EXIT_REFUSED, "there is no link %u:%d", call->context, session->name.rl.value);
     if (link->protocol == TFCI__V1__PROTOCOL__NBAP && session->remote->options.iur)
-        return complain(EXIT_REFUSED, "context %u was set up over Iub: leave out --iur", call->context);
+        return output_complain(EXIT_REFUSED, "context %u was set up over Iub: leave out --iur", call->context);
     session->remote->options.iur = link->protocol == TFCI__V1__PROTOCOL__RNSAP;
     call->protocol = session->remote->protocol = session->remote->options.iur ? PROTOCOL_RNSAP : PROTOCOL_NBAP;
     call->peer_context = link->peer_context;
@@ -95,8 +95,8 @@ static enum exit_status take_links(struct session *session, const Tfci__V1__List
 enum exit_status session_find(struct session *session, const char *name)
 {
     struct error error;
-    if (!parse_link_name(name, &session->name, &error))
-        return complain(EXIT_USAGE, "%s", error.text);
+    if (!remote_parse_link_name(name, &session->name, &error))
+        return output_complain(EXIT_USAGE, "%s", error.text);
     session->call.context = session->name.context;
     if (session->remote->options.no_grpc) {
         /* All that we can assume is a link as a bare `setup` makes it. */
@@ -108,8 +108,8 @@ enum exit_status session_find(struct session *session, const char *name)
     enum exit_status status =
         remote_context_links(session->remote, session->name.context, session->arena, &list, &error);
     if (status == EXIT_NO_ANSWER)
-        return complain(status, "%s. For a node without gRPC, add --no-grpc", error.text);
-    return status ? complain(status, "%s", error.text) : take_links(session, list);
+        return output_complain(status, "%s. For a node without gRPC, add --no-grpc", error.text);
+    return status ? output_complain(status, "%s", error.text) : take_links(session, list);
 }
 
 enum exit_status session_refresh(struct session *session)
@@ -121,7 +121,7 @@ enum exit_status session_refresh(struct session *session)
     enum exit_status status =
         remote_get_link(session->remote, session->call.context, session->link->link->rl, session->arena, &link, &error);
     if (status)
-        return complain(status, "%s", error.text);
+        return output_complain(status, "%s", error.text);
     session->link = link;
     return EXIT_DONE;
 }
@@ -140,12 +140,12 @@ static enum exit_status report_refusal(const struct session *session, enum outco
     const char *message = reply_name(session->request.header.procedure, outcome);
     const char *reason = operation_explain_refusal(&session->request, session->arena);
     if (session->invocation->json)
-        print_json(json_pack("{s:s, s:s, s:s, s:o?, s:s?}", "outcome", outcome_names[outcome], "message", message,
-                             "cause", cause_names[cause], "rl", rl.present ? json_integer(rl.value) : NULL, "reason",
-                             reason));
-    return complain(EXIT_REFUSED, "%s%s: %s (%s)", message,
-                    rl.present ? arena_printf(session->arena, " for RL %d", rl.value) : "", cause_names[cause],
-                    reason ? reason : "the node's log says why");
+        output_json(json_pack("{s:s, s:s, s:s, s:o?, s:s?}", "outcome", outcome_names[outcome], "message", message,
+                              "cause", cause_names[cause], "rl", rl.present ? json_integer(rl.value) : NULL, "reason",
+                              reason));
+    return output_complain(EXIT_REFUSED, "%s%s: %s (%s)", message,
+                           rl.present ? arena_printf(session->arena, " for RL %d", rl.value) : "", cause_names[cause],
+                           reason ? reason : "the node's log says why");
 }
 
 static enum exit_status judge_reply(const struct session *session)
@@ -157,7 +157,7 @@ static enum exit_status judge_reply(const struct session *session)
     if (!session->link && !operation_starts_call(request.header.procedure))
         request.peer_context = (struct maybe){0};
     if (!answer_is_proper(&request, reply, &error))
-        return complain(EXIT_REFUSED, "%s", error.text);
+        return output_complain(EXIT_REFUSED, "%s", error.text);
     bool by_link = false;
     link_result_list links = reply_links(reply);
     for (size_t i = 0; i < links.count; i++) {
@@ -180,8 +180,8 @@ static enum exit_status await_effect(struct session *session)
     uint64_t revision = session->link ? session->link->revision : 0;
     for (int polls = 0; session->link && session->link->revision == revision && !session->heard_error; polls++) {
         if (polls * POLL_SECONDS > remote->options.timeout)
-            return complain(EXIT_NO_ANSWER, "the node shows no effect of the %s",
-                            request_name(session->request.header.procedure));
+            return output_complain(EXIT_NO_ANSWER, "the node shows no effect of the %s",
+                                   request_name(session->request.header.procedure));
         network_wait(remote->network, &session->heard_error, POLL_SECONDS);
         enum exit_status status = session_refresh(session);
         if (status)
@@ -199,16 +199,16 @@ static enum exit_status reach_ue(struct session *session)
     struct error error;
     enum exit_status status = remote_connect(session->remote, &error);
     if (status)
-        return complain(status, "%s", error.text);
+        return output_complain(status, "%s", error.text);
     if (call->protocol == PROTOCOL_NBAP || call->connection || !operation_continues_call(procedure))
         return EXIT_DONE;
     call->connection = call->context ? connection_resume(session->remote, &call->context) : 0;
     return call->connection
                ? EXIT_DONE
-               : complain(EXIT_REFUSED,
-                          "no SCCP connection is saved for context %u: it was not set up by 'tfcictl setup "
-                          "--iur' as this user. 'tfcictl reset --iur %u' ends it",
-                          call->context, call->context);
+               : output_complain(EXIT_REFUSED,
+                                 "no SCCP connection is saved for context %u: it was not set up by 'tfcictl setup "
+                                 "--iur' as this user. 'tfcictl reset --iur %u' ends it",
+                                 call->context, call->context);
 }
 
 static enum exit_status send_request(struct session *session)
@@ -221,7 +221,7 @@ static enum exit_status send_request(struct session *session)
         return status;
     status = remote_ask(session->remote, &session->request, &call->connection, session->arena, &session->reply, &error);
     if (status)
-        return complain(status, "%s", error.text);
+        return output_complain(status, "%s", error.text);
     operation_note_result(call, &session->request, session->reply);
     /* Without gRPC we cannot know that a deletion took the last link, unless the user named the whole context. */
     bool has_ended = !call->link_count && (session->link || !session->name.rl.present);
@@ -236,7 +236,7 @@ enum exit_status session_run(struct session *session, enum procedure procedure)
 {
     struct error error;
     if (!operation_request(&session->call, procedure, session->plan, session->arena, &session->request, &error))
-        return complain(EXIT_USAGE, "%s", error.text);
+        return output_complain(EXIT_USAGE, "%s", error.text);
     return send_request(session);
 }
 
@@ -262,8 +262,8 @@ void session_print_links(struct session *session, const link_request_list *only)
         if (shown)
             print_link(shown, session->invocation->json);
         else if (session->invocation->json)
-            print_json(json_pack("{s:o, s:s, s:i, s:i}", "link", json_sprintf("%u:%u", call->context, link->rl),
-                                 "protocol", protocol, "peer_context", call->peer_context, "cell", link->cell));
+            output_json(json_pack("{s:o, s:s, s:i, s:i}", "link", json_sprintf("%u:%u", call->context, link->rl),
+                                  "protocol", protocol, "peer_context", call->peer_context, "cell", link->cell));
         else
             printf("link %u:%u (%s) in cell %u, peer context %u; no more is known without gRPC\n", call->context,
                    link->rl, protocol, link->cell, call->peer_context);

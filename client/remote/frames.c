@@ -5,7 +5,7 @@
 #include "net/fp/destination.h"
 #include "net/resolver.h"
 
-enum { DELIVERY_ATTEMPTS = 10 };
+enum { MOST_DELIVERY_TRIES = 10 };
 
 struct frame_wait {
     uint16_t port;
@@ -76,7 +76,7 @@ static struct net_address choose_host(struct remote *remote, const struct bearer
     bool is_taken = fp_choose_host(&remote->address, bearer->host, bearer->host_size, &remote->options.fp_allow,
                                    "--fp-allow", &host, &warning);
     if (!is_taken && !remote->warned_of_host) {
-        complain(EXIT_DONE, "%s", warning.text);
+        output_complain(EXIT_DONE, "%s", warning.text);
         remote->warned_of_host = true;
     }
     return host;
@@ -130,7 +130,7 @@ enum exit_status remote_send_frame(struct remote *remote, const struct bearer_ad
 enum exit_status remote_deliver_frame(struct remote *remote, const struct bearer_address *bearer,
                                       const struct fp_frame *frame, struct error *error)
 {
-    /* The CFN tells this answer from a late one to an earlier call. */
+    /* The CFN tells this answer from a late one to an earlier frame. */
     struct fp_frame synchronisation = {.type = FP_DL_SYNCHRONISATION, .cfn = remote->synchronisations++}, answer;
     uint8_t first[FP_MAX_FRAME], second[FP_MAX_FRAME];
     struct bytes datagrams[] = {{first, fp_build(frame, first)}, {second, fp_build(&synchronisation, second)}};
@@ -139,10 +139,10 @@ enum exit_status remote_deliver_frame(struct remote *remote, const struct bearer
         return EXIT_USAGE;
     }
     struct frame_wait wait = {.port = bearer->port, .frame = &answer, .synchronised_cfn = some(synchronisation.cfn)};
-    for (int attempt = 0; attempt < DELIVERY_ATTEMPTS; attempt++) {
+    for (int sent = 0; sent < MOST_DELIVERY_TRIES; sent++) {
         if (!send_datagram(remote, bearer, datagrams[0], error) || !send_datagram(remote, bearer, datagrams[1], error))
             break;
-        if (await_frame(remote, wait, remote->options.timeout / DELIVERY_ATTEMPTS, error))
+        if (await_frame(remote, wait, remote->options.timeout / MOST_DELIVERY_TRIES, error))
             return EXIT_DONE;
     }
     return EXIT_NO_ANSWER;

@@ -5,24 +5,24 @@
 
 #define INTEGER_OR_NULL(message, field)                                                                                \
     (PB_HAS(message, field) ? json_integer((json_int_t)(message)->field) : json_null())
-#define DB_OR_NULL(message, field) (PB_HAS(message, field) ? json_number((message)->field) : json_null())
+#define DB_OR_NULL(message, field) (PB_HAS(message, field) ? output_json_number((message)->field) : json_null())
 
 static const char *or_unknown(const char *name)
 {
     return name ? name : "unknown";
 }
 
-const char *code_name(Tfci__V1__Code code)
+const char *link_json_code_name(Tfci__V1__Code code)
 {
     return or_unknown(tfci_code_name((enum tfci_code)(code - TFCI__V1__CODE__FDD)));
 }
 
-const char *protocol_name(Tfci__V1__Protocol protocol)
+const char *link_json_protocol_name(Tfci__V1__Protocol protocol)
 {
     return protocol == TFCI__V1__PROTOCOL__RNSAP ? "rnsap" : "nbap";
 }
 
-const char *power_rule_name(Tfci__V1__PowerRule rule)
+const char *link_json_power_rule_name(Tfci__V1__PowerRule rule)
 {
     return or_unknown(tfci_power_rule_name((enum tfci_power_rule)(rule - TFCI__V1__POWER_RULE__PO1)));
 }
@@ -36,7 +36,7 @@ static json_t *channel_to_json(const Tfci__V1__Channel *channel, bool is_downlin
 {
     if (!channel)
         return json_null();
-    json_t *object = json_pack("{s:s, s:i}", "code", code_name(channel->code), "bits", channel->bits);
+    json_t *object = json_pack("{s:s, s:i}", "code", link_json_code_name(channel->code), "bits", channel->bits);
     if (is_downlink)
         set(object, "tfci2_bits", json_integer(channel->tfci2_bits));
     set(object, "count", json_integer(channel->count));
@@ -68,7 +68,8 @@ static json_t *power_to_json(const Tfci__V1__Power *power)
     return json_pack("{s:o, s:o, s:o, s:b, s:o, s:s, s:i, s:o}", "po1_db", DB_OR_NULL(power, po1_db), "tfci_po_db",
                      DB_OR_NULL(power, tfci_po_db), "tfci_po_primary_db", DB_OR_NULL(power, tfci_po_primary_db),
                      "primary", power->primary, "offset_db", DB_OR_NULL(power, offset_db), "rule",
-                     power_rule_name(power->rule), "method", power->method, "gain", json_number(power->gain));
+                     link_json_power_rule_name(power->rule), "method", power->method, "gain",
+                     output_json_number(power->gain));
 }
 
 static json_t *pending_to_json(const Tfci__V1__Pending *pending)
@@ -110,11 +111,11 @@ static json_t *numbers_to_json(const uint32_t *numbers, size_t count)
     return list;
 }
 
-json_t *link_to_json(const Tfci__V1__Link *link)
+json_t *link_json_of(const Tfci__V1__Link *link)
 {
     json_t *object = json_object();
     set(object, "link", link->link ? json_sprintf("%u:%u", link->link->context, link->link->rl) : NULL);
-    set(object, "protocol", json_string(protocol_name(link->protocol)));
+    set(object, "protocol", json_string(link_json_protocol_name(link->protocol)));
     set(object, "peer_context", json_integer(link->peer_context));
     set(object, "cell", json_integer(link->cell));
     set(object, "cfn", json_integer(link->cfn));
@@ -133,7 +134,7 @@ json_t *link_to_json(const Tfci__V1__Link *link)
     set(object, "dchs", numbers_to_json(link->dchs, link->n_dchs));
     set(object, "dschs", numbers_to_json(link->dschs, link->n_dschs));
     set(object, "gap_sequences", gap_sequences_to_json(link));
-    set(object, "node_b", *link->node_b ? json_text(link->node_b) : NULL);
+    set(object, "node_b", *link->node_b ? output_json_text(link->node_b) : NULL);
     set(object, "node_b_context", INTEGER_OR_NULL(link, node_b_context));
     return object;
 }

@@ -120,7 +120,7 @@ void network_linger(struct network *network)
     network_wait(network, &(bool){false}, seconds);
 }
 
-double seconds_now(void)
+double network_seconds_now(void)
 {
     return (double)net_now_ns() / 1e9;
 }
@@ -177,8 +177,8 @@ enum exit_status remote_run_work(const struct invocation *invocation, const stru
     struct network network;
     struct error error;
     struct remote *remote = network_open(&network, options, &error) ? remote_new(&network, options, &error) : NULL;
-    enum exit_status status = remote ? work(invocation, remote) : complain(EXIT_USAGE, "%s", error.text);
-    return network_close(&network, &error) ? status : complain(status ? status : EXIT_USAGE, "%s", error.text);
+    enum exit_status status = remote ? work(invocation, remote) : output_complain(EXIT_USAGE, "%s", error.text);
+    return network_close(&network, &error) ? status : output_complain(status ? status : EXIT_USAGE, "%s", error.text);
 }
 
 enum exit_status remote_run_command(const struct invocation *invocation)

@@ -1,4 +1,4 @@
-/* tfcictl's ways to one node: Iub, Iur, the frame protocol and gRPC. Calls here run the loop until they are done. */
+/* Iub, Iur, the frame protocol and gRPC towards one node. These functions run the loop until they are done. */
 #pragma once
 
 #include "client/cli/command.h"
@@ -55,7 +55,7 @@ struct remote {
     /* Each is made when it is first needed. */
     struct peer *peer;
     struct grpc_client *grpc;
-    enum grpc_code last_code; /* of remote_call() */
+    enum grpc_code last_code; /* of remote_rpc() */
     struct fp_ports *ports;
     struct net_address address;    /* the node's, or zero until a frame is sent */
     struct net_address frame_host; /* the one that `ports` is for */
@@ -77,8 +77,8 @@ bool network_wait(struct network *network, const bool *done, double seconds);
 /* Runs the loop for a moment more before a verdict, to hear an answer that a node sends twice in a row. */
 void network_linger(struct network *network);
 
-/* On a clock that only goes forward. */
-double seconds_now(void);
+/* Returns the time on a clock that only goes forward. */
+double network_seconds_now(void);
 
 /* Contacts nothing yet. The network owns it. */
 struct remote *remote_new(struct network *network, const struct node_options *options, struct error *error);
@@ -98,7 +98,7 @@ enum exit_status remote_connect(struct remote *remote, struct error *error);
 enum exit_status remote_ask(struct remote *remote, struct request *request, uint64_t *connection, struct arena *arena,
                             const struct reply **reply, struct error *error);
 
-/* Sends a PDU as it is, and waits up to `seconds` for an answer, which is copied to the arena. Silence is an answer. */
+/* Sends a PDU as it is, and waits up to `seconds` for an answer, which is copied to the arena. Silence is no error. */
 enum exit_status remote_ask_raw(struct remote *remote, struct bytes pdu, uint64_t *connection, double seconds,
                                 struct arena *arena, struct answer *answer, struct error *error);
 
@@ -118,14 +118,14 @@ enum exit_status remote_deliver_frame(struct remote *remote, const struct bearer
 /* ---- gRPC (rpc.c) ---- */
 
 struct grpc_client *remote_grpc(struct remote *remote, struct error *error);
-enum exit_status exit_status_of(enum grpc_code code);
+enum exit_status remote_exit_status_of(enum grpc_code code);
 
-/* A unary call of any tfci.v1 method. `reply` is the address of a pointer to its response type, put in the arena. */
-enum exit_status remote_call(struct remote *remote, const char *method, const void *request, struct arena *arena,
-                             void *reply, struct error *error);
+/* A unary RPC of any tfci.v1 method. `reply` is the address of a pointer to its response type, put in the arena. */
+enum exit_status remote_rpc(struct remote *remote, const char *method, const void *request, struct arena *arena,
+                            void *reply, struct error *error);
 enum exit_status remote_get_link(struct remote *remote, uint32_t context, uint32_t rl, struct arena *arena,
                                  Tfci__V1__Link **link, struct error *error);
-/* At least one, or else EXIT_REFUSED. */
+/* Lists the context's links. If it has none, the status is EXIT_REFUSED. */
 enum exit_status remote_context_links(struct remote *remote, uint32_t context, struct arena *arena,
                                       Tfci__V1__ListLinksResponse **links, struct error *error);
 
@@ -136,7 +136,7 @@ struct link_name {
 };
 
 /* An option's `parse` function, for a struct link_name. */
-bool parse_link_name(const char *text, void *name, struct error *error);
+bool remote_parse_link_name(const char *text, void *name, struct error *error);
 /* Fills in the message. For CONTEXT alone, it asks the node for that context's first link. */
 enum exit_status remote_link_id(struct remote *remote, struct link_name name, struct arena *arena, Tfci__V1__LinkId *id,
                                 struct error *error);

@@ -23,7 +23,7 @@ struct grpc_client *remote_grpc(struct remote *remote, struct error *error)
     return remote->grpc;
 }
 
-enum exit_status exit_status_of(enum grpc_code code)
+enum exit_status remote_exit_status_of(enum grpc_code code)
 {
     switch (code) {
     case GRPC_OK:
@@ -47,16 +47,16 @@ static const ProtobufCServiceDescriptor *service_with(const char *method)
     return &tfci__v1__node__descriptor;
 }
 
-enum exit_status remote_call(struct remote *remote, const char *method, const void *request, struct arena *arena,
-                             void *reply, struct error *error)
+enum exit_status remote_rpc(struct remote *remote, const char *method, const void *request, struct arena *arena,
+                            void *reply, struct error *error)
 {
     struct grpc_client *client = remote_grpc(remote, error);
     if (!client)
         return EXIT_USAGE;
-    struct grpc_request call = {service_with(method), method, request, (unsigned)(remote->options.timeout * 1000)};
+    struct grpc_request rpc = {service_with(method), method, request, (unsigned)(remote->options.timeout * 1000)};
     void *message = NULL;
-    remote->last_code = grpc_client_wait(client, &call, arena, &message, error);
-    enum exit_status status = exit_status_of(remote->last_code);
+    remote->last_code = grpc_client_wait(client, &rpc, arena, &message, error);
+    enum exit_status status = remote_exit_status_of(remote->last_code);
     memcpy(reply, &message, sizeof message);
     if (status == EXIT_NO_ANSWER)
         error_prefix(error, "no answer from tfcid at %s", remote->grpc_target);
@@ -79,11 +79,11 @@ enum exit_status remote_get_link(struct remote *remote, uint32_t context, uint32
     PB_SET(&id, rl, rl);
     Tfci__V1__GetLinkRequest request = TFCI__V1__GET_LINK_REQUEST__INIT;
     request.link = &id;
-    enum exit_status status = remote_call(remote, "GetLink", &request, arena, link, error);
+    enum exit_status status = remote_rpc(remote, "GetLink", &request, arena, link, error);
     return status ? status : check_link(*link, error);
 }
 
-bool parse_link_name(const char *text, void *name, struct error *error)
+bool remote_parse_link_name(const char *text, void *name, struct error *error)
 {
     char copy[32];
     bool fits = (size_t)snprintf(copy, sizeof copy, "%s", text) < sizeof copy;
@@ -105,7 +105,7 @@ enum exit_status remote_context_links(struct remote *remote, uint32_t context, s
     PB_SET(&filter, context, context);
     Tfci__V1__ListLinksRequest request = TFCI__V1__LIST_LINKS_REQUEST__INIT;
     request.filter = &filter;
-    enum exit_status status = remote_call(remote, "ListLinks", &request, arena, links, error);
+    enum exit_status status = remote_rpc(remote, "ListLinks", &request, arena, links, error);
     for (size_t i = 0; !status && i < (*links)->n_links; i++)
         status = check_link((*links)->links[i], error);
     if (status || (*links)->n_links)

@@ -54,7 +54,7 @@ static enum exit_status ask_ports(struct remote *remote, struct error *error)
 {
     struct arena arena = {.limit = 16 << 20};
     Tfci__V1__Status *node;
-    enum exit_status status = remote_call(
+    enum exit_status status = remote_rpc(
         remote, "GetStatus", &(Tfci__V1__GetStatusRequest)TFCI__V1__GET_STATUS_REQUEST__INIT, &arena, &node, error);
     if (status == EXIT_DONE && node->ports) {
         if (!remote->options.port)

@@ -6,7 +6,7 @@ static const double cfn_cycle_seconds = 2.56, pause_seconds = 0.05;
 
 bool commit_is_recent(const struct replayed_commit *commit)
 {
-    return commit->sent_at > 0 && seconds_now() < commit->sent_at + cfn_cycle_seconds + 2 * pause_seconds;
+    return commit->sent_at > 0 && network_seconds_now() < commit->sent_at + cfn_cycle_seconds + 2 * pause_seconds;
 }
 
 /* Returns the frames until the last link switches, or nothing if the node cannot say so yet. */
@@ -35,13 +35,13 @@ static bool step_manual_clock(struct remote *remote, int32_t frames, struct aren
     struct error error;
     Tfci__V1__GetStatusRequest question = TFCI__V1__GET_STATUS_REQUEST__INIT;
     Tfci__V1__Status *node;
-    if (remote_call(remote, "GetStatus", &question, arena, &node, &error) || !node->clock || !node->clock->manual)
+    if (remote_rpc(remote, "GetStatus", &question, arena, &node, &error) || !node->clock || !node->clock->manual)
         return false;
     Tfci__V1__AdvanceClockRequest request = TFCI__V1__ADVANCE_CLOCK_REQUEST__INIT;
     request.to_case = TFCI__V1__ADVANCE_CLOCK_REQUEST__TO_FRAMES;
     request.frames = frames;
     void *clock;
-    return remote_call(remote, "AdvanceClock", &request, arena, &clock, &error) == EXIT_DONE;
+    return remote_rpc(remote, "AdvanceClock", &request, arena, &clock, &error) == EXIT_DONE;
 }
 
 bool commit_wait_briefly(const struct replayed_commit *commit, struct remote *remote)

@@ -28,8 +28,8 @@ struct player {
     struct map by_captured_id, by_connection;
     /* Those whose response the capture lacks: each takes the next id that turns up without a setup. */
     struct live_context *unnamed, **unnamed_end;
-    const struct recorded_request *request; /* in hand */
-    struct live_context *context;           /* that it addresses */
+    const struct recorded_request *request; /* the one that is being played */
+    struct live_context *context;           /* the one that it addresses, or NULL */
     struct maybe unknown_context;           /* an id in it that no replayed setup has given */
     struct received sent;                   /* the request in hand, as the node will read it */
     /*
@@ -70,11 +70,11 @@ static void print_result(struct player *player, const struct recorded_request *r
                            : tree_title(&tree);
     const struct live_context *context = request == player->request ? player->context : NULL;
     if (player->options.json)
-        print_json(json_pack("{sI ss si ss ss? ss? so ss}", "packet", (json_int_t)request->packet, "request", name,
-                             "transaction", header.transaction, "outcome", result.outcome, "cause",
-                             result.cause ? cause_names[result.cause] : NULL, "captured_outcome",
-                             request->answered ? outcome_names[request->outcome] : NULL, "context",
-                             context ? json_integer(context->id) : json_null(), "detail", result.text));
+        output_json(json_pack("{sI ss si ss ss? ss? so ss}", "packet", (json_int_t)request->packet, "request", name,
+                              "transaction", header.transaction, "outcome", result.outcome, "cause",
+                              result.cause ? cause_names[result.cause] : NULL, "captured_outcome",
+                              request->answered ? outcome_names[request->outcome] : NULL, "context",
+                              context ? json_integer(context->id) : json_null(), "detail", result.text));
     else
         printf("packet %-6" PRIu64 " %-35s %s%s%s\n", request->packet, name, result.text, result.cause ? ", " : "",
                result.cause ? cause_names[result.cause] : "");
@@ -107,7 +107,7 @@ static void on_unasked(const struct received *received, struct bytes pdu, void *
         if (is_new_refusal(earlier->request, &earlier->header, reply))
             raise_status(player, EXIT_REFUSED);
     } else if (answer_is_stray(received, &stray)) {
-        raise_status(player, complain(EXIT_REFUSED, "the node sent %s", stray.text));
+        raise_status(player, output_complain(EXIT_REFUSED, "the node sent %s", stray.text));
     }
 }
 
@@ -242,7 +242,7 @@ static enum exit_status send_without_reply(struct player *player, struct bytes p
         return EXIT_NO_ANSWER;
     player->unconfirmed[(uint8_t)sent->transaction] = (struct unconfirmed){player->request, *sent};
     if (commit && operation_has(sent->procedure, BEGINS_SWITCH))
-        commit->sent_at = seconds_now();
+        commit->sent_at = network_seconds_now();
     *result = (struct result){"sent", "sent; it has no reply", CAUSE_NONE};
     return EXIT_DONE;
 }
@@ -277,7 +277,7 @@ static void play_request(struct player *player, const struct recorded_request *r
     if (status == EXIT_DONE)
         print_result(player, request, result);
     else
-        raise_status(player, complain(EXIT_NO_ANSWER, "packet %" PRIu64 ": %s", request->packet, error.text));
+        raise_status(player, output_complain(EXIT_NO_ANSWER, "packet %" PRIu64 ": %s", request->packet, error.text));
     player->may_be_refused = !gets_answer;
 }
 
@@ -292,22 +292,22 @@ static bool is_connected(struct player *player, const struct recorded_request *r
     struct error error = {"the association is lost, so it and what follows are not played"};
     if (is_first ? remote_connect(player->remote, &error) == EXIT_DONE : peer_is_up(player->remote->peer))
         return true;
-    raise_status(player, complain(EXIT_NO_ANSWER, "packet %" PRIu64 ": %s", request->packet, error.text));
+    raise_status(player, output_complain(EXIT_NO_ANSWER, "packet %" PRIu64 ": %s", request->packet, error.text));
     return false;
 }
 
-enum exit_status play(const struct script *script, struct play_options options, struct remote *remote,
-                      struct arena *arena)
+enum exit_status player_run(const struct script *script, struct play_options options, struct remote *remote,
+                            struct arena *arena)
 {
     struct player player = {.options = options, .remote = remote, .arena = arena, .scratch.limit = SCRATCH_LIMIT};
     player.unnamed_end = &player.unnamed;
     remote->listener = (struct peer_handler){.unasked = on_unasked};
     remote->listener_arg = &player;
 
-    double start = seconds_now();
+    double start = network_seconds_now();
     for (const struct recorded_request *request = script->requests; request; request = request->next) {
         if (options.paced)
-            pause_for(&player, start + seconds_between(script->requests->time, request->time) - seconds_now());
+            pause_for(&player, start + seconds_between(script->requests->time, request->time) - network_seconds_now());
         if (!is_connected(&player, request, request == script->requests))
             break;
         play_request(&player, request);

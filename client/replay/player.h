@@ -9,5 +9,5 @@ struct play_options {
 };
 
 /* Prints a line for each request. It is a failure if the node refuses what the captured one did not, or is silent. */
-enum exit_status play(const struct script *script, struct play_options options, struct remote *remote,
-                      struct arena *arena);
+enum exit_status player_run(const struct script *script, struct play_options options, struct remote *remote,
+                            struct arena *arena);

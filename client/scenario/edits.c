@@ -7,7 +7,7 @@
 static json_t *to_json(const struct yaml_value *yaml)
 {
     if (yaml->kind == VALUE_IS_SCALAR)
-        return json_text(yaml->text);
+        return output_json_text(yaml->text);
     json_t *json = yaml->kind == VALUE_IS_LIST      ? json_array()
                    : yaml->kind == VALUE_IS_MAPPING ? json_object()
                                                     : json_null();

@@ -56,9 +56,9 @@ static enum exit_status run_step(struct runner *runner, const struct step *step)
 {
     static const double pause = 0.01;
     bool may_lag = step->action->reads_state && runner->scenario->nodes[step->node].behind;
-    double start = seconds_now();
+    double start = network_seconds_now();
     enum exit_status status = try_step(runner, step);
-    while (status == EXIT_REFUSED && may_lag && seconds_now() - start < runner->timeout) {
+    while (status == EXIT_REFUSED && may_lag && network_seconds_now() - start < runner->timeout) {
         network_wait(runner->live->network, &(bool){false}, pause);
         status = try_step(runner, step);
     }
@@ -121,9 +121,9 @@ static void delete_links(struct runner *runner)
             enum exit_status status = request_run(runner, &step, leg->node, PROCEDURE_DELETION, &all_links);
             silent[leg->node] = status == EXIT_NO_ANSWER;
             if (status || !runner_went_well(runner))
-                complain(EXIT_DONE, "%s: links may be left on '%s': %s", runner->scenario->path,
-                         runner->scenario->nodes[leg->node].name,
-                         status ? runner->error.text : "it refused their deletion");
+                output_complain(EXIT_DONE, "%s: links may be left on '%s': %s", runner->scenario->path,
+                                runner->scenario->nodes[leg->node].name,
+                                status ? runner->error.text : "it refused their deletion");
         }
         live_release_connection(runner, leg->node, leg->call.connection);
         runner->leg_count--;
@@ -147,10 +147,10 @@ enum exit_status scenario_run(const struct scenario *scenario, struct run_option
     for (const struct step *step = scenario->steps + stopped; step < scenario->steps + scenario->step_count; step++) {
         struct step_report verdict = {step, STEP_SKIPPED, reason_to_skip(&runner, step, stopped), 0, NULL};
         if (!verdict.reason) {
-            double started = seconds_now();
+            double started = network_seconds_now();
             enum exit_status status = run_step(&runner, step);
             verdict = (struct step_report){step, status ? STEP_FAILED : STEP_PASSED, status ? runner.error.text : NULL,
-                                           seconds_now() - started, runner.result};
+                                           network_seconds_now() - started, runner.result};
             first_failure = first_failure ? first_failure : status;
             stopped = status && !options.keep_going;
         }

@@ -50,7 +50,7 @@ static enum exit_status synchronise(struct runner *runner, const struct leg *leg
         return STEP_FAILS(runner, EXIT_REFUSED, "the %s does not answer our %s", fp_type_name(answer.type),
                           fp_type_name(frame->type));
     if (answer.type == FP_UL_SYNCHRONISATION)
-        runner_set_result(runner, "toa_ms", json_number(answer.toa / 8.0));
+        runner_set_result(runner, "toa_ms", output_json_number(answer.toa / 8.0));
     return EXIT_DONE;
 }
 

@@ -8,7 +8,7 @@ enum { FRAMES_A_SECOND = 100 };
 enum exit_status live_rpc(struct runner *runner, size_t node, struct step_rpc rpc, void *reply)
 {
     struct remote *remote = live_remote(runner, node);
-    enum exit_status status = remote_call(remote, rpc.method, rpc.request, &runner->scratch, reply, &runner->error);
+    enum exit_status status = remote_rpc(remote, rpc.method, rpc.request, &runner->scratch, reply, &runner->error);
     runner->rpc_code = remote->last_code;
     return status;
 }
@@ -25,7 +25,7 @@ enum exit_status live_read_clock(struct runner *runner, size_t node, struct cloc
     Tfci__V1__GetStatusRequest request = TFCI__V1__GET_STATUS_REQUEST__INIT;
     Tfci__V1__Status *node_status;
     enum exit_status status =
-        remote_call(live_remote(runner, node), "GetStatus", &request, &runner->scratch, &node_status, &runner->error);
+        remote_rpc(live_remote(runner, node), "GetStatus", &request, &runner->scratch, &node_status, &runner->error);
     if (status)
         return status;
     if (!node_status->clock)

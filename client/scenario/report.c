@@ -97,11 +97,12 @@ static void print_step(const struct report *report, const struct step_report *st
 
 static json_t *step_to_json(const struct report *report, const struct step_report *step)
 {
-    return json_pack("{so so si so ss so ss so sO? so}", "scenario", json_text(report->scenario->name), "file",
-                     json_text(report->scenario->path), "line", (int)step->step->source->line, "step",
-                     json_text(step->step->name), "action", step->step->action->name, "node",
-                     json_text(report->scenario->nodes[step->step->node].name), "verdict", verdict_names[step->verdict],
-                     "reason", step->reason ? json_text(step->reason) : json_null(), "result", step->result, "seconds",
+    return json_pack("{so so si so ss so ss so sO? so}", "scenario", output_json_text(report->scenario->name), "file",
+                     output_json_text(report->scenario->path), "line", (int)step->step->source->line, "step",
+                     output_json_text(step->step->name), "action", step->step->action->name, "node",
+                     output_json_text(report->scenario->nodes[step->step->node].name), "verdict",
+                     verdict_names[step->verdict], "reason",
+                     step->reason ? output_json_text(step->reason) : json_null(), "result", step->result, "seconds",
                      json_real((double)(int64_t)(step->seconds * 1e6) / 1e6));
 }
 
@@ -113,12 +114,12 @@ void report_step(struct report *report, const struct step_report *step)
     report->seconds += step->seconds;
     junit_add_case(report, step);
     if (report->json)
-        print_json(step_to_json(report, step));
+        output_json(step_to_json(report, step));
     else if (has_ladder(report) && !is_cut_off)
         print_step(report, step);
     if (step->verdict == STEP_FAILED)
-        complain(EXIT_REFUSED, "%s:%u: %s: %s", report->scenario->path, step->step->source->line, step->step->name,
-                 step->reason);
+        output_complain(EXIT_REFUSED, "%s:%u: %s: %s", report->scenario->path, step->step->source->line,
+                        step->step->name, step->reason);
     fflush(stdout);
 }
 

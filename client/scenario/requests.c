@@ -129,7 +129,7 @@ enum exit_status request_run(struct runner *runner, const struct step *step, siz
                              const struct plan *plan)
 {
     if (operation_starts_call(procedure)) {
-        struct call fresh = {.protocol = runner_protocol(runner, node), .peer_context = fresh_peer_context()};
+        struct call fresh = {.protocol = runner_protocol(runner, node), .peer_context = call_fresh_peer_context()};
         return request_send(runner, step, node, &fresh, procedure, plan);
     }
     if (!operation_continues_call(procedure))

@@ -99,7 +99,7 @@ static bool add_node(struct scenario *scenario, const struct yaml_value *entry,
     if (entry && !document_set_options(entry, node_groups, node, arena, error))
         return false;
     for (size_t i = 0; i < settings->nodes.count; i++) {
-        const char *text = value_if_named(settings->nodes.items[i], node->name);
+        const char *text = scenario_value_if_named(settings->nodes.items[i], node->name);
         if (text && !override_node(node, text, arena, error))
             return FAIL_AT(error, "--node %s", node->name);
     }
@@ -233,7 +233,7 @@ bool scenario_read(const struct yaml_value *document, const struct scenario_sett
     *scenario = (struct scenario){.path = document->source, .name = document->source};
     if (document->kind != VALUE_IS_MAPPING)
         return FAIL_ON(document, error, "a scenario starts with 'steps:', and then has a list of them");
-    if (!substitute_variables(document, &settings->variables, arena, error))
+    if (!scenario_substitute_variables(document, &settings->variables, arena, error))
         return false;
     FOR_EACH_CHILD (entry, document) {
         static const char *const sections[] = {"nodes", "steps", "variables"};

@@ -68,8 +68,8 @@ bool scenario_read(const struct yaml_value *document, const struct scenario_sett
                    struct scenario *scenario, struct error *error);
 
 /* Puts in the value of each $NAME, from the command line or else from `variables` (variables.c). */
-bool substitute_variables(const struct yaml_value *document, const struct text_list *given, struct arena *arena,
-                          struct error *error);
+bool scenario_substitute_variables(const struct yaml_value *document, const struct text_list *given,
+                                   struct arena *arena, struct error *error);
 
 /* The value of a NAME=VALUE, if that is its name. */
-const char *value_if_named(const char *assignment, const char *name);
+const char *scenario_value_if_named(const char *assignment, const char *name);

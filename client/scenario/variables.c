@@ -10,7 +10,7 @@ struct variables {
     struct arena *arena;
 };
 
-const char *value_if_named(const char *assignment, const char *name)
+const char *scenario_value_if_named(const char *assignment, const char *name)
 {
     size_t length = strlen(name);
     return strncmp(assignment, name, length) == 0 && assignment[length] == '=' ? assignment + length + 1 : NULL;
@@ -21,8 +21,8 @@ static const char *value_of(const struct variables *variables, const char *name)
     const struct yaml_value *declared = variables->declared ? document_find(variables->declared, name) : NULL;
     const char *value = declared ? declared->text : NULL;
     for (size_t i = 0; declared && i < variables->given->count; i++)
-        if (value_if_named(variables->given->items[i], declared->key))
-            value = value_if_named(variables->given->items[i], declared->key);
+        if (scenario_value_if_named(variables->given->items[i], declared->key))
+            value = scenario_value_if_named(variables->given->items[i], declared->key);
     return value;
 }
 
@@ -59,8 +59,8 @@ static bool substitute(const struct variables *variables, const struct yaml_valu
     return ok;
 }
 
-bool substitute_variables(const struct yaml_value *document, const struct text_list *given, struct arena *arena,
-                          struct error *error)
+bool scenario_substitute_variables(const struct yaml_value *document, const struct text_list *given,
+                                   struct arena *arena, struct error *error)
 {
     struct variables variables = {document_find(document, "variables"), given, arena};
     if (!variables.declared)

@@ -9,7 +9,7 @@ enum { NOISE_WORDS = 16 }; /* whose noise is drawn at once */
 
 /* What holds for a whole block. */
 struct transmission {
-    const struct link *link;
+    const struct chain *chain;
     float snr;                    /* twice Es/N0: a symbol's power over that of the noise in one dimension */
     float offset, primary_offset; /* as ratios of power */
 };
@@ -29,7 +29,7 @@ static size_t strongest_cell(float gains[][TFCI_MAX_LENGTH], size_t cells, size_
 }
 
 /* The cells are alike, so a frame of the wanted kind is any frame with its strongest cell given the wanted role. */
-static size_t first_cell(const struct link_options *options, size_t strongest)
+static size_t first_cell(const struct chain_options *options, size_t strongest)
 {
     if (options->strongest == STRONGEST_ANY)
         return 0;
@@ -40,17 +40,17 @@ static size_t first_cell(const struct link_options *options, size_t strongest)
  */
 static void draw_amplitudes(const struct transmission *sending, struct noise *noise, float *amplitudes)
 {
-    const struct link *link = sending->link;
-    const struct link_options *options = &link->options;
+    const struct chain *chain = sending->chain;
+    const struct chain_options *options = &chain->options;
     size_t cells = options->cells;
     float gains[TFCI_MAX_BRANCHES][TFCI_MAX_LENGTH];
     for (size_t cell = 0; cell < cells; cell++)
-        fading_draw(&link->fading, noise, gains[cell]);
-    size_t strongest = cells > 1 ? strongest_cell(gains, cells, link->fading.spells) : 0;
+        fading_draw(&chain->fading, noise, gains[cell]);
+    size_t strongest = cells > 1 ? strongest_cell(gains, cells, chain->fading.spells) : 0;
     size_t first = first_cell(options, strongest);
 
     float by_spell[TFCI_MAX_LENGTH][2];
-    for (size_t spell = 0; spell < link->fading.spells; spell++) {
+    for (size_t spell = 0; spell < chain->fading.spells; spell++) {
         float total = 0;
         float senders = 0;
         float others = 0;
@@ -67,8 +67,8 @@ static void draw_amplitudes(const struct transmission *sending, struct noise *no
         by_spell[spell][0] = sqrtf(scale * (senders + others));
         by_spell[spell][1] = others > 0 ? sqrtf(scale * senders) : by_spell[spell][0];
     }
-    for (size_t i = 0; i < link->length; i++)
-        amplitudes[i] = by_spell[link->fading.spell_of[i]][link->power_index[i]];
+    for (size_t i = 0; i < chain->length; i++)
+        amplitudes[i] = by_spell[chain->fading.spell_of[i]][chain->power_index[i]];
 }
 
 /* Turns noise into log-likelihood ratios. DTX gives 0. */
@@ -76,8 +76,8 @@ static void receive_antipodal(const float *restrict signs, const float *restrict
                               size_t stride)
 {
     for (size_t start = 0; start < stride;
-         start += LINK_ROW_STEP, signs += LINK_ROW_STEP, amplitudes += LINK_ROW_STEP, values += LINK_ROW_STEP) {
-        for (size_t i = 0; i < LINK_ROW_STEP; i++)
+         start += CHAIN_ROW_STEP, signs += CHAIN_ROW_STEP, amplitudes += CHAIN_ROW_STEP, values += CHAIN_ROW_STEP) {
+        for (size_t i = 0; i < CHAIN_ROW_STEP; i++)
             values[i] = 2 * amplitudes[i] * signs[i] * (amplitudes[i] + signs[i] * values[i]);
     }
 }
@@ -127,14 +127,14 @@ static void quantise(const float *ratios, size_t stride, float steps, float limi
 #endif
 }
 
-static struct tfci_result decode_unrounded(const struct link *link, const float *ratios)
+static struct tfci_result decode_unrounded(const struct chain *chain, const float *ratios)
 {
     uint32_t best = 0;
     float best_metric = -INFINITY;
-    for (uint32_t value = 0; value < link->values; value++) {
-        const float *signs = link_signs(link, value);
+    for (uint32_t value = 0; value < chain->values; value++) {
+        const float *signs = chain_signs(chain, value);
         float sums[4] = {0};
-        for (size_t start = 0; start < link->stride; start += 4) {
+        for (size_t start = 0; start < chain->stride; start += 4) {
             for (size_t i = 0; i < 4; i++)
                 sums[i] += signs[start + i] * ratios[start + i];
         }
@@ -142,7 +142,7 @@ static struct tfci_result decode_unrounded(const struct link *link, const float 
         best = metric > best_metric ? value : best;
         best_metric = metric > best_metric ? metric : best_metric;
     }
-    return (struct tfci_result){.tfci = link_field(link, best, 1), .tfci2 = link_field(link, best, 2)};
+    return (struct tfci_result){.tfci = chain_field(chain, best, 1), .tfci2 = chain_field(chain, best, 2)};
 }
 
 static float power_ratio(double decibels)
@@ -150,12 +150,12 @@ static float power_ratio(double decibels)
     return (float)pow(10, decibels / 10);
 }
 
-void block_run(struct block *block, const struct link *link, struct point point, struct noise noise)
+void block_run(struct block *block, const struct chain *chain, struct point point, struct noise noise)
 {
-    const struct link_options *options = &link->options;
+    const struct chain_options *options = &chain->options;
     struct transmission sending = {
-        .link = link,
-        .snr = 2 * power_ratio(link_esn0_db(link, point.ebn0_db)),
+        .chain = chain,
+        .snr = 2 * power_ratio(chain_esn0_db(chain, point.ebn0_db)),
         .offset = power_ratio(point.offset_db),
         .primary_offset = power_ratio(isnan(options->primary_offset_db) ? point.offset_db : options->primary_offset_db),
     };
@@ -163,24 +163,24 @@ void block_run(struct block *block, const struct link *link, struct point point,
     float received[NOISE_WORDS * TFCI_MAX_LENGTH];
     for (size_t word = 0; word < block->words; word++) {
         if (word % NOISE_WORDS == 0)
-            noise_normals(&noise, received, NOISE_WORDS * link->stride);
+            noise_normals(&noise, received, NOISE_WORDS * chain->stride);
         if (word == 0 || options->channel != CHANNEL_AWGN)
             draw_amplitudes(&sending, &noise, amplitudes);
-        block->sent[word] = noise_below(&noise, link->values);
-        const float *signs = link_signs(link, block->sent[word]);
-        float *values = received + word % NOISE_WORDS * link->stride;
+        block->sent[word] = noise_below(&noise, chain->values);
+        const float *signs = chain_signs(chain, block->sent[word]);
+        float *values = received + word % NOISE_WORDS * chain->stride;
 
         if (options->modulation == MODULATION_ANTIPODAL)
-            receive_antipodal(signs, amplitudes, values, link->stride);
-        for (size_t i = 0; options->modulation == MODULATION_8PSK && i < link->length; i += 3)
+            receive_antipodal(signs, amplitudes, values, chain->stride);
+        for (size_t i = 0; options->modulation == MODULATION_8PSK && i < chain->length; i += 3)
             receive_8psk(signs + i, amplitudes[i], values + i);
 
         if (options->unrounded)
-            block->results[word] = decode_unrounded(link, values);
+            block->results[word] = decode_unrounded(chain, values);
         else
-            quantise(values, link->stride, (float)options->llr_steps, (float)((1 << (options->soft_bits - 1)) - 1),
-                     block->soft + word * link->length);
+            quantise(values, chain->stride, (float)options->llr_steps, (float)((1 << (options->soft_bits - 1)) - 1),
+                     block->soft + word * chain->length);
     }
     if (!options->unrounded)
-        tfci_decode_batch(&link->coder, block->soft, block->words * link->length, block->results, block->words);
+        tfci_decode_batch(&chain->coder, block->soft, block->words * chain->length, block->results, block->words);
 }

@@ -1,16 +1,16 @@
-/* Sends a block of random words over a link, and decodes them. */
+/* Sends a block of random words over a chain, and decodes them. */
 #pragma once
 
-#include "client/simulator/link.h"
+#include "client/simulator/chain.h"
 
 enum { BLOCK_WORDS = 2048 };
 
 struct block {
     size_t words;
-    uint16_t sent[BLOCK_WORDS]; /* numbered as in struct link */
+    uint16_t sent[BLOCK_WORDS]; /* numbered as in struct chain */
     struct tfci_result results[BLOCK_WORDS];
-    int8_t soft[BLOCK_WORDS * TFCI_MAX_LENGTH + LINK_ROW_STEP];
+    int8_t soft[BLOCK_WORDS * TFCI_MAX_LENGTH + CHAIN_ROW_STEP];
 };
 
 /* Fills in the block's first `words`. Unrounded decoding gives only the values. */
-void block_run(struct block *block, const struct link *link, struct point point, struct noise noise);
+void block_run(struct block *block, const struct chain *chain, struct point point, struct noise noise);

@@ -7,6 +7,6 @@
 
 enum dump_format { DUMP_CSV, DUMP_HEX };
 
-void dump_heading(FILE *out, enum dump_format format, const struct link *link);
-void dump_block(FILE *out, enum dump_format format, const struct link *link, struct point point,
+void dump_heading(FILE *out, enum dump_format format, const struct chain *chain);
+void dump_block(FILE *out, enum dump_format format, const struct chain *chain, struct point point,
                 const struct block *block);

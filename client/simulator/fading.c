@@ -5,12 +5,12 @@
 
 static const double FRAME_SECONDS = 0.01;
 
-double doppler_hertz(double kilometres_an_hour, double gigahertz)
+double fading_doppler_hertz(double kilometres_an_hour, double gigahertz)
 {
     return kilometres_an_hour / 3.6 * gigahertz * 1e9 / 299792458;
 }
 
-unsigned bits_a_symbol(const struct tfci_format *format)
+unsigned fading_bits_a_symbol(const struct tfci_format *format)
 {
     if (format->code == TFCI_TDD_8PSK || format->code == TFCI_TDD_8PSK_ODD_REPEAT)
         return 3;
@@ -79,7 +79,7 @@ void fading_prepare(struct fading *fading, enum channel channel, const struct tf
         factor_covariance(fading, doppler);
     }
     for (size_t position = 0; channel == CHANNEL_SYMBOL_FADING && position < tfci_length(coder); position++) {
-        fading->spell_of[position] = position / bits_a_symbol(tfci_coder_format(coder));
+        fading->spell_of[position] = position / fading_bits_a_symbol(tfci_coder_format(coder));
         fading->spells = fading->spell_of[position] + 1U;
     }
 }

@@ -18,10 +18,10 @@ struct fading {
     float factor[MOST_TIMED_SPELLS][MOST_TIMED_SPELLS];
 };
 
-double doppler_hertz(double kilometres_an_hour, double gigahertz);
-unsigned bits_a_symbol(const struct tfci_format *format);
+double fading_doppler_hertz(double kilometres_an_hour, double gigahertz);
+unsigned fading_bits_a_symbol(const struct tfci_format *format);
 
 void fading_prepare(struct fading *fading, enum channel channel, const struct tfci_coder *coder, double doppler);
 
-/* The power gain of each spell, with a mean of 1. Each call is independent of the last. */
+/* The power gain of each spell, with a mean of 1. Each draw is independent of the last. */
 void fading_draw(const struct fading *fading, struct noise *noise, float *powers);

@@ -28,7 +28,7 @@ static bool stack_layers(double *edges, double tail)
     return true;
 }
 
-void ziggurat_build(struct ziggurat *ziggurat)
+void noise_build_ziggurat(struct ziggurat *ziggurat)
 {
     double too_near = 3;
     double far_enough = 5;

@@ -20,7 +20,7 @@ struct noise {
     const struct ziggurat *ziggurat;
 };
 
-void ziggurat_build(struct ziggurat *ziggurat);
+void noise_build_ziggurat(struct ziggurat *ziggurat);
 
 /* Each seed has any number of independent streams. */
 struct noise noise_start(const struct ziggurat *ziggurat, uint64_t seed, uint64_t stream);

@@ -122,7 +122,7 @@ static void draw_bound(const struct canvas *canvas, const struct curve *curve)
     for (int step = 0; step <= STEPS; step++) {
         double x = canvas->x_first + (canvas->x_last - canvas->x_first) * step / STEPS;
         fprintf(canvas->out, "%.1f,%.1f ", x_of(canvas, x),
-                y_of(canvas, union_bound(&curve->spectrum, x + curve->bound_shift_db)));
+                y_of(canvas, statistics_union_bound(&curve->spectrum, x + curve->bound_shift_db)));
     }
     fputs("\"/>\n", canvas->out);
 }

@@ -8,25 +8,25 @@
 #include "base/text.h"
 #include "client/cli/output.h"
 
-static bool is_split(const struct link *link)
+static bool is_split(const struct chain *chain)
 {
-    return tfci_coder_format(&link->coder)->tfci2_bits;
+    return tfci_coder_format(&chain->coder)->tfci2_bits;
 }
 
-void report_link(struct report *report, const struct link *link, const char *label)
+void report_chain(struct report *report, const struct chain *chain, const char *label)
 {
     char text[256];
     char escaped[256];
-    if (report->style == REPORT_CSV && !report->links)
+    if (report->style == REPORT_CSV && !report->chains)
         puts("curve,field,ebn0_db,esn0_db,offset_db,words,errors,wer,wer_low,wer_high,union_bound,seed");
     if (report->style == REPORT_TABLE) {
-        bool is_named = strcmp(label, link_describe(link, text, sizeof text)) != 0;
-        printf("%s%s%s%s; seed %" PRIu64 "\n", report->links ? "\n" : "",
+        bool is_named = strcmp(label, chain_describe(chain, text, sizeof text)) != 0;
+        printf("%s%s%s%s; seed %" PRIu64 "\n", report->chains ? "\n" : "",
                is_named ? text_escape(escaped, sizeof escaped, label) : "", is_named ? ": " : "", text, report->seed);
         printf("Eb/N0 dB  Es/N0 dB%s%s%13s %10s %10s  95%% interval\n", report->shows_offset ? "  offset dB" : "",
-               is_split(link) ? "  field" : "", "words", "errors", "WER");
+               is_split(chain) ? "  field" : "", "words", "errors", "WER");
     }
-    report->links++;
+    report->chains++;
 }
 
 static void print_table_row(const struct report *report, const struct curve *curve, const struct sample *sample)
@@ -64,12 +64,12 @@ static void print_csv_row(const struct report *report, const struct curve *curve
 
 static json_t *number_or_null(double number)
 {
-    return isnan(number) ? json_null() : json_number(number);
+    return isnan(number) ? json_null() : output_json_number(number);
 }
 
 static json_t *curve_object(const struct curve *curve)
 {
-    return json_pack("{s:o, s:o}", "curve", json_text(curve->label), "field",
+    return json_pack("{s:o, s:o}", "curve", output_json_text(curve->label), "field",
                      curve->field ? json_integer(curve->field) : json_null());
 }
 
@@ -82,26 +82,26 @@ void report_sample(const struct report *report, const struct curve *curve)
         print_csv_row(report, curve, sample);
     } else {
         json_t *object = curve_object(curve);
-        json_object_update_new(object,
-                               json_pack("{s:o, s:o, s:o, s:I, s:I, s:f, s:f, s:f, s:o, s:I}", "ebn0_db",
-                                         json_number(sample->point.ebn0_db), "esn0_db", json_number(sample->esn0_db),
-                                         "offset_db", json_number(sample->point.offset_db), "words",
-                                         (json_int_t)sample->words, "errors", (json_int_t)sample->errors, "wer",
-                                         sample->rate, "wer_low", sample->low, "wer_high", sample->high, "union_bound",
-                                         number_or_null(sample->union_bound), "seed", (json_int_t)report->seed));
-        print_json(object);
+        json_object_update_new(
+            object, json_pack("{s:o, s:o, s:o, s:I, s:I, s:f, s:f, s:f, s:o, s:I}", "ebn0_db",
+                              output_json_number(sample->point.ebn0_db), "esn0_db", output_json_number(sample->esn0_db),
+                              "offset_db", output_json_number(sample->point.offset_db), "words",
+                              (json_int_t)sample->words, "errors", (json_int_t)sample->errors, "wer", sample->rate,
+                              "wer_low", sample->low, "wer_high", sample->high, "union_bound",
+                              number_or_null(sample->union_bound), "seed", (json_int_t)report->seed));
+        output_json(object);
     }
     fflush(stdout);
 }
 
 void report_crossing(const struct report *report, const struct curve *curve, double rate)
 {
-    double x = curve_crossing(curve, rate);
+    double x = statistics_crossing(curve, rate);
     if (report->style == REPORT_JSON) {
         json_t *object = curve_object(curve);
         json_object_set_new(object, "at_wer", json_real(rate));
         json_object_set_new(object, report->sweeps_offset ? "offset_db" : "ebn0_db", number_or_null(x));
-        print_json(object);
+        output_json(object);
         return;
     }
     FILE *out = report->style == REPORT_CSV ? stderr : stdout;

@@ -9,10 +9,10 @@ struct report {
     enum report_style style;
     uint64_t seed;
     bool shows_offset, sweeps_offset;
-    size_t links; /* begun so far */
+    size_t chains; /* begun so far */
 };
 
-void report_link(struct report *report, const struct link *link, const char *label);
+void report_chain(struct report *report, const struct chain *chain, const char *label);
 /* The curve's latest sample. */
 void report_sample(const struct report *report, const struct curve *curve);
 /* Where the curve has that error rate. It has no place in CSV, so there it goes to standard error. */

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-void sample_estimate(struct sample *sample)
+void statistics_estimate(struct sample *sample)
 {
     const double z = 1.959963984540054;
     double words = (double)sample->words;
@@ -17,37 +17,37 @@ void sample_estimate(struct sample *sample)
 enum { PACKED_WORDS = (TFCI_MAX_LENGTH + 63) / 64 };
 
 /* Over all pairs, as a TFCS that is cut short is not linear. */
-bool spectrum_of_field(const struct link *link, unsigned field, struct spectrum *spectrum)
+bool statistics_spectrum_of_field(const struct chain *chain, unsigned field, struct spectrum *spectrum)
 {
-    const struct link_options *options = &link->options;
+    const struct chain_options *options = &chain->options;
     if (options->channel != CHANNEL_AWGN || options->modulation != MODULATION_ANTIPODAL || options->cells > 1 ||
         !isnan(options->primary_offset_db))
         return false;
-    uint64_t packed[LINK_VALUES][PACKED_WORDS] = {{0}};
-    uint32_t fields[LINK_VALUES][2];
-    for (uint32_t value = 0; value < link->values; value++) {
-        for (size_t i = 0; i < link->length; i++)
-            packed[value][i / 64] |= (uint64_t)(link_signs(link, value)[i] < 0) << i % 64;
-        fields[value][0] = link_field(link, value, field);
-        fields[value][1] = link_field(link, value, 3 - field);
+    uint64_t packed[CHAIN_VALUES][PACKED_WORDS] = {{0}};
+    uint32_t fields[CHAIN_VALUES][2];
+    for (uint32_t value = 0; value < chain->values; value++) {
+        for (size_t i = 0; i < chain->length; i++)
+            packed[value][i / 64] |= (uint64_t)(chain_signs(chain, value)[i] < 0) << i % 64;
+        fields[value][0] = chain_field(chain, value, field);
+        fields[value][1] = chain_field(chain, value, 3 - field);
     }
 
-    bool coded_apart = tfci_coder_format(&link->coder)->code != TFCI_LOGICAL_SPLIT;
+    bool coded_apart = tfci_coder_format(&chain->coder)->code != TFCI_LOGICAL_SPLIT;
     *spectrum = (struct spectrum){{0}};
-    for (uint32_t a = 0; a < link->values; a++) {
+    for (uint32_t a = 0; a < chain->values; a++) {
         for (uint32_t b = 0; b < a; b++) {
             if (fields[a][0] == fields[b][0] || (coded_apart && fields[a][1] != fields[b][1]))
                 continue;
             int distance = 0;
-            for (size_t i = 0; 64 * i < link->length; i++)
+            for (size_t i = 0; 64 * i < chain->length; i++)
                 distance += __builtin_popcountll(packed[a][i] ^ packed[b][i]);
-            spectrum->neighbours[distance] += 2.0 / link->values;
+            spectrum->neighbours[distance] += 2.0 / chain->values;
         }
     }
     return true;
 }
 
-double union_bound(const struct spectrum *spectrum, double esn0_db)
+double statistics_union_bound(const struct spectrum *spectrum, double esn0_db)
 {
     double esn0 = pow(10, esn0_db / 10);
     double sum = 0;
@@ -56,7 +56,7 @@ double union_bound(const struct spectrum *spectrum, double esn0_db)
     return sum;
 }
 
-double curve_crossing(const struct curve *curve, double rate)
+double statistics_crossing(const struct curve *curve, double rate)
 {
     for (const struct sample *a = curve->samples, *b = a + 1; b < curve->samples + curve->count; a++, b++) {
         if (a->rate >= rate && b->rate < rate && b->errors)

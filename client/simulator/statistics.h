@@ -1,7 +1,7 @@
 /* Curves of error rates, and what theory says of them. */
 #pragma once
 
-#include "client/simulator/link.h"
+#include "client/simulator/chain.h"
 
 enum { MOST_POINTS = 200 };
 
@@ -19,7 +19,7 @@ struct sample {
     double union_bound;     /* NaN where there is none */
 };
 
-/* One field of one link. */
+/* One field of one chain. */
 struct curve {
     const char *label;
     unsigned field; /* 0 without a split */
@@ -31,12 +31,12 @@ struct curve {
 };
 
 /* Fills in the rate and its interval. */
-void sample_estimate(struct sample *sample);
+void statistics_estimate(struct sample *sample);
 
 /* False unless the union bound applies: one cell, antipodal bits and AWGN. */
-bool spectrum_of_field(const struct link *link, unsigned field, struct spectrum *spectrum);
-double union_bound(const struct spectrum *spectrum, double esn0_db);
+bool statistics_spectrum_of_field(const struct chain *chain, unsigned field, struct spectrum *spectrum);
+double statistics_union_bound(const struct spectrum *spectrum, double esn0_db);
 
 /* Where the curve first falls through a rate, by a straight line on the log axis; NaN if no two points lie around it.
  */
-double curve_crossing(const struct curve *curve, double rate);
+double statistics_crossing(const struct curve *curve, double rate);

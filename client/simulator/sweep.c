@@ -12,7 +12,8 @@ static bool take_range(char *item, void *field, struct error *error)
     struct sweep *sweep = field;
     double numbers[3];
     size_t count = 0;
-    for (char *part; count < 3 && (part = strsep(&item, ":")); count++) {
+    for (; count < 3 && item; count++) {
+        const char *part = strsep(&item, ":");
         if (!text_to_real(part, -MOST_DECIBELS, MOST_DECIBELS, &numbers[count], error))
             return false;
     }
@@ -30,7 +31,7 @@ static bool take_range(char *item, void *field, struct error *error)
     return true;
 }
 
-bool parse_sweep(const char *text, void *sweep, struct error *error)
+bool sweep_parse(const char *text, void *sweep, struct error *error)
 {
     struct sweep *values = sweep;
     values->count = 0;

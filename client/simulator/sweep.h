@@ -9,4 +9,4 @@ struct sweep {
 };
 
 /* An option's `parse` function: values and FROM:STEP:TO ranges, with commas between. */
-bool parse_sweep(const char *text, void *sweep, struct error *error);
+bool sweep_parse(const char *text, void *sweep, struct error *error);

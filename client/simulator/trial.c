@@ -14,8 +14,8 @@ struct progress {
 
 static bool has_enough(const struct trial *trial, const struct tally *tally)
 {
-    return trial->enough_errors && (!link_reports(trial->link, 1) || tally->errors[0] >= trial->enough_errors) &&
-           (!link_reports(trial->link, 2) || tally->errors[1] >= trial->enough_errors);
+    return trial->enough_errors && (!chain_reports(trial->chain, 1) || tally->errors[0] >= trial->enough_errors) &&
+           (!chain_reports(trial->chain, 2) || tally->errors[1] >= trial->enough_errors);
 }
 
 static void count_block(struct progress *progress, struct block *block)
@@ -25,10 +25,10 @@ static void count_block(struct progress *progress, struct block *block)
     size_t word = 0;
     for (; word < block->words && !progress->enough; word++) {
         const struct tfci_result *result = &block->results[word];
-        if (result->tfci * trial->link->count2 + result->tfci2 == block->sent[word])
+        if (result->tfci * trial->chain->count2 + result->tfci2 == block->sent[word])
             continue;
-        tally->errors[0] += result->tfci != link_field(trial->link, block->sent[word], 1);
-        tally->errors[1] += result->tfci2 != link_field(trial->link, block->sent[word], 2);
+        tally->errors[0] += result->tfci != chain_field(trial->chain, block->sent[word], 1);
+        tally->errors[1] += result->tfci2 != chain_field(trial->chain, block->sent[word], 2);
         progress->enough = has_enough(trial, tally);
     }
     block->words = word;
@@ -47,7 +47,7 @@ static void *work(void *argument)
         uint64_t number = progress->blocks_taken++;
         pthread_mutex_unlock(&progress->lock);
         block->words = MIN((uint64_t)BLOCK_WORDS, trial->words - number * BLOCK_WORDS);
-        block_run(block, trial->link, trial->point, noise_start(trial->ziggurat, trial->seed, number));
+        block_run(block, trial->chain, trial->point, noise_start(trial->ziggurat, trial->seed, number));
 
         pthread_mutex_lock(&progress->lock);
         while (progress->blocks_counted != number)

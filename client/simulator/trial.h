@@ -12,7 +12,7 @@ struct tally {
 };
 
 struct trial {
-    const struct link *link;
+    const struct chain *chain;
     const struct ziggurat *ziggurat;
     struct point point;
     uint64_t seed, words;

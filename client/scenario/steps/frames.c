@@ -11,7 +11,7 @@ static const enum fp_type frame_types[] = {FP_DL_SYNCHRONISATION, FP_DL_NODE_SYN
 
 static json_t *db_or_null(struct maybe quarters)
 {
-    return quarters.present ? json_number(quarters.value / 4.0) : json_null();
+    return quarters.present ? output_json_number(quarters.value / 4.0) : json_null();
 }
 
 static const char *describe_offset(struct arena *arena, const char *name, struct maybe quarters)

@@ -52,7 +52,7 @@ static enum exit_status change_split(struct runner *runner, const struct step *s
 static enum exit_status refuse(struct runner *runner)
 {
     runner_set_outcome(runner, "refused");
-    runner_set_result(runner, "reason", json_text(runner->error.text));
+    runner_set_result(runner, "reason", output_json_text(runner->error.text));
     report_note(runner->report, "%s", runner->error.text);
     return EXIT_DONE;
 }
@@ -68,7 +68,7 @@ static enum exit_status make_room(struct runner *runner, const struct step *step
         return EXIT_DONE;
     for (size_t i = 0; i < set->leg_count; i++)
         count2 = MAX(count2, set->legs[i]->call.radio.count2);
-    if (!choose_tfci2_bits(radio->count, count2, false, &tfci2_bits, &runner->error))
+    if (!decide_tfci2_bits(radio->count, count2, false, &tfci2_bits, &runner->error))
         return runner->driver->accepts_every_change ? EXIT_DONE : refuse(runner);
     report_note(runner->report, "cell %u lacks flexible hard split: going over to 5:5", cell);
     return change_split(runner, step, set, tfci2_bits);
@@ -86,7 +86,7 @@ static enum exit_status update_offsets(struct runner *runner, const struct step 
 
     /* Where every cell sends both fields, field 2 is no weaker than field 1. */
     struct tfci_offsets offsets = {radio->po1, radio->po1};
-    if (set.senders < set.cells && !choose_tfci_offsets(set.cells, set.senders, radio->po1, &offsets, &runner->error)) {
+    if (set.senders < set.cells && !decide_tfci_offsets(set.cells, set.senders, radio->po1, &offsets, &runner->error)) {
         report_note(runner->report, "the offsets stay as they are: %s", runner->error.text);
         return EXIT_DONE;
     }
@@ -116,7 +116,7 @@ static enum exit_status join_first(struct runner *runner, const struct step *ste
     plan.no_flexible_split |= !runner_cell_is_flexible(runner, plan.cells.items[0]);
     bool flexible = !plan.no_flexible_split || plan.split == PLAN_LOGICAL_SPLIT;
     if (plan.split > PLAN_NO_SPLIT &&
-        !choose_tfci2_bits((unsigned)given_or(plan.count, 1), (unsigned)given_or(plan.count2, 1), flexible, &tfci2_bits,
+        !decide_tfci2_bits((unsigned)given_or(plan.count, 1), (unsigned)given_or(plan.count2, 1), flexible, &tfci2_bits,
                            &runner->error))
         return refuse(runner);
     enum exit_status status = run_part(runner, step, step->node, PROCEDURE_SETUP, &plan);

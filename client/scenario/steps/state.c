@@ -21,7 +21,7 @@ static enum exit_status make_rpc(struct runner *runner, size_t node, const char 
     enum exit_status status =
         runner->driver->rpc(runner, node, (struct step_rpc){method, request, reply_type}, &message);
     memcpy(reply, &message, sizeof message);
-    runner_set_result(runner, "reason", status ? json_text(runner->error.text) : json_null());
+    runner_set_result(runner, "reason", status ? output_json_text(runner->error.text) : json_null());
     if (status == EXIT_DONE || status == EXIT_NO_ANSWER)
         return status;
     runner_set_outcome(runner, runner->rpc_code == GRPC_NOT_FOUND ? "not-found" : "refused");
@@ -69,7 +69,7 @@ static enum exit_status rpc_for_link(struct runner *runner, const struct step *s
     Tfci__V1__Link *link;
     enum exit_status status = make_rpc(runner, step->node, method, request, &tfci__v1__link__descriptor, &link);
     if (link)
-        json_object_update_new(runner->result, link_to_json(link));
+        json_object_update_new(runner->result, link_json_of(link));
     return status;
 }
 
@@ -134,9 +134,9 @@ static enum exit_status run_encode(struct runner *runner, const struct step *ste
         return status;
     const Tfci__V1__Power *power = response->n_frames ? response->frames[0]->power : NULL;
     const Tfci__V1__Value *sent = response->n_values ? response->values[0] : &value;
-    runner_set_result(runner, "bits", response->n_words ? json_text(response->words[0]) : json_null());
+    runner_set_result(runner, "bits", response->n_words ? output_json_text(response->words[0]) : json_null());
     runner_set_result(runner, "tfci2", integer_if(PB_HAS(sent, tfci2), sent->tfci2));
-    runner_set_result(runner, "offset_db", power ? json_number(power->offset_db) : json_null());
+    runner_set_result(runner, "offset_db", power ? output_json_number(power->offset_db) : json_null());
     return status;
 }
 
@@ -221,7 +221,7 @@ static enum exit_status run_uplink_signalling(struct runner *runner, const struc
         heard.context = leg->call.context;
     } else {
         heard.ue_case = TFCI__V1__UPLINK_SIGNALLING_REQUEST__UE_S_RNTI;
-        heard.s_rnti = fresh_peer_context();
+        heard.s_rnti = call_fresh_peer_context();
     }
     struct step_rpc trigger = {"TransferUplinkSignalling", &heard, &tfci__v1__uplink_signalling_response__descriptor};
     const struct request *request;

@@ -146,7 +146,7 @@ int main(int argc, char **argv)
     keeps = strcmp(argv[1], "keep") == 0;
     resets = strcmp(argv[1], "reset") == 0;
     is_echo = strcmp(argv[1], "echo") == 0;
-    last_peer_context = fresh_peer_context();
+    last_peer_context = call_fresh_peer_context();
 
     struct event_base *base = event_base_new();
     (strcmp(argv[1], "exchange") == 0 ? connect_grpc : connect_sctp)(base, (uint16_t)number_argument(argc, argv, 2));

@@ -7,7 +7,7 @@ static struct ziggurat ziggurat;
 
 static struct noise seeded_noise(void)
 {
-    ziggurat_build(&ziggurat);
+    noise_build_ziggurat(&ziggurat);
     return noise_start(&ziggurat, 1, 0);
 }
 
@@ -44,7 +44,7 @@ static void assert_autocorrelation(struct tfci_format format, double speed, cons
     struct tfci_coder coder;
     cr_assert_eq(tfci_prepare(&coder, &format), TFCI_OK);
     struct fading fading;
-    fading_prepare(&fading, CHANNEL_RAYLEIGH, &coder, doppler_hertz(speed, 2));
+    fading_prepare(&fading, CHANNEL_RAYLEIGH, &coder, fading_doppler_hertz(speed, 2));
     cr_assert_eq(fading.spells, spells);
 
     struct noise noise = seeded_noise();

@@ -1,13 +1,13 @@
-#include "client/simulator/link.h"
+#include "client/simulator/chain.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-#define AT(member) offsetof(struct link_options, member)
+#define AT(member) offsetof(struct chain_options, member)
 #define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
-const struct option_spec simulated_link_options[] = {
+const struct option_spec chain_option_specs[] = {
     KEYWORD_OPTION("channel", AT(channel), WORDS("awgn", "rayleigh", "symbol-fading"),
                    "Flat fading: correlated in time, or new for each symbol"),
     REAL_OPTION("speed", "KM/H", AT(speed), 0, 2000, "For rayleigh (default 3); 0 holds one gain for each word"),
@@ -29,9 +29,9 @@ const struct option_spec simulated_link_options[] = {
     {0},
 };
 
-static bool check_options(const struct link_options *options, const struct tfci_format *format, struct error *error)
+static bool check_options(const struct chain_options *options, const struct tfci_format *format, struct error *error)
 {
-    if (options->modulation == MODULATION_8PSK && bits_a_symbol(format) != 3)
+    if (options->modulation == MODULATION_8PSK && fading_bits_a_symbol(format) != 3)
         return FAIL(error, "--modulation 8psk is for the codes tdd-8psk and tdd-8psk-odd-repeat");
     if (options->senders > options->cells)
         return FAIL(error, "--senders cannot be more than --cells");
@@ -44,55 +44,56 @@ static bool check_options(const struct link_options *options, const struct tfci_
     return true;
 }
 
-static void list_words(struct link *link)
+static void list_words(struct chain *chain)
 {
-    for (uint32_t value = 0; value < link->values; value++) {
+    for (uint32_t value = 0; value < chain->values; value++) {
         uint8_t bits[TFCI_MAX_LENGTH];
-        float *signs = link->signs + value * link->stride;
-        tfci_encode(&link->coder, link_field(link, value, 1), link_field(link, value, 2), bits, sizeof bits);
-        for (size_t i = 0; i < link->stride; i++)
-            signs[i] = i >= link->length || bits[i] == TFCI_DTX ? 0.0F : 1.0F - 2.0F * (float)bits[i];
+        float *signs = chain->signs + value * chain->stride;
+        tfci_encode(&chain->coder, chain_field(chain, value, 1), chain_field(chain, value, 2), bits, sizeof bits);
+        for (size_t i = 0; i < chain->stride; i++)
+            signs[i] = i >= chain->length || bits[i] == TFCI_DTX ? 0.0F : 1.0F - 2.0F * (float)bits[i];
     }
-    link->sent_bits = 0;
-    for (size_t i = 0; i < link->stride; i++) {
-        link->sent_bits += tfci_field_at(&link->coder, i) != 0;
-        link->power_index[i] = tfci_field_at(&link->coder, i) == 2;
+    chain->sent_bits = 0;
+    for (size_t i = 0; i < chain->stride; i++) {
+        chain->sent_bits += tfci_field_at(&chain->coder, i) != 0;
+        chain->power_index[i] = tfci_field_at(&chain->coder, i) == 2;
     }
 }
 
-bool link_prepare(struct link *link, const struct link_options *given, struct error *error)
+bool chain_prepare(struct chain *chain, const struct chain_options *given, struct error *error)
 {
-    struct link_options *options = &link->options;
+    struct chain_options *options = &chain->options;
     *options = *given;
     options->senders = options->senders ? options->senders : options->cells;
     options->speed = options->speed < 0 ? 3 : options->speed;
     if (options->llr_steps == 0) /* narrow values still reach a ratio of about 8 */
         options->llr_steps = fmax(0.5, fmin(4, ldexp(1, (int)options->soft_bits - 4)));
-    if (!format_prepare(&options->format, &link->coder, error))
+    if (!format_prepare(&options->format, &chain->coder, error))
         return false;
-    const struct tfci_format *format = tfci_coder_format(&link->coder);
+    const struct tfci_format *format = tfci_coder_format(&chain->coder);
     if (!check_options(options, format, error))
         return false;
 
-    link->length = tfci_length(&link->coder);
-    link->stride = (link->length + LINK_ROW_STEP - 1) / LINK_ROW_STEP * LINK_ROW_STEP;
-    link->information_bits = format->bits - (format->tfci2_dtx ? format->tfci2_bits : 0);
-    link->count2 = format_sends_tfci2(format) ? format->count2 : 1;
-    link->values = format->count * link->count2;
-    list_words(link);
-    fading_prepare(&link->fading, options->channel, &link->coder, doppler_hertz(options->speed, options->carrier));
+    chain->length = tfci_length(&chain->coder);
+    chain->stride = (chain->length + CHAIN_ROW_STEP - 1) / CHAIN_ROW_STEP * CHAIN_ROW_STEP;
+    chain->information_bits = format->bits - (format->tfci2_dtx ? format->tfci2_bits : 0);
+    chain->count2 = format_sends_tfci2(format) ? format->count2 : 1;
+    chain->values = format->count * chain->count2;
+    list_words(chain);
+    fading_prepare(&chain->fading, options->channel, &chain->coder,
+                   fading_doppler_hertz(options->speed, options->carrier));
     return true;
 }
 
-double link_esn0_db(const struct link *link, double ebn0_db)
+double chain_esn0_db(const struct chain *chain, double ebn0_db)
 {
-    double bits_each = link->options.modulation == MODULATION_8PSK ? 3 : 1;
-    return ebn0_db + 10 * log10(bits_each * link->information_bits / (double)link->sent_bits);
+    double bits_each = chain->options.modulation == MODULATION_8PSK ? 3 : 1;
+    return ebn0_db + 10 * log10(bits_each * chain->information_bits / (double)chain->sent_bits);
 }
 
-const char *link_describe(const struct link *link, char *text, size_t size)
+const char *chain_describe(const struct chain *chain, char *text, size_t size)
 {
-    const struct link_options *options = &link->options;
+    const struct chain_options *options = &chain->options;
     char format[128];
     char channel[64];
     char cells[64] = "";
@@ -101,7 +102,7 @@ const char *link_describe(const struct link *link, char *text, size_t size)
              channels[options->channel], options->speed, options->carrier);
     if (options->cells > 1)
         snprintf(cells, sizeof cells, "; %d of %d cells", (int)options->senders, (int)options->cells);
-    snprintf(text, size, "%s; %s%s%s", format_describe(tfci_coder_format(&link->coder), format, sizeof format), channel,
-             options->modulation == MODULATION_8PSK ? "; 8PSK" : "", cells);
+    snprintf(text, size, "%s; %s%s%s", format_describe(tfci_coder_format(&chain->coder), format, sizeof format),
+             channel, options->modulation == MODULATION_8PSK ? "; 8PSK" : "", cells);
     return text;
 }
