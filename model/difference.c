@@ -1,21 +1,10 @@
 /* The change between two configurations: what a drift RNC tells a Node B, and how it takes that back. */
-#include <string.h>
+#include "model/radio_shapes.h"
 
-#include "model/archive.h"
-
-enum { LONGEST_ARCHIVE = 1 << 20 };
-
-/* Compares whatever parts the two hold. Without memory they count as different, which only repeats a value. */
+/* Compares whatever parts the two hold. */
 static bool same(struct radio_config a, struct radio_config b)
 {
-    struct buffer first = {.limit = LONGEST_ARCHIVE}, second = {.limit = LONGEST_ARCHIVE};
-    archive_config(&(struct archive){.out = &first}, &a);
-    archive_config(&(struct archive){.out = &second}, &b);
-    bool equal =
-        !first.failed && !second.failed && first.size == second.size && !memcmp(first.data, second.data, first.size);
-    buffer_free(&first);
-    buffer_free(&second);
-    return equal;
+    return shape_equal(&radio_config_shape, &a, &b);
 }
 
 #define SAME(part, a, b) same((struct radio_config){.part = (a)}, (struct radio_config){.part = (b)})
@@ -97,7 +86,7 @@ static bool dchs_between(dch_list from, dch_list to, struct arena *arena, struct
         const struct dch *dch = &to.items[i];
         if (!set_survives(from, to, dch->group))
             added[change->dchs_to_add.count++] = as_signalled(*dch);
-        else if (!SAME(dchs, ((dch_list){find_dch(from, dch->id), 1}), ((dch_list){dch, 1})))
+        else if (!shape_equal(&dch_shape, find_dch(from, dch->id), dch))
             modified[change->dchs_to_modify.count++] = as_signalled(*dch);
     }
     return true;
@@ -120,7 +109,7 @@ static bool dschs_between(dsch_list from, dsch_list to, struct arena *arena, str
         const struct dsch *dsch = &to.items[i], *old = find_dsch(from, dsch->id);
         if (!old)
             added[change->dschs_to_add.count++] = *dsch;
-        else if (!SAME(dschs, ((dsch_list){old, 1}), ((dsch_list){dsch, 1})))
+        else if (!shape_equal(&dsch_shape, old, dsch))
             modified[change->dschs_to_modify.count++] = *dsch;
     }
     return true;

@@ -11,6 +11,13 @@ $(GEN)/tfci/v1/tfci.pb-c.h $(GEN)/tfci/v1/tfci.pb-c.c &: proto/$(API)
 	@mkdir -p $(GEN)
 	$(Q)protoc -Iproto --c_out=$(GEN) $(API)
 
+# The records of the state file. They are no part of the API, so reflection does not get them.
+GENERATED += $(GEN)/tfci/state/state.pb-c.h
+proto_OBJECTS += $(call objects_of,$(GEN)/tfci/state/state.pb-c.c)
+$(GEN)/tfci/state/state.pb-c.h $(GEN)/tfci/state/state.pb-c.c &: proto/tfci/state/state.proto
+	@mkdir -p $(GEN)
+	$(Q)protoc -Iproto --c_out=$(GEN) tfci/state/state.proto
+
 # Older clients know reflection as v1alpha, which differs from v1 only in its name.
 $(GEN)/grpc/reflection/v1alpha/reflection.proto: proto/grpc/reflection/v1/reflection.proto
 	@mkdir -p $(@D)

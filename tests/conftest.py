@@ -1,6 +1,7 @@
 import contextlib
 
 import pytest
+from support.disk import small_disk
 from support.programs import Node
 
 
@@ -21,3 +22,10 @@ def start_node(tmp_path_factory):
 def node(start_node):
     """A tfcid whose clock is manual, and stands at CFN 0."""
     return start_node({"clock": "manual"})
+
+
+@pytest.fixture
+def disk(tmp_path):
+    """A file system of 2 MiB."""
+    with small_disk(tmp_path) as mounted:
+        yield mounted

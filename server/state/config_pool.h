@@ -9,12 +9,12 @@
 struct config_pool {
     struct map by_hash, by_address;
     struct shared_config *idle;
-    struct buffer scratch;
+    struct shared_config *last_found; /* is tried first, since calls in a row are mostly alike */
 };
 
 /* Returns the pool's copy, with one more user; NULL without memory. */
 const struct radio_config *config_pool_share(struct config_pool *pool, const struct radio_config *config);
 /* Takes NULL. */
 void config_pool_release(struct config_pool *pool, const struct radio_config *shared);
-/* After every user has gone. */
+/* Frees all its configurations, in use or not. */
 void config_pool_free(struct config_pool *pool);

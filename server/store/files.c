@@ -56,10 +56,16 @@ void state_files_close(struct state_files *files)
     free(files->log_path);
 }
 
-void state_files_reserve_log(struct state_files *files, int64_t bytes)
+/* The log stays at -1 if SQLite has made none. */
+static void open_log(struct state_files *files)
 {
     if (files->log < 0)
         files->log = open(files->log_path, O_RDWR | O_CLOEXEC);
+}
+
+void state_files_reserve_log(struct state_files *files, int64_t bytes)
+{
+    open_log(files);
     if (files->log >= 0 && !files->has_reserve)
         files->has_reserve = posix_fallocate(files->log, 0, bytes) == 0;
 }
@@ -68,6 +74,33 @@ bool state_files_grow(const struct state_files *files, int64_t from_bytes, int64
 {
     int cause = posix_fallocate(files->file, from_bytes, to_bytes - from_bytes);
     return cause == 0 || fail_by_errno(cause, error);
+}
+
+bool state_files_get_sizes(struct state_files *files, struct state_sizes *sizes, struct error *error)
+{
+    open_log(files);
+    sizes->file = lseek(files->file, 0, SEEK_END);
+    sizes->log = files->log < 0 ? 0 : lseek(files->log, 0, SEEK_END);
+    return (sizes->file >= 0 && sizes->log >= 0) || fail_by_errno(errno, error);
+}
+
+bool state_files_extend(const struct state_files *files, struct state_sizes sizes)
+{
+    if (files->log >= 0 && means_no_room(posix_fallocate(files->log, 0, sizes.log)))
+        return false;
+    return !means_no_room(posix_fallocate(files->file, 0, sizes.file));
+}
+
+/* Should this fail, the file keeps some zeros at its end, which SQLite ignores. */
+static bool cut_back(int descriptor, int64_t size)
+{
+    return descriptor < 0 || lseek(descriptor, 0, SEEK_END) <= size || ftruncate(descriptor, size) == 0;
+}
+
+void state_files_cut_back(const struct state_files *files, struct state_sizes sizes)
+{
+    cut_back(files->log, sizes.log);
+    cut_back(files->file, sizes.file);
 }
 
 static bool is_at(int descriptor, const char *path)

@@ -25,6 +25,16 @@ void state_files_close(struct state_files *files);
 /* Once SQLite has made the log. If the disk has no room, a later call tries again. */
 void state_files_reserve_log(struct state_files *files, int64_t bytes);
 bool state_files_grow(const struct state_files *files, int64_t from_bytes, int64_t to_bytes, struct error *error);
+
+/* For a migration, which takes all its room beforehand, and gives it back if it fails. */
+struct state_sizes {
+    int64_t file, log;
+};
+bool state_files_get_sizes(struct state_files *files, struct state_sizes *sizes, struct error *error);
+/* False if the disk has no room for these sizes. */
+bool state_files_extend(const struct state_files *files, struct state_sizes sizes);
+void state_files_cut_back(const struct state_files *files, struct state_sizes sizes);
+
 /* False if either has been deleted, moved or replaced, so that the next start would not find what we write. */
 bool state_files_are_in_place(const struct state_files *files, struct error *error);
 

@@ -1,16 +1,81 @@
-/* A context as the bytes that the state file holds. docs/architecture.md describes the file. No I/O. */
+/*
+ * The kinds of record, and how each becomes a message of state.proto. No I/O. A new kind needs a message, a row in
+ * record.c and a file like holding_record.c.
+ */
 #pragma once
 
-#include "config/cells.h"
-#include "server/state/context.h"
+#include "base/buffer.h"
+#include "base/map.h"
+#include "server/state/timeline.h"
+#include "server/store/store.h"
 
-bool record_write(const struct context *context, const struct cells *cells, struct buffer *out);
+/* A file is read in this order. */
+enum record_kind { RECORD_NODE, RECORD_CONFIG, RECORD_HOLDING, RECORD_CONTEXT, RECORD_KIND_COUNT };
 
-/*
- * A draft in the arena, or NULL if the bytes are no record. Node Bs are stored by name; a link at one that the config
- * no longer has reads as a local one, but `had_node_bs` still tells.
- */
-struct context *record_read(struct bytes record, const struct cells *cells, struct arena *arena, bool *had_node_bs);
+enum {
+    MAX_RECORD_CONFIGS = MAX_EPOCHS + 1, /* one for each epoch, and the prepared one */
+    RECORD_ARENA_LIMIT = 1 << 28,
+};
 
-/* CRC-32 (IEEE 802.3) of the id, in four octets with the lowest first, and then the record. */
-uint32_t record_checksum(uint32_t id, struct bytes record);
+/* Configurations are records of their own. A message names one by its index in `configs`. */
+struct record {
+    uint32_t id;
+    struct bytes message;
+    const struct radio_config **configs;
+    size_t config_count;
+};
+
+/* What is at hand while a file is read. */
+struct record_reader {
+    const struct store_visitor *visitor;
+    const struct cells *cells;
+    struct arena arena; /* is reset for each record */
+    struct map configs; /* by id: those read so far, each in a block of the heap */
+    bool has_node;
+};
+
+struct record_type {
+    const char *noun; /* for errors */
+    const char *table;
+    /* Decodes the record and hands it on. If the record itself is at fault, it returns false and sets no error. */
+    bool (*restore)(struct record_reader *reader, const struct record *record, struct error *error);
+};
+
+extern const struct record_type record_types[RECORD_KIND_COUNT];
+
+/* Calls the kind's `restore`, and always sets the error if that fails. */
+bool record_restore(struct record_reader *reader, enum record_kind kind, const struct record *record,
+                    struct error *error);
+void record_reader_free(struct record_reader *reader);
+
+/* Below, what is made lives in the arena. To pack fails only without memory; to unpack, also for bad bytes. */
+
+/* ---- node_record.c ---- */
+
+bool node_record_pack(const struct node_record *node, struct arena *arena, struct record *record);
+bool node_record_restore(struct record_reader *reader, const struct record *record, struct error *error);
+
+/* ---- config_record.c ---- */
+
+bool config_record_pack(const struct radio_config *config, struct arena *arena, struct bytes *message);
+/* This does not check the model's rules. */
+const struct radio_config *config_record_unpack(struct bytes message, struct arena *arena);
+/* Whether a configuration from a file is one that the rest of the service can work with. */
+bool config_record_is_sound(const struct radio_config *config, struct arena *arena);
+bool config_record_restore(struct record_reader *reader, const struct record *record, struct error *error);
+
+/* ---- holding_record.c ---- */
+
+bool holding_record_pack(const struct holding *holding, struct arena *arena, struct record *record);
+bool holding_record_restore(struct record_reader *reader, const struct record *record, struct error *error);
+
+/* ---- context_record.c ---- */
+
+bool context_record_pack(const struct context *context, const struct cells *cells, struct arena *arena,
+                         struct record *record);
+/* Returns a draft that is not yet checked. `had_node_bs` is as in struct store_visitor. */
+struct context *context_record_unpack(const struct record *record, const struct cells *cells, struct arena *arena,
+                                      bool *had_node_bs);
+/* Whether a context from a file has what the rest of the service takes for granted. */
+bool context_record_is_sound(const struct context *context);
+bool context_record_restore(struct record_reader *reader, const struct record *record, struct error *error);

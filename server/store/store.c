@@ -1,82 +1,55 @@
 #include "server/store/store.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-#include "server/store/record.h"
+#include "server/store/config_cache.h"
+#include "server/store/migration.h"
 #include "server/store/writer.h"
-
-enum { LARGEST_RECORD = 1 << 28 };
 
 struct store {
     const struct cells *cells;
     struct writer *writer;
-    struct buffer record;
-};
-
-struct reading {
-    const struct store_visitor *visitor;
-    const struct cells *cells;
+    struct config_cache config_cache;
+    /* These two hold one record on its way to the writer. */
     struct arena arena;
-    struct node_record node;
-    bool has_told_node;
+    struct buffer configs;
 };
 
-static bool tell_node(struct reading *reading, struct error *error)
+static bool read_file(struct database *database, const struct cells *cells, const struct store_visitor *visitor,
+                      struct error *error)
 {
-    if (reading->has_told_node)
-        return true;
-    reading->has_told_node = true;
-    return reading->visitor->node(&reading->node, reading->visitor->arg, error);
-}
-
-static bool read_holding(const struct store_visitor *visitor, uint32_t id, struct bytes record, struct error *error)
-{
-    const char *names[MAX_NODE_BS];
-    struct holding holding = {.context = id, .node_bs = names};
-    size_t start = 0;
-    for (size_t i = 0; i < record.size && holding.count < MAX_NODE_BS; i++) {
-        if (record.data[i])
-            continue;
-        names[holding.count++] = (const char *)record.data + start;
-        start = i + 1;
-    }
-    return visitor->holding(&holding, visitor->arg, error);
-}
-
-static bool read_record(enum record_kind kind, uint32_t id, struct bytes record, void *arg, struct error *error)
-{
-    struct reading *reading = arg;
-    if (!tell_node(reading, error))
-        return false;
-    if (kind == RECORD_HOLDING)
-        return read_holding(reading->visitor, id, record, error);
-    arena_reset(&reading->arena);
-    bool had_node_bs;
-    struct context *draft = record_read(record, reading->cells, &reading->arena, &had_node_bs);
-    if (!draft || draft->id != id)
-        return FAIL(error, "it is damaged: context %u cannot be read", id);
-    return reading->visitor->context(draft, had_node_bs, reading->visitor->arg, error);
+    if (!database->format)
+        return visitor->node(&(struct node_record){0}, visitor->arg, error);
+    struct record_reader reader = {.visitor = visitor, .cells = cells, .arena.limit = RECORD_ARENA_LIMIT};
+    bool read = database->format == 1 ? migration_from_format1(database, &reader, error)
+                                      : rows_read(&database->rows, database->handle, &reader, error);
+    record_reader_free(&reader);
+    return read;
 }
 
 struct store *store_open(const struct store_options *options, const struct store_visitor *visitor, struct error *error)
 {
+    struct database *database = database_open(options->path, error);
+    if (!database || !read_file(database, options->cells, visitor, error) ||
+        !database_start_writing(database, options->max_bytes, error)) {
+        database_close(database);
+        error_prefix(error, "state.path: cannot use %s", options->path);
+        return NULL;
+    }
+    struct writer *writer = writer_new(options, database, error);
+    if (!writer)
+        return NULL;
     struct store *store = malloc(sizeof *store);
     if (!store) {
+        writer_free(writer);
         error_set(error, "out of memory");
         return NULL;
     }
-    *store = (struct store){.cells = options->cells, .record.limit = LARGEST_RECORD};
-    struct reading reading = {.visitor = visitor, .cells = options->cells, .arena.limit = LARGEST_RECORD};
-    struct database *database =
-        database_open(options->path, options->max_bytes, &reading.node, read_record, &reading, error);
-    arena_free(&reading.arena);
-    if (database)
-        store->writer = writer_new(options, database, error);
-    if (store->writer && tell_node(&reading, error))
-        return store;
-    store_close(store);
-    return NULL;
+    *store = (struct store){.cells = options->cells,
+                            .writer = writer,
+                            .arena.limit = RECORD_ARENA_LIMIT,
+                            .configs.limit = RECORD_ARENA_LIMIT};
+    return store;
 }
 
 void store_close(struct store *store)
@@ -84,32 +57,54 @@ void store_close(struct store *store)
     if (!store)
         return;
     writer_free(store->writer);
-    buffer_free(&store->record);
+    config_cache_free(&store->config_cache);
+    arena_free(&store->arena);
+    buffer_free(&store->configs);
     free(store);
+}
+
+static bool put_record(struct store *store, enum record_kind kind, const struct record *record, bool must_fit,
+                       store_done *done, void *arg)
+{
+    if (!config_cache_pack_list(&store->config_cache, record, &store->arena, &store->configs))
+        return false;
+    struct row_change change = {.kind = kind,
+                                .id = record->id,
+                                .message = record->message,
+                                .configs = buffer_bytes(&store->configs),
+                                .must_fit = must_fit};
+    return writer_put(store->writer, &change, done, arg);
+}
+
+static bool delete_record(struct store *store, enum record_kind kind, uint32_t id, store_done *done, void *arg)
+{
+    return writer_put(store->writer, &(struct row_change){.kind = kind, .id = id, .deletes = true}, done, arg);
 }
 
 bool store_put_context(struct store *store, uint32_t id, const struct context *context, bool must_fit, store_done *done,
                        void *arg)
 {
-    buffer_clear(&store->record);
-    if (context && !record_write(context, store->cells, &store->record))
-        return false;
-    struct record_change change = {RECORD_CONTEXT, id, buffer_bytes(&store->record), must_fit};
-    return writer_put(store->writer, &change, done, arg);
+    if (!context)
+        return delete_record(store, RECORD_CONTEXT, id, done, arg);
+    arena_reset(&store->arena);
+    struct record record;
+    return context_record_pack(context, store->cells, &store->arena, &record) &&
+           put_record(store, RECORD_CONTEXT, &record, must_fit, done, arg);
 }
 
 bool store_put_holding(struct store *store, const struct holding *holding, store_done *done, void *arg)
 {
-    buffer_clear(&store->record);
-    for (size_t i = 0; i < holding->count; i++)
-        buffer_append(&store->record, holding->node_bs[i], strlen(holding->node_bs[i]) + 1);
-    struct record_change change = {RECORD_HOLDING, holding->context, buffer_bytes(&store->record), false};
-    return !store->record.failed && writer_put(store->writer, &change, done, arg);
+    if (!holding->count)
+        return delete_record(store, RECORD_HOLDING, holding->context, done, arg);
+    arena_reset(&store->arena);
+    struct record record;
+    return holding_record_pack(holding, &store->arena, &record) &&
+           put_record(store, RECORD_HOLDING, &record, false, done, arg);
 }
 
 bool store_put_node(struct store *store, store_done *done, void *arg)
 {
-    return writer_put(store->writer, &(struct record_change){.kind = RECORD_NONE}, done, arg);
+    return writer_put(store->writer, &(struct row_change){.kind = RECORD_NODE}, done, arg);
 }
 
 struct store_counters store_counters(const struct store *store)

@@ -13,12 +13,11 @@
 
 /* The open requests are limited, and each has one record; this is only a backstop. */
 enum { BATCH_LIMIT = 1 << 30 };
+enum { LARGEST_NODE_RECORD = 1 << 12 };
 
 struct change {
-    enum record_kind kind;
-    uint32_t id;
-    bool must_fit;
-    size_t offset, size; /* of its record, in the batch */
+    struct row_change row; /* its bytes have only their sizes here, since the batch's buffer may move */
+    size_t offset;         /* of its message in that buffer; its configurations follow */
     store_done *done;
     void *arg;
     bool failed;
@@ -27,6 +26,7 @@ struct change {
 struct batch {
     struct buffer changes, records;
     struct node_record node;
+    struct arena arena; /* for the node's packed record */
     uint64_t commits, failures;
     struct error failure; /* the last */
 };
@@ -50,14 +50,29 @@ static struct change *changes_of(const struct batch *batch, size_t *count)
     return (struct change *)batch->changes.data;
 }
 
+static size_t size_of(const struct change *change)
+{
+    return change->row.message.size + change->row.configs.size;
+}
+
 static bool commit(struct database *database, struct batch *batch, const struct change *changes, size_t count)
 {
+    struct record node;
+    arena_reset(&batch->arena);
+    if (!node_record_pack(&batch->node, &batch->arena, &node))
+        return FAIL(&batch->failure, "out of memory");
     database_begin(database);
+    database_put(database, &(struct row_change){.kind = RECORD_NODE, .message = node.message, .must_fit = true});
     for (const struct change *change = changes; change < changes + count; change++) {
-        struct bytes record = {change->size ? batch->records.data + change->offset : NULL, change->size};
-        database_put(database, &(struct record_change){change->kind, change->id, record, change->must_fit});
+        struct row_change row = change->row;
+        if (size_of(change)) {
+            row.message.data = batch->records.data + change->offset;
+            row.configs.data = row.message.data + row.message.size;
+        }
+        if (row.kind != RECORD_NODE)
+            database_put(database, &row);
     }
-    bool committed = database_commit(database, batch->node, &batch->failure);
+    bool committed = database_commit(database, &batch->failure);
     batch->commits += committed;
     return committed;
 }
@@ -65,9 +80,9 @@ static bool commit(struct database *database, struct batch *batch, const struct 
 static size_t count_that_fit_the_log(const struct database *database, const struct change *changes, size_t most)
 {
     size_t count = 1;
-    size_t bytes = changes[0].size;
-    while (count < most && database_log_has_room(database, count + 1, bytes + changes[count].size))
-        bytes += changes[count++].size;
+    size_t bytes = size_of(changes);
+    while (count < most && database_log_has_room(database, count + 1, bytes + size_of(&changes[count])))
+        bytes += size_of(&changes[count++]);
     return count;
 }
 
@@ -132,7 +147,7 @@ static void take_back(struct writer *writer, bool calls_back)
     const struct change *changes = changes_of(batch, &count);
     for (size_t i = 0; calls_back && i < count; i++)
         if (changes[i].done)
-            changes[i].done(changes[i].failed ? batch->failure.text : NULL, changes[i].id, changes[i].arg);
+            changes[i].done(changes[i].failed ? batch->failure.text : NULL, changes[i].row.id, changes[i].arg);
     buffer_clear(&batch->changes);
     buffer_clear(&batch->records);
     writer->busy = false;
@@ -147,17 +162,18 @@ static void on_event(evutil_socket_t descriptor, short what, void *arg)
     hand_over(writer);
 }
 
-bool writer_put(struct writer *writer, const struct record_change *asked, store_done *done, void *arg)
+static bool append(struct buffer *buffer, struct bytes bytes)
+{
+    return !bytes.size || buffer_append(buffer, bytes.data, bytes.size);
+}
+
+bool writer_put(struct writer *writer, const struct row_change *row, store_done *done, void *arg)
 {
     struct batch *batch = &writer->filling;
-    struct change change = {.kind = asked->kind,
-                            .id = asked->id,
-                            .must_fit = asked->must_fit,
-                            .offset = batch->records.size,
-                            .size = asked->record.size,
-                            .done = done,
-                            .arg = arg};
-    bool copied = !change.size || buffer_append(&batch->records, asked->record.data, change.size);
+    struct change change = {.row = *row, .offset = batch->records.size, .done = done, .arg = arg};
+    change.row.message.data = NULL;
+    change.row.configs.data = NULL;
+    bool copied = append(&batch->records, row->message) && append(&batch->records, row->configs);
     if (!copied || !buffer_append(&batch->changes, &change, sizeof change)) {
         batch->records.size = change.offset;
         batch->records.failed = batch->changes.failed = false;
@@ -186,7 +202,8 @@ struct writer *writer_new(const struct store_options *options, struct database *
         database_close(database);
         return NULL;
     }
-    const struct batch empty = {.changes.limit = BATCH_LIMIT, .records.limit = BATCH_LIMIT};
+    const struct batch empty = {
+        .changes.limit = BATCH_LIMIT, .records.limit = BATCH_LIMIT, .arena.limit = LARGEST_NODE_RECORD};
     *writer = (struct writer){.options = *options, .database = database, .filling = empty, .writing = empty};
     sem_init(&writer->work, 0, 0);
     writer->finished = eventfd(0, EFD_CLOEXEC);
@@ -197,6 +214,13 @@ struct writer *writer_new(const struct store_options *options, struct database *
         return writer;
     writer_free(writer);
     return NULL;
+}
+
+static void free_batch(struct batch *batch)
+{
+    buffer_free(&batch->changes);
+    buffer_free(&batch->records);
+    arena_free(&batch->arena);
 }
 
 void writer_free(struct writer *writer)
@@ -215,10 +239,8 @@ void writer_free(struct writer *writer)
         close(writer->finished);
     sem_destroy(&writer->work);
     database_close(writer->database);
-    struct buffer *buffers[] = {&writer->filling.changes, &writer->filling.records, &writer->writing.changes,
-                                &writer->writing.records};
-    for (size_t i = 0; i < COUNT_OF(buffers); i++)
-        buffer_free(buffers[i]);
+    free_batch(&writer->filling);
+    free_batch(&writer->writing);
     free(writer);
 }
 

@@ -1,57 +1,25 @@
 """Links can always be freed, and trouble with the state file is named."""
 
-import contextlib
 import fcntl
 import resource
-import subprocess
-from pathlib import Path
 
 import pytest
+from support.disk import failed_start
 from support.drift import NO_BEARERS, ask_later, set_up_many
-from support.programs import FREE_PORTS, TFCID, eventually, set_flags
+from support.programs import eventually
 from support.vectors import pdu
 
 SETUP, DELETION = pdu("rnsap_setup_hard_len4"), pdu("rnsap_deletion")
 
 
-class SmallDisk:
-    """A tmpfs in a mount namespace of its own. Programs reach it at `path` through `prefix`, and we at `outside`."""
-
-    def __init__(self, path, holder):
-        self.path, self.outside = path, Path(f"/proc/{holder}/root{path}")
-        self.prefix = ["nsenter", f"--target={holder}", "--user", "--mount", "--preserve-credentials"]
-
-    def fill(self):
-        with contextlib.suppress(OSError), (self.outside / "other").open("ab", buffering=0) as other:
-            for _ in range(1000):
-                other.write(bytes(4096))
-
-
-@pytest.fixture
-def disk(tmp_path):
-    script = f"mount -t tmpfs -o size=2m none {tmp_path} && echo mounted && exec cat"
-    command = ["unshare", "--map-root-user", "--mount", "sh", "-c", script]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
-        if not holder.stdout.readline():
-            pytest.skip("this host lets us mount no tmpfs in a namespace of our own")
-        yield SmallDisk(tmp_path, holder.pid)
-
-
 def set_up_until_refused(node):
-    for _ in range(100):
+    for _ in range(500):
         answers = [call.result() for call in [ask_later(node, rnsap=SETUP) for _ in range(100)]]
         refusals = [answer for answer in answers if answer.cause]
         if refusals:
             assert refusals[0].cause == "hardware-failure"
             return refusals[0].reason
     raise AssertionError("there is always room")
-
-
-def failed_start(settings, prefix=()):
-    command = [*prefix, TFCID, *set_flags({**FREE_PORTS, **settings})]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=30, check=False)
-    assert done.returncode == 1
-    return done.stderr
 
 
 @pytest.mark.parametrize("filler", ["tfcid", "another program"])

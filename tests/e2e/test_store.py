@@ -137,7 +137,7 @@ def overwrite(offset, octets):
 @pytest.mark.parametrize(
     ("damage", "words"),
     [
-        (edit("PRAGMA user_version = 2"), "format version 2"),
+        (edit("PRAGMA user_version = 3"), "format version 3"),
         (edit("PRAGMA application_id = 5"), "not a state file"),
         (edit("UPDATE contexts SET record = substr(record, 2) WHERE id = 2"), "context 2 fails its checksum"),
         (edit("DROP TABLE node"), "damaged"),

@@ -37,11 +37,16 @@ static struct channel_coding coding_of(const struct context *context, const stru
 
 static void check(const struct nodes *nodes)
 {
-    struct buffer record = {.limit = 1 << 24};
-    REQUIRE(record_write(nodes->asked, &at_drift, &record));
-    const struct context *context = record_read(buffer_bytes(&record), &at_drift, nodes->arena, &(bool){0});
-    buffer_free(&record);
-    REQUIRE(context);
+    struct record record;
+    REQUIRE(context_record_pack(nodes->asked, &at_drift, nodes->arena, &record));
+    for (size_t i = 0; i < record.config_count; i++) {
+        struct bytes packed;
+        REQUIRE(config_record_pack(record.configs[i], nodes->arena, &packed));
+        record.configs[i] = config_record_unpack(packed, nodes->arena);
+        REQUIRE(record.configs[i] && config_record_is_sound(record.configs[i], nodes->arena));
+    }
+    const struct context *context = context_record_unpack(&record, &at_drift, nodes->arena, &(bool){0});
+    REQUIRE(context && context_record_is_sound(context));
     for (const struct link *link = context->links; link < context->links + context->link_count; link++) {
         for (int64_t frame = NOW; frame < NOW + 400; frame += 131) {
             struct tfci_format ours = coding_of(context, link, frame).format;

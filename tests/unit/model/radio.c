@@ -1,7 +1,7 @@
 #include <criterion/criterion.h>
 #include <string.h>
 
-#include "model/archive.h"
+#include "model/radio_shapes.h"
 
 static const struct transport_format one[] = {{1, 100}}, two[] = {{0, 0}, {1, 200}};
 static const struct dch dchs[] = {
@@ -15,13 +15,7 @@ static struct arena arena = {.limit = 1 << 20};
 
 static bool equal(const struct radio_config *a, const struct radio_config *b)
 {
-    struct buffer first = {.limit = 4096}, second = {.limit = 4096};
-    archive_config(&(struct archive){.out = &first}, a);
-    archive_config(&(struct archive){.out = &second}, b);
-    bool same = first.size == second.size && memcmp(first.data, second.data, first.size) == 0;
-    buffer_free(&first);
-    buffer_free(&second);
-    return same;
+    return shape_equal(&radio_config_shape, a, b);
 }
 
 /* Also checks that the difference leads there, and back. */

@@ -164,12 +164,17 @@ static void compare(const struct context *context, const struct model *model, in
 static const struct context *stored_and_read(struct ue *ue)
 {
     static const struct cells no_cells;
-    struct buffer record = {.limit = 1 << 24};
-    cr_assert(record_write(ue->context, &no_cells, &record));
-    const struct context *read = record_read(buffer_bytes(&record), &no_cells, &ue->arena, &(bool){0});
-    cr_assert_not_null(read);
-    cr_assert_null(record_read((struct bytes){record.data, record.size - 1}, &no_cells, &ue->arena, &(bool){0}));
-    buffer_free(&record);
+    struct record record;
+    cr_assert(context_record_pack(ue->context, &no_cells, &ue->arena, &record));
+    for (size_t i = 0; i < record.config_count; i++) {
+        struct bytes packed;
+        cr_assert(config_record_pack(record.configs[i], &ue->arena, &packed));
+        record.configs[i] = config_record_unpack(packed, &ue->arena);
+    }
+    const struct context *read = context_record_unpack(&record, &no_cells, &ue->arena, &(bool){0});
+    cr_assert(read && context_record_is_sound(read));
+    record.message.size--;
+    cr_assert_null(context_record_unpack(&record, &no_cells, &ue->arena, &(bool){0}));
     return read;
 }
 
