@@ -19,9 +19,10 @@ struct yaml_value {
     size_t count; /* of children */
 };
 
-// NOLINTNEXTLINE(bugprone-macro-parentheses): it declares `child`
+// NOLINTBEGIN(bugprone-macro-parentheses): it declares `child`
 #define FOR_EACH_CHILD(child, parent)                                                                                  \
     for (const struct yaml_value *child = (parent)->first; child; (child) = (child)->next)
+// NOLINTEND(bugprone-macro-parentheses)
 
 /* These refuse a repeated key, a tab used as indent, an alias and a second document. An empty file is VALUE_IS_EMPTY.
  */
