@@ -85,7 +85,10 @@ static bool lists_are_equal(const struct shape_field *field, struct any_list a, 
 {
     if (a.count != b.count)
         return false;
-    for (size_t i = 0; a.items != b.items && i < a.count; i++)
+    /* The same bytes are the same items, which is the usual case and far quicker to see. Other bytes prove nothing. */
+    if (!a.count || memcmp(a.items, b.items, a.count * field->shape->size) == 0)
+        return true;
+    for (size_t i = 0; i < a.count; i++)
         if (!shape_equal(field->shape, item_of(field, a, i), item_of(field, b, i)))
             return false;
     return true;

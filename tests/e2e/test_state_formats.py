@@ -73,12 +73,15 @@ def test_a_sample_opens_whole_twice(start_node, state, sample):
 
 @pytest.mark.parametrize("sample", ["format-1", "format-1-killed"])
 def test_a_migration_that_is_killed_at_any_write_or_sync_loses_nothing(start_node, state, sample):
-    # With max_bytes the file is also shrunk after the migration.
     settings = {**QUIET, "state.path": state, "state.max_bytes": 50_000}
     formats_left = set()
     for call in ["fallocate", "pwrite64", "fsync", "fdatasync", "ftruncate"]:
         for number in itertools.count(1):
             copy_sample(sample, state)
+            if sample == "format-1":
+                # Free pages take this file past max_bytes, so that it is also shrunk after the migration.
+                with contextlib.closing(sqlite3.connect(state)) as database:
+                    database.executescript("CREATE TABLE padding AS SELECT zeroblob(40000); DROP TABLE padding")
             tracer = [
                 tool("strace"),
                 "-D",
@@ -100,7 +103,7 @@ def test_a_migration_that_is_killed_at_any_write_or_sync_loses_nothing(start_nod
             if got_ready:
                 break
             formats_left.add(1 if "upgraded" in node.log else 2)
-    assert formats_left == {1, 2}
+    assert formats_left == {1, 2} and state.stat().st_size < 50_000
 
 
 def test_a_file_at_max_bytes_migrates_whole_and_its_links_can_go(start_node, state):
