@@ -4,6 +4,7 @@
 
 #include "asn1/ies/rules.h"
 #include "base/map.h"
+#include "net/timer.h"
 
 enum { OUTBOUND_ARENA_BYTES = 16 << 20 };
 
@@ -29,6 +30,7 @@ struct gateway {
 void gateway_receive(struct gateway *gateway, struct inbound *inbound)
 {
     enum protocol protocol = gateway->settings.protocol;
+    inbound->arrived_ns = (int64_t)net_now_ns();
     arena_reset(&gateway->inbound);
     inbound->arena = &gateway->inbound;
     inbound->match = MATCH_NONE;

@@ -31,6 +31,7 @@ struct inbound {
     bool is_oversized; /* it was discarded unread */
 
     /* gateway_receive() fills in the rest. */
+    int64_t arrived_ns; /* on the monotonic clock */
     struct received received;
     enum transaction_match match;
     /* `received` points into it. To keep that beyond the callback, swap it for an empty arena with the same limit. */

@@ -90,15 +90,17 @@ static int complain(int status, const struct error *error)
 
 static void print_ready_line(const struct service *service)
 {
-    struct net_address grpc = grpc_server_address(service->grpc);
+    struct net_address grpc = grpc_server_address(service->api.grpc);
     printf("tfcid ready grpc=%s", net_address_name(&grpc).text);
-    if (service->metrics) {
-        struct net_address metrics = metrics_endpoint_address(service->metrics);
+    if (service->metrics.endpoint) {
+        struct net_address metrics = metrics_endpoint_address(service->metrics.endpoint);
         printf(" metrics=%s", net_address_name(&metrics).text);
     }
-    if (sctp_stack_udp_port(service->sctp))
-        printf(" sctp_udp=%u", sctp_stack_udp_port(service->sctp));
-    printf(" nbap=%u rnsap=%u\n", service->nbap_port, service->rnsap_port);
+    const struct signalling *signalling = service->signalling;
+    if (sctp_stack_udp_port(signalling->sctp))
+        printf(" sctp_udp=%u", sctp_stack_udp_port(signalling->sctp));
+    printf(" nbap=%u rnsap=%u\n", signalling->interfaces[PROTOCOL_NBAP].port,
+           signalling->interfaces[PROTOCOL_RNSAP].port);
     fflush(stdout);
 }
 

@@ -1,48 +1,37 @@
-/* Drift operation: the Node Bs that the config's cells name. Without any, `service->drift` is NULL and these do
- * nothing. */
+/* Drift operation: the Node Bs that the config's cells name. It is the executor's forwarder. */
 #pragma once
 
+#include "net/fp/frame.h"
+#include "net/sctp/stack.h"
 #include "server/executor/executor.h"
-#include "server/store/store.h"
 
-bool drift_start(struct service *service, struct error *error);
+/* Where no cell has a Node B there is none. Each function here takes NULL for it, and then does nothing. */
+struct drift;
+
+/* Sets `*started`, which must be freed even if this fails. `capture` may be NULL. */
+bool drift_start(struct executor *executor, struct sctp_stack *sctp, struct capture_writer *capture,
+                 struct drift **started, struct error *error);
 /* Fails what is waiting for a Node B, while the serving RNCs can still be told. */
-void drift_disconnect(struct service *service);
+void drift_disconnect(struct drift *drift);
 /* After sctp_stack_drain(), and before sctp_stack_free(). */
-void drift_stop(struct service *service);
+void drift_free(struct drift *drift);
 
-bool drift_is_connected(const struct service *service, uint8_t node_b);
+bool drift_is_connected(const struct drift *drift, uint8_t node_b);
 
-/* ---- forward.c ---- */
+/* ---- For a restart ---- */
+
+/* The Node Bs that a stored holding names are owed a reset. */
+void drift_restore_holding(struct drift *drift, const struct holding *holding);
+/* Resets the context at each Node B that `before` has a link at and `after` has not, now or when it is back. */
+void drift_release(struct drift *drift, const struct context *before, const struct context *after);
+/* Stores a holding for a restored context whose Node Bs are owed a reset. */
+void drift_keep_holding(struct drift *drift, uint32_t context);
+
+/* ---- Control frames ---- */
 
 /*
- * Runs the job's procedure at each Node B that it concerns, and amends the proposal by their answers. Returns true if
- * `done` is yet to be called, from the loop.
+ * Passes a frame on to the context's Node Bs. `came_as` has its octets, and port 0 if it came on no bearer. True if one
+ * of them, and not we, will answer it.
  */
-bool drift_forward(struct job *job, void (*done)(struct job *job));
-bool drift_can_undo(const struct job *job);
-/* Takes back what the Node Bs have agreed to. */
-void drift_undo(struct job *job);
-
-/* ---- resets.c ---- */
-
-/* Resets the context at each Node B that `before` has a link at and `after` has not, now or when it is back. */
-void drift_release(struct service *service, const struct context *before, const struct context *after);
-/* Whether a Node B that is connected, and has not failed its last reset, has yet to confirm one. */
-bool drift_is_resetting(const struct service *service);
-
-/* ---- holdings.c ---- */
-
-/* Forgets that a Node B may hold the context, wherever it is now known not to. */
-void drift_review_holdings(struct service *service, uint32_t context);
-/* At a start: the Node Bs that a stored holding names are owed a reset. */
-void drift_restore_holding(struct service *service, const struct holding *holding);
-/* Stores a holding for a restored context whose Node Bs are owed a reset. */
-void drift_keep_holding(struct service *service, uint32_t context);
-
-/* ---- relay.c ---- */
-
-/* Passes a control frame on to the context's Node Bs. True if one of them, and not we, will answer it. */
-bool drift_relay(struct job *job);
-/* Gives a Node B that a context has just reached the power offsets that the others were sent. */
-void drift_brief_new_node_bs(struct service *service, const struct context *before, const struct context *after);
+bool drift_relay(struct drift *drift, struct subject *subject, const struct fp_frame *frame,
+                 const struct fp_datagram *came_as);

@@ -1,19 +1,19 @@
 /* Running a procedure at the Node Bs, and folding their answers into one. */
 #include "server/drift/node_b.h"
-#include "server/drift/requests.h"
+#include "server/procedures/legs.h"
 
-/* One Node B's part in a job. */
-struct leg {
+/* A job's request to one Node B. */
+struct asking {
     struct job *job;
-    struct share share;
+    struct node_b *node_b;
+    struct leg leg;
     struct request request;
     bool agreed; /* to all or to part */
 };
 
 struct forwarding {
-    void (*done)(struct job *job);
-    size_t waiting, leg_count;
-    struct leg *legs[MAX_LINKS];
+    size_t waiting, count;
+    struct asking *askings[MAX_LINKS];
 };
 
 /* A Node B's complaint about our message is no fault of the serving RNC's, and its cell is ours to answer for. */
@@ -40,35 +40,31 @@ static enum cause cause_over_iur(enum cause cause)
     }
 }
 
-static struct node_b *node_b_of(const struct leg *leg)
+static struct fault fault_at(const struct asking *asking, enum cause cause, const char *reason)
 {
-    return node_b_numbered(leg->job->service, leg->share.node_b);
+    return FAULT(&asking->job->arena, cause, "Node B %s: %s", asking->node_b->address->name, reason);
 }
 
-static struct fault fault_at(const struct leg *leg, enum cause cause, const char *reason)
+static void withdraw(const struct asking *asking, unsigned rl, struct fault fault)
 {
-    return FAULT(&leg->job->arena, cause, "Node B %s: %s", node_b_of(leg)->address->name, reason);
-}
-
-static void withdraw(const struct leg *leg, unsigned rl, struct fault fault)
-{
-    struct job *job = leg->job;
-    size_t index = find_link_request(job->request->links, rl) - job->request->links.items;
-    if (job->proposal.next)
-        withdraw_link(&job->proposal, job->request, index, fault);
+    struct job *job = asking->job;
+    link_request_list asked = request_links(job->request);
+    size_t index = find_link_request(asked, rl) - asked.items;
+    if (job->proposal.context)
+        link_withdraw(&job->proposal, job->request, index, fault);
 }
 
 /* New links fail one by one. A deletion cannot fail: what the Node B still holds is reset. */
-static void fail_leg(const struct leg *leg, struct fault fault)
+static void fail_asking(const struct asking *asking, struct fault fault)
 {
-    enum procedure procedure = leg->request.header.procedure;
-    if (procedure == PROCEDURE_SETUP || procedure == PROCEDURE_ADDITION)
-        for (size_t i = 0; i < leg->request.links.count; i++)
-            withdraw(leg, leg->request.links.items[i].rl, fault);
-    else if (procedure == PROCEDURE_DELETION)
-        node_b_give_up(node_b_of(leg), leg->job->entry->id);
-    else if (!leg->job->proposal.fault.cause)
-        leg->job->proposal.fault = fault;
+    enum procedure procedure = asking->request.header.procedure;
+    if (procedure_is(procedure, ADDS_LINKS))
+        for (size_t i = 0; i < request_links(&asking->request).count; i++)
+            withdraw(asking, request_links(&asking->request).items[i].rl, fault);
+    else if (!procedure_has_failure(procedure))
+        node_b_give_up(asking->node_b, asking->job->subject->id);
+    else if (!asking->job->proposal.fault.cause)
+        asking->job->proposal.fault = fault;
 }
 
 static void note_bearers(struct context *draft, struct node_b *node_b, const struct link_result *result)
@@ -87,97 +83,100 @@ static void note_bearers(struct context *draft, struct node_b *node_b, const str
 
 static const struct link_result *result_for(const struct reply *reply, unsigned rl)
 {
-    for (size_t i = 0; i < reply->links.count; i++)
-        if (reply->links.items[i].rl == rl)
-            return &reply->links.items[i];
+    for (size_t i = 0; i < reply_links(reply).count; i++)
+        if (reply_links(reply).items[i].rl == rl)
+            return &reply_links(reply).items[i];
     return NULL;
 }
 
-static void take_link_results(struct leg *leg, const struct reply *reply)
+static void take_link_results(struct asking *asking, const struct reply *reply)
 {
-    struct context *draft = leg->job->proposal.next;
-    bool is_setup = leg->request.header.procedure == PROCEDURE_SETUP;
-    for (size_t i = 0; i < leg->request.links.count; i++) {
-        unsigned rl = leg->request.links.items[i].rl;
+    struct context *draft = asking->job->proposal.context;
+    bool is_setup = procedure_is(asking->request.header.procedure, CREATES_SUBJECT);
+    for (size_t i = 0; i < request_links(&asking->request).count; i++) {
+        unsigned rl = request_links(&asking->request).items[i].rl;
         const struct link_result *result = result_for(reply, rl);
         enum cause cause = result ? result->fault.cause : reply_fault(reply).cause;
         if (!result || cause || (is_setup && !reply->context.present)) {
-            withdraw(leg, rl, fault_at(leg, cause_over_iur(cause), cause_names[cause]));
+            withdraw(asking, rl, fault_at(asking, cause_over_iur(cause), cause_names[cause]));
             continue;
         }
-        leg->agreed = true;
+        asking->agreed = true;
         if (is_setup)
             draft->links[context_link(draft, rl) - draft->links].node_b_context = reply->context.value;
     }
 }
 
-static void take_reply(struct leg *leg, const struct reply *reply)
+static void take_reply(struct asking *asking, const struct reply *reply)
 {
-    enum procedure procedure = leg->request.header.procedure;
+    enum procedure procedure = asking->request.header.procedure;
     enum cause cause = reply_fault(reply).cause;
-    if (procedure == PROCEDURE_SETUP || procedure == PROCEDURE_ADDITION)
-        take_link_results(leg, reply);
+    if (procedure_is(procedure, ADDS_LINKS))
+        take_link_results(asking, reply);
     else if (reply->outcome == OUTCOME_SUCCESS)
-        leg->agreed = true;
+        asking->agreed = true;
     else
-        fail_leg(leg, fault_at(leg, cause_over_iur(cause), cause_names[cause]));
+        fail_asking(asking, fault_at(asking, cause_over_iur(cause), cause_names[cause]));
 
-    for (size_t i = 0; leg->agreed && i < reply->links.count; i++)
-        note_bearers(leg->job->proposal.next, node_b_of(leg), &reply->links.items[i]);
+    for (size_t i = 0; asking->agreed && i < reply_links(reply).count; i++)
+        note_bearers(asking->job->proposal.context, asking->node_b, &reply_links(reply).items[i]);
     /* It no longer knows the context: someone else has reset it. */
-    if (reply->outcome == OUTCOME_ERROR_INDICATION && procedure != PROCEDURE_SETUP &&
+    if (reply->outcome == OUTCOME_ERROR_INDICATION && !procedure_is(procedure, CREATES_SUBJECT) &&
         (cause == CAUSE_WRONG_STATE || cause == CAUSE_UNKNOWN_CONTEXT))
-        node_b_give_up(node_b_of(leg), leg->job->entry->id);
+        node_b_give_up(asking->node_b, asking->job->subject->id);
 }
 
 static void on_answer(const struct answer *answer, void *arg)
 {
-    struct leg *leg = arg;
-    struct job *job = leg->job;
+    struct asking *asking = arg;
+    struct job *job = asking->job;
     if (answer->kind == ANSWER_REPLY) {
-        take_reply(leg, &answer->reply);
+        take_reply(asking, &answer->reply);
     } else {
-        fail_leg(leg, fault_at(leg, CAUSE_CELL_NOT_AVAILABLE, answer->reason));
+        fail_asking(asking, fault_at(asking, CAUSE_CELL_NOT_AVAILABLE, answer->reason));
         if (answer->kind != ANSWER_UNREACHABLE)
-            node_b_give_up(node_b_of(leg), job->entry->id);
+            node_b_give_up(asking->node_b, job->subject->id);
     }
-    if (--job->forwarding->waiting == 0)
-        job->forwarding->done(job);
+    job->forwarding->waiting--;
+    if (!job->forwarding->waiting)
+        job_resume(job);
 }
 
-static bool add_leg(struct job *job, uint8_t node_b)
+static bool add_asking(struct drift *drift, struct job *job, uint8_t node_b)
 {
     struct forwarding *forwarding = job->forwarding;
-    for (size_t i = 0; i < forwarding->leg_count; i++)
-        if (forwarding->legs[i]->share.node_b == node_b)
+    for (size_t i = 0; i < forwarding->count; i++)
+        if (forwarding->askings[i]->leg.node_b == node_b)
             return true;
-    struct leg *leg = ARENA_NEW(&job->arena, struct leg);
-    if (!leg)
+    struct asking *asking = ARENA_NEW(&job->arena, struct asking);
+    if (!asking)
         return false;
-    *leg = (struct leg){.job = job, .share = {job_context(job), job->proposal.next, job->request, node_b, &job->arena}};
-    forwarding->legs[forwarding->leg_count++] = leg;
-    return node_b_request(&leg->share, &leg->request);
+    *asking = (struct asking){.job = job,
+                              .node_b = node_b_numbered(drift, node_b),
+                              .leg = {job_context(job), job->proposal.context, job->request, node_b, &job->arena}};
+    forwarding->askings[forwarding->count++] = asking;
+    return leg_request(&asking->leg, &asking->request);
 }
 
-static void ask(struct leg *leg)
+static void ask(struct asking *asking)
 {
-    enum procedure procedure = leg->request.header.procedure;
+    enum procedure procedure = asking->request.header.procedure;
     bool answered = procedure_has_response(procedure);
     struct error error;
-    if (procedure == PROCEDURE_UNKNOWN)
+    if (!procedure)
         return;
-    if (node_b_ask(node_b_of(leg), &leg->request, answered ? on_answer : NULL, leg, &error))
-        leg->job->forwarding->waiting += answered;
+    if (node_b_ask(asking->node_b, &asking->request, answered ? on_answer : NULL, asking, &error))
+        asking->job->forwarding->waiting += answered;
     else if (answered)
-        fail_leg(leg, fault_at(leg, CAUSE_CELL_NOT_AVAILABLE, error.text));
+        fail_asking(asking, fault_at(asking, CAUSE_CELL_NOT_AVAILABLE, error.text));
     else
-        node_b_give_up(node_b_of(leg), leg->job->entry->id);
+        node_b_give_up(asking->node_b, asking->job->subject->id);
 }
 
 static void ask_all(struct forwarding *forwarding)
 {
-    for (size_t i = 0; i < forwarding->leg_count; i++)
-        ask(forwarding->legs[i]);
+    for (size_t i = 0; i < forwarding->count; i++)
+        ask(forwarding->askings[i]);
 }
 
 static void on_holdings_stored(const char *failure, uint32_t id, void *arg)
@@ -189,41 +188,47 @@ static void on_holdings_stored(const char *failure, uint32_t id, void *arg)
     else
         ask_all(job->forwarding);
     if (!job->forwarding->waiting)
-        job->forwarding->done(job);
+        job_resume(job);
 }
 
 /* Returns whether the context is about to reach a Node B at which it has no link. */
 static bool note_new_holdings(const struct job *job)
 {
     bool reaches_new_node_b = false;
-    for (size_t i = 0; i < job->forwarding->leg_count; i++) {
-        const struct leg *leg = job->forwarding->legs[i];
-        id_set_add(node_b_of(leg)->held, job->entry->id);
-        reaches_new_node_b |= !context_link_at(job_context(job), leg->share.node_b);
+    for (size_t i = 0; i < job->forwarding->count; i++) {
+        const struct asking *asking = job->forwarding->askings[i];
+        id_set_add(asking->node_b->held, job->subject->id);
+        reaches_new_node_b |= !context_link_at(job_context(job), asking->leg.node_b);
     }
     return reaches_new_node_b;
 }
 
-bool drift_forward(struct job *job, void (*done)(struct job *job))
+static bool add_askings(struct drift *drift, struct job *job, const struct context *context)
 {
-    /* A deletion is the one procedure whose Node Bs may be gone from the draft. */
-    const struct context *widest =
-        job->request->header.procedure == PROCEDURE_DELETION ? job_context(job) : job->proposal.next;
-    if (!context_has_node_bs(widest))
+    for (size_t i = 0; context && i < context->link_count; i++)
+        if (context->links[i].node_b && !add_asking(drift, job, context->links[i].node_b))
+            return false;
+    return true;
+}
+
+bool forward_job(struct job *job, void *arg)
+{
+    struct drift *drift = arg;
+    if (job->subject->kind != SUBJECT_CONTEXT)
         return false;
-    struct forwarding *forwarding = job->forwarding = ARENA_NEW(&job->arena, struct forwarding);
-    bool planned = forwarding != NULL;
-    for (size_t i = 0; planned && i < widest->link_count; i++)
-        planned = !widest->links[i].node_b || add_leg(job, widest->links[i].node_b);
-    if (!planned) {
+    const struct context *before = job_context(job), *after = job->proposal.context;
+    if (!context_has_node_bs(before) && !context_has_node_bs(after))
+        return false;
+    struct forwarding *forwarding = ARENA_NEW(&job->arena, struct forwarding);
+    job->forwarding = forwarding;
+    if (!forwarding || !add_askings(drift, job, before) || !add_askings(drift, job, after)) {
         job->forwarding = NULL;
         job->proposal.fault = OUT_OF_MEMORY;
         return false;
     }
-    forwarding->done = done;
     /* The disk learns of a Node B before the Node B learns of the context, so that no crash can leave a link behind. */
-    if (note_new_holdings(job) && job->service->store) {
-        if (holdings_store(job->service, job->entry->id, on_holdings_stored, job))
+    if (note_new_holdings(job) && job->executor->store) {
+        if (holdings_store(drift, job->subject->id, on_holdings_stored, job))
             return true;
         job->proposal.fault = OUT_OF_MEMORY;
         return false;
@@ -232,27 +237,27 @@ bool drift_forward(struct job *job, void (*done)(struct job *job))
     return forwarding->waiting > 0;
 }
 
-bool drift_can_undo(const struct job *job)
+bool forward_can_undo(const struct job *job)
 {
-    return !job->forwarding || procedure_has_failure(job->request->header.procedure);
+    return procedure_has_failure(job->request->header.procedure);
 }
 
-static bool undo(const struct leg *leg)
+static bool undo(const struct asking *asking)
 {
     struct request request;
-    if (!node_b_undoing(&leg->share, &leg->request, &request) || request.header.procedure == PROCEDURE_UNKNOWN)
+    if (!leg_undoing(&asking->leg, &asking->request, &request) || !request.header.procedure)
         return false;
     struct error error;
     if (!procedure_has_response(request.header.procedure))
-        return node_b_ask(node_b_of(leg), &request, NULL, NULL, &error);
-    return node_b_insist(node_b_of(leg), leg->job->entry->id, &request, &error);
+        return node_b_ask(asking->node_b, &request, NULL, NULL, &error);
+    return node_b_insist(asking->node_b, asking->job->subject->id, &request, &error);
 }
 
-void drift_undo(struct job *job)
+void forward_undo(struct job *job)
 {
-    for (size_t i = 0; job->forwarding && i < job->forwarding->leg_count; i++) {
-        const struct leg *leg = job->forwarding->legs[i];
-        if (leg->agreed && !undo(leg))
-            node_b_give_up(node_b_of(leg), job->entry->id);
+    for (size_t i = 0; i < job->forwarding->count; i++) {
+        const struct asking *asking = job->forwarding->askings[i];
+        if (asking->agreed && !undo(asking))
+            node_b_give_up(asking->node_b, job->subject->id);
     }
 }

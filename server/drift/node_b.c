@@ -12,12 +12,12 @@ enum { FIRST_BACKOFF_MS = 50 };
 static void on_flush(evutil_socket_t unused, short what, void *node_b)
 {
     (void)unused, (void)what;
-    send_owed_resets(node_b);
+    resets_send_owed(node_b);
 }
 
 static void wait_to_reconnect(struct node_b *node_b)
 {
-    unsigned longest = node_b->service->settings->drift.max_backoff_ms;
+    unsigned longest = node_b->executor->settings->drift.max_backoff_ms;
     node_b->backoff_ms = MIN(MAX(node_b->backoff_ms * 2, FIRST_BACKOFF_MS), longest);
     struct timeval delay = {node_b->backoff_ms / 1000, node_b->backoff_ms % 1000 * 1000};
     evtimer_add(node_b->reconnection, &delay);
@@ -27,7 +27,7 @@ static void on_reconnection(evutil_socket_t unused, short what, void *arg)
 {
     (void)unused, (void)what;
     struct node_b *node_b = arg;
-    if (!node_b->service->stopping && !node_b->is_being_lost && !peer_connect(node_b->peer, &(struct error){0}))
+    if (!node_b->executor->is_stopping && !node_b->is_being_lost && !peer_connect(node_b->peer, &(struct error){0}))
         wait_to_reconnect(node_b);
 }
 
@@ -41,13 +41,13 @@ static void on_up(void *arg)
     /* One that takes the association but fails each full reset is still backed off from. */
     if (!node_b->owes_full_reset)
         node_b->backoff_ms = 0;
-    send_owed_resets(node_b);
+    resets_send_owed(node_b);
 }
 
 static void on_links_ended(struct cascade *cascade)
 {
     struct node_b *node_b = cascade->arg;
-    if (cascade->service->stopping)
+    if (cascade->executor->is_stopping)
         return;
     node_b->is_being_lost = false;
     wait_to_reconnect(node_b);
@@ -55,21 +55,17 @@ static void on_links_ended(struct cascade *cascade)
 
 static void end_links(struct node_b *node_b)
 {
-    struct service *service = node_b->service;
-    struct cascade *cascade = cascade_new(service);
+    struct drift *drift = node_b->drift;
+    struct cascade *cascade = cascade_new(drift->executor, node_b_loss(node_b), on_links_ended, node_b);
     if (!cascade) {
         log_error(&(struct log_scope){.peer = node_b->address->name}, "out of memory: lost links stay until a reset");
         wait_to_reconnect(node_b);
         return;
     }
-    cascade->kind = JOB_NODE_B_LOST;
-    cascade->node_b = node_b->number;
-    cascade->done = on_links_ended;
-    cascade->arg = node_b;
     for (uint32_t id = id_set_from(node_b->held, 0); id != ID_SET_END; id = id_set_from(node_b->held, id + 1)) {
-        const struct entry *entry = table_find(&service->table, id);
-        if (entry)
-            cascade_add(cascade, entry);
+        const struct subject *subject = executor_find_context(drift->executor, id);
+        if (subject)
+            cascade_add(cascade, subject);
     }
     node_b->is_being_lost = true;
     cascade_start(cascade);
@@ -78,8 +74,8 @@ static void end_links(struct node_b *node_b)
 static void on_down(bool was_up, const char *reason, void *arg)
 {
     struct node_b *node_b = arg;
-    struct service *service = node_b->service;
-    if (service->stopping)
+    struct drift *drift = node_b->drift;
+    if (drift->executor->is_stopping)
         return;
     if (!node_b->told_unreachable)
         log_warning(&(struct log_scope){.peer = node_b->address->name}, "Node B %s: %s; trying again",
@@ -90,7 +86,7 @@ static void on_down(bool was_up, const char *reason, void *arg)
         end_links(node_b);
     else
         wait_to_reconnect(node_b);
-    cascades_review(service);
+    cascades_review(drift->executor);
 }
 
 static void on_unasked(const struct received *received, struct bytes pdu, void *arg)
@@ -112,59 +108,82 @@ static const struct peer_handler handler = {.up = on_up, .down = on_down, .unask
 
 static bool node_b_start(struct node_b *node_b, struct error *error)
 {
-    struct service *service = node_b->service;
+    struct drift *drift = node_b->drift;
     const struct node_b_address *address = node_b->address;
     struct peer_settings settings = {.protocol = PROTOCOL_NBAP,
                                      .target = {address->host, address->port, address->udp_port},
-                                     .timeout_ms = service->settings->drift.timeout_ms};
-    node_b->owes_full_reset = service->settings->drift.reset_on_connect;
+                                     .timeout_ms = drift->executor->settings->drift.timeout_ms};
+    node_b->owes_full_reset = drift->executor->settings->drift.reset_on_connect;
     node_b->held = calloc(1, sizeof *node_b->held);
     node_b->owed = calloc(1, sizeof *node_b->owed);
     node_b->resetting = calloc(1, sizeof *node_b->resetting);
-    node_b->reconnection = evtimer_new(service->base, on_reconnection, node_b);
-    node_b->flush = event_new(service->base, -1, 0, on_flush, node_b);
+    node_b->reconnection = evtimer_new(drift->executor->base, on_reconnection, node_b);
+    node_b->flush = event_new(drift->executor->base, -1, 0, on_flush, node_b);
     if (!node_b->held || !node_b->owed || !node_b->resetting || !node_b->reconnection || !node_b->flush)
         return FAIL(error, "out of memory");
-    node_b->peer = peer_new(service->base, service->sctp, &settings, &handler, node_b, error);
+    node_b->peer = peer_new(drift->executor->base, drift->sctp, &settings, &handler, node_b, error);
     event_active(node_b->reconnection, 0, 0);
     return node_b->peer != NULL;
 }
 
-bool drift_start(struct service *service, struct error *error)
+static void on_context_changed(const struct change *change, void *drift)
 {
-    const struct cells *cells = &service->settings->cells;
+    if (change->was_asked)
+        relay_brief_new_node_bs(drift, change->before, change->after);
+    else
+        drift_release(drift, change->before, change->after);
+}
+
+static void on_context_idle(const struct subject *subject, void *drift)
+{
+    holdings_review(drift, subject->id);
+}
+
+bool drift_start(struct executor *executor, struct sctp_stack *sctp, struct capture_writer *capture,
+                 struct drift **started, struct error *error)
+{
+    const struct cells *cells = &executor->settings->cells;
+    *started = NULL;
     if (!cells->node_bs.count)
         return true;
-    struct drift *drift = service->drift = calloc(1, sizeof *drift + cells->node_bs.count * sizeof(struct node_b));
+    struct drift *drift = calloc(1, sizeof *drift + cells->node_bs.count * sizeof(struct node_b));
     if (!drift)
         return FAIL(error, "out of memory");
+    *started = drift;
+    drift->executor = executor;
+    drift->sctp = sctp;
+    drift->capture = capture;
+    drift->subscriber = (struct subscriber){SUBJECT_CONTEXT, on_context_changed, on_context_idle, .arg = drift};
+    executor_subscribe(executor, &drift->subscriber);
+    executor->forwarder = (struct forwarder){forward_job, forward_can_undo, forward_undo, resets_are_awaited, drift};
     for (size_t i = 0; i < cells->node_bs.count; i++) {
         struct node_b *node_b = &drift->node_bs[drift->count++];
-        *node_b = (struct node_b){.service = service, .address = &cells->node_bs.items[i], .number = i + 1};
+        *node_b =
+            (struct node_b){.drift = drift, .executor = executor, .address = &cells->node_bs.items[i], .number = i + 1};
         if (!node_b_start(node_b, error))
             return false;
     }
     return true;
 }
 
-void drift_disconnect(struct service *service)
+void drift_disconnect(struct drift *drift)
 {
-    for (size_t i = 0; service->drift && i < service->drift->count; i++) {
-        struct node_b *node_b = &service->drift->node_bs[i];
+    for (size_t i = 0; drift && i < drift->count; i++) {
+        struct node_b *node_b = &drift->node_bs[i];
         if (!node_b->peer)
             continue;
         if (peer_is_up(node_b->peer)) {
-            send_parting_resets(node_b);
-            sctp_stack_close(service->sctp, peer_association(node_b->peer));
+            resets_send_parting(node_b);
+            sctp_stack_close(drift->sctp, peer_association(node_b->peer));
         }
         peer_abort(node_b->peer, "the service is stopping");
     }
 }
 
-void drift_stop(struct service *service)
+void drift_free(struct drift *drift)
 {
-    for (size_t i = 0; service->drift && i < service->drift->count; i++) {
-        struct node_b *node_b = &service->drift->node_bs[i];
+    for (size_t i = 0; drift && i < drift->count; i++) {
+        struct node_b *node_b = &drift->node_bs[i];
         peer_free(node_b->peer);
         relay_close(node_b);
         net_event_free(node_b->reconnection);
@@ -173,11 +192,10 @@ void drift_stop(struct service *service)
         free(node_b->owed);
         free(node_b->resetting);
     }
-    free(service->drift);
-    service->drift = NULL;
+    free(drift);
 }
 
-bool drift_is_connected(const struct service *service, uint8_t node_b)
+bool drift_is_connected(const struct drift *drift, uint8_t node_b)
 {
-    return peer_is_up(node_b_numbered(service, node_b)->peer);
+    return peer_is_up(drift->node_bs[node_b - 1].peer);
 }

@@ -3,12 +3,13 @@
 
 #include "rnc/peer.h"
 #include "server/drift/drift.h"
-#include "server/store/store.h"
+#include "server/executor/cascade.h"
 
 enum { CONTEXTS_A_RESET = 1024 };
 
 struct node_b {
-    struct service *service;
+    struct drift *drift;
+    struct executor *executor;
     const struct node_b_address *address;
     uint8_t number; /* as in struct cell */
     struct peer *peer;
@@ -30,16 +31,34 @@ struct node_b {
 };
 
 struct drift {
+    struct executor *executor;
+    struct sctp_stack *sctp;
+    struct capture_writer *capture;
+    struct subscriber subscriber;
     size_t count;
     struct node_b node_bs[];
 };
 
-static inline struct node_b *node_b_numbered(const struct service *service, uint8_t number)
+static inline struct node_b *node_b_numbered(struct drift *drift, uint8_t number)
 {
-    return &service->drift->node_bs[number - 1];
+    return &drift->node_bs[number - 1];
 }
 
+static inline struct loss node_b_loss(const struct node_b *node_b)
+{
+    return (struct loss){.reason = "node-b-lost", .node_b = node_b->number};
+}
+
+/* ---- forward.c: the parts of struct forwarder ---- */
+
+bool forward_job(struct job *job, void *drift);
+bool forward_can_undo(const struct job *job);
+void forward_undo(struct job *job);
+
 /* ---- resets.c ---- */
+
+/* Whether a Node B that is connected, and has not failed its last reset, has yet to confirm one. */
+bool resets_are_awaited(void *drift);
 
 /* A reset that is owed for the context goes first. If the Node B is not connected, this tries to connect at once. */
 bool node_b_ask(struct node_b *node_b, struct request *request, answer_handler *answered, void *arg,
@@ -47,19 +66,23 @@ bool node_b_ask(struct node_b *node_b, struct request *request, answer_handler *
 /* The same for a request that no job waits for: if it does not succeed, the context is given up. */
 bool node_b_insist(struct node_b *node_b, uint32_t context, struct request *request, struct error *error);
 /* The next batch, if the Node B is connected and has confirmed the last. */
-void send_owed_resets(struct node_b *node_b);
+void resets_send_owed(struct node_b *node_b);
 /* At a stop: resets all that it may hold, as far as its queue goes, and waits for no answer. */
-void send_parting_resets(struct node_b *node_b);
+void resets_send_parting(struct node_b *node_b);
 /* The context is in a state that we do not know: its links there are given up, and it is reset. */
 void node_b_give_up(struct node_b *node_b, uint32_t context);
 
 /* ---- holdings.c ---- */
 
+/* Forgets that a Node B may hold the context, wherever it is now known not to. */
+void holdings_review(struct drift *drift, uint32_t context);
 /* Stores which Node Bs may hold the context. `done` may be NULL. False without memory. */
-bool holdings_store(struct service *service, uint32_t context, store_done *done, void *arg);
+bool holdings_store(struct drift *drift, uint32_t context, store_done *done, void *arg);
 
 /* ---- relay.c ---- */
 
 /* Applies the address rule to a bearer that the Node B has signalled. Returns a number for `bearer.host`, or 0. */
 uint8_t relay_number_host(struct node_b *node_b, const struct bearer_address *address);
 void relay_close(struct node_b *node_b);
+/* Gives a Node B that a context has just reached the power offsets that the others were sent. */
+void relay_brief_new_node_bs(struct drift *drift, const struct context *before, const struct context *after);

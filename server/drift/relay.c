@@ -23,14 +23,6 @@ struct relay {
     bool has_warned; /* once for each association is enough */
 };
 
-static uint32_t rls_at(const struct context *context, uint8_t node_b)
-{
-    uint32_t rls = 0;
-    for (size_t i = 0; i < context->link_count; i++)
-        rls |= (uint32_t)(context->links[i].node_b == node_b) << context->links[i].rl;
-    return rls;
-}
-
 /* A bearer that is about to go is the last choice. */
 static const struct bearer *bearer_at(const struct context *context, uint8_t node_b)
 {
@@ -45,22 +37,25 @@ static void on_uplink(const struct fp_datagram *datagram, void *arg)
 {
     const struct relay_host *host = arg;
     const struct node_b *node_b = host->node_b;
-    struct service *service = node_b->service;
-    struct entry *entry = table_find(&service->table, host->context_by_port[net_address_port(&datagram->from)]);
+    struct drift *drift = node_b->drift;
+    struct subject *subject =
+        executor_find_context(drift->executor, host->context_by_port[net_address_port(&datagram->from)]);
     struct fp_frame frame;
     enum fp_verdict verdict = fp_parse(datagram->data, datagram->size, &frame);
-    service->statistics.frames[verdict]++;
-    if (verdict != FP_OK || !entry || !context_link_at(entry->context, node_b->number) || !entry->user_plane ||
-        !entry->user_plane->serving_rnc.port)
+    drift->executor->statistics.frames[verdict]++;
+    if (verdict != FP_OK || !subject || !context_link_at(subject->context, node_b->number) || !subject->user_plane ||
+        !subject->user_plane->serving_rnc.port)
         return;
 
     /* The serving RNC takes this as proof of delivery, so it waits for the last Node B. */
-    struct user_plane *user_plane = entry->user_plane;
-    if (frame.type == FP_UL_SYNCHRONISATION && frame.cfn == user_plane->synchronisation_cfn &&
-        (user_plane->unsynchronised_rls &= ~rls_at(entry->context, node_b->number)))
-        return;
-    service->statistics.frames_relayed +=
-        fp_ports_reply(service->bearer_ports, &user_plane->serving_rnc, datagram->data, datagram->size);
+    struct user_plane *user_plane = subject->user_plane;
+    if (frame.type == FP_UL_SYNCHRONISATION && frame.cfn == user_plane->synchronisation_cfn) {
+        user_plane->unsynchronised_rls &= ~context_rls_at(subject->context, node_b->number);
+        if (user_plane->unsynchronised_rls)
+            return;
+    }
+    drift->executor->statistics.frames_relayed +=
+        fp_ports_reply(drift->executor->bearer_ports, &user_plane->serving_rnc, datagram->data, datagram->size);
 }
 
 static void close_host(struct relay_host *host)
@@ -74,13 +69,13 @@ static bool open_host(struct relay_host *host)
 {
     if (host->own_port)
         return true;
-    struct service *service = host->node_b->service;
+    struct drift *drift = host->node_b->drift;
     struct fp_settings settings = fp_client_settings(&host->address);
-    settings.capture = service->capture;
+    settings.capture = drift->capture;
     struct error error = {"out of memory"};
     host->context_by_port = calloc(UINT16_MAX + 1, sizeof *host->context_by_port);
     if (host->context_by_port)
-        host->ports = fp_ports_new(service->base, &settings, on_uplink, host, &error);
+        host->ports = fp_ports_new(drift->executor->base, &settings, on_uplink, host, &error);
     if (host->ports)
         host->own_port = fp_ports_open(host->ports, 0, &error);
     if (host->own_port)
@@ -111,7 +106,7 @@ uint8_t relay_number_host(struct node_b *node_b, const struct bearer_address *ad
     struct log_scope scope = {.peer = node_b->address->name};
     struct net_address chosen;
     struct error warning;
-    bool is_taken = fp_choose_host(peer, address->host, address->host_size, &node_b->service->settings->fp.send_allow,
+    bool is_taken = fp_choose_host(peer, address->host, address->host_size, &node_b->executor->settings->fp.send_allow,
                                    "fp.send_allow", &chosen, &warning);
     if (!is_taken && !relay->has_warned) {
         log_warning(&scope, "%s", warning.text);
@@ -138,14 +133,16 @@ static void send_down(struct node_b *node_b, uint32_t context, const struct bear
         return;
     struct net_address to = net_address_with_port(&host->address, bearer->port);
     host->context_by_port[bearer->port] = context;
-    node_b->service->statistics.frames_relayed +=
+    node_b->executor->statistics.frames_relayed +=
         fp_ports_send(host->ports, host->own_port, &to, frame.data, frame.size);
 }
 
-bool drift_relay(struct job *job)
+bool drift_relay(struct drift *drift, struct subject *subject, const struct fp_frame *frame,
+                 const struct fp_datagram *came_as)
 {
-    const struct context *context = job_context(job);
-    bool is_synchronisation = job->frame->type == FP_DL_SYNCHRONISATION, has_bearer = job->origin.datagram.port != 0;
+    const struct context *context = subject->context;
+    bool is_synchronisation = frame->type == FP_DL_SYNCHRONISATION;
+    bool has_bearer = came_as->port != 0;
     /* Without a bearer to answer on later, as in Exchange, we answer ourselves. */
     if (!context_has_node_bs(context) || (is_synchronisation && !has_bearer))
         return false;
@@ -153,16 +150,17 @@ bool drift_relay(struct job *job)
     for (const struct link *link = context->links; link < context->links + context->link_count; link++) {
         const struct bearer *bearer = link->node_b && !(rls >> link->rl & 1) ? bearer_at(context, link->node_b) : NULL;
         if (bearer) {
-            send_down(node_b_numbered(job->service, link->node_b), context->id, bearer, job->message);
-            rls |= rls_at(context, link->node_b);
+            send_down(node_b_numbered(drift, link->node_b), context->id, bearer,
+                      (struct bytes){came_as->data, came_as->size});
+            rls |= context_rls_at(context, link->node_b);
         }
     }
-    struct user_plane *user_plane = has_bearer ? entry_user_plane(job->entry) : NULL;
+    struct user_plane *user_plane = has_bearer ? user_plane_of(subject) : NULL;
     if (!user_plane)
         return false;
-    user_plane->serving_rnc = job->origin.datagram;
+    user_plane->serving_rnc = *came_as;
     if (is_synchronisation) {
-        user_plane->synchronisation_cfn = job->frame->cfn;
+        user_plane->synchronisation_cfn = frame->cfn;
         user_plane->unsynchronised_rls = rls;
     }
     return is_synchronisation && rls;
@@ -182,18 +180,18 @@ static void send_offset(struct node_b *node_b, const struct context *context, co
         send_down(node_b, context->id, bearer, (struct bytes){octets, fp_build(&frame, octets)});
 }
 
-void drift_brief_new_node_bs(struct service *service, const struct context *before, const struct context *after)
+void relay_brief_new_node_bs(struct drift *drift, const struct context *before, const struct context *after)
 {
     for (size_t i = 0; before && after && i < after->link_count; i++) {
         const struct link *link = &after->links[i];
         if (!link->node_b || link != context_link_at(after, link->node_b) || context_link_at(before, link->node_b))
             continue;
-        int64_t now = service_now(service);
+        int64_t now = executor_now(drift->executor);
         for (const struct epoch *epoch = after->epochs; epoch < after->epochs + after->epoch_count; epoch++) {
             bool in_force = epoch == epoch_in_force(after, epoch->kind, link, now);
             if ((epoch->kind == EPOCH_TFCI_PO || epoch->kind == EPOCH_TFCI_PO_PRIMARY) &&
                 (in_force || moment_frame(epoch->from, link) > now))
-                send_offset(node_b_numbered(service, link->node_b), after, epoch, in_force);
+                send_offset(node_b_numbered(drift, link->node_b), after, epoch, in_force);
         }
     }
 }

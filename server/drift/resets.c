@@ -24,7 +24,7 @@ static void try_again_later(struct node_b *node_b, const char *reason)
 {
     log_warning(&(struct log_scope){.peer = node_b->address->name}, "a reset is not confirmed (%s); trying again",
                 reason);
-    unsigned longest = node_b->service->settings->drift.max_backoff_ms;
+    unsigned longest = node_b->executor->settings->drift.max_backoff_ms;
     node_b->reset_backoff_ms = MIN(MAX(2 * node_b->reset_backoff_ms, FIRST_RETRY_MS), longest);
     net_timer_start(node_b->flush, node_b->reset_backoff_ms);
 }
@@ -37,7 +37,7 @@ static void on_reset_answer(const struct answer *answer, void *arg)
     for (uint32_t id = id_set_from(node_b->resetting, 0); id != ID_SET_END; id = id_set_from(node_b->resetting, id)) {
         id_set_remove(node_b->resetting, id);
         if (confirmed)
-            drift_review_holdings(node_b->service, id);
+            holdings_review(node_b->drift, id);
         else
             id_set_add(node_b->owed, id);
     }
@@ -46,14 +46,14 @@ static void on_reset_answer(const struct answer *answer, void *arg)
         node_b->owes_full_reset = false;
         node_b->backoff_ms = 0;
         node_b->reset_backoff_ms = 0;
-        send_owed_resets(node_b);
+        resets_send_owed(node_b);
     } else if (peer_is_up(node_b->peer) && node_b->owes_full_reset) {
         /* To send it again would end the calls that have been set up behind it, so they are lost either way. */
         peer_abort(node_b->peer, "it did not confirm a reset");
     } else if (peer_is_up(node_b->peer)) {
         try_again_later(node_b, answer->kind == ANSWER_REPLY ? cause_names[answer->reply.fault.cause] : answer->reason);
     }
-    cascades_review(node_b->service);
+    cascades_review(node_b->executor);
 }
 
 /* With no items, it is a full reset. */
@@ -71,7 +71,7 @@ static size_t list_items(const struct node_b *node_b, const struct id_set *set, 
                          struct reset_item *items)
 {
     enum { QUEUE_BYTES_AN_ITEM = 32 };
-    size_t most = MIN(CONTEXTS_A_RESET, node_b->service->settings->limits.queued_bytes / QUEUE_BYTES_AN_ITEM);
+    size_t most = MIN(CONTEXTS_A_RESET, node_b->executor->settings->limits.queued_bytes / QUEUE_BYTES_AN_ITEM);
     size_t count = 0;
     *cursor = id_set_from(set, *cursor);
     while (count < most && *cursor != ID_SET_END) {
@@ -81,7 +81,7 @@ static size_t list_items(const struct node_b *node_b, const struct id_set *set, 
     return count;
 }
 
-void send_owed_resets(struct node_b *node_b)
+void resets_send_owed(struct node_b *node_b)
 {
     if (!peer_is_up(node_b->peer) || node_b->is_resetting || !owes_resets(node_b))
         return;
@@ -97,7 +97,7 @@ void send_owed_resets(struct node_b *node_b)
         on_reset_answer(&(struct answer){.kind = ANSWER_LOST, .reason = error.text}, node_b);
 }
 
-void send_parting_resets(struct node_b *node_b)
+void resets_send_parting(struct node_b *node_b)
 {
     struct reset_item items[CONTEXTS_A_RESET];
     uint32_t cursor = 0;
@@ -129,7 +129,7 @@ static bool reset_at_once(struct node_b *node_b, uint32_t context, struct error 
         return false;
     id_set_remove(node_b->owed, context);
     id_set_remove(node_b->resetting, context);
-    cascades_review(node_b->service);
+    cascades_review(node_b->executor);
     return true;
 }
 
@@ -150,7 +150,7 @@ bool node_b_ask(struct node_b *node_b, struct request *request, answer_handler *
 {
     uint32_t context = request->peer_context.value;
     bool needs_reset = id_set_has(node_b->owed, context) || id_set_has(node_b->resetting, context);
-    if (node_b->service->stopping)
+    if (node_b->executor->is_stopping)
         return FAIL(error, "the service is stopping");
     if (!peer_is_up(node_b->peer) && (node_b->is_being_lost || node_b->owes_full_reset || needs_reset))
         return FAIL(error, "it is not connected");
@@ -162,24 +162,25 @@ bool node_b_ask(struct node_b *node_b, struct request *request, answer_handler *
 void node_b_give_up(struct node_b *node_b, uint32_t context)
 {
     owe_reset(node_b, context);
-    struct entry *entry = table_find(&node_b->service->table, context);
-    if (entry)
-        executor_report_loss(node_b->service, entry, JOB_NODE_B_LOST, node_b->number);
+    struct subject *subject = executor_find_context(node_b->executor, context);
+    if (subject)
+        cascade_lose_one(node_b->executor, subject, node_b_loss(node_b));
 }
 
-void drift_release(struct service *service, const struct context *before, const struct context *after)
+void drift_release(struct drift *drift, const struct context *before, const struct context *after)
 {
-    for (size_t i = 0; i < before->link_count; i++) {
+    for (size_t i = 0; drift && before && i < before->link_count; i++) {
         uint8_t node_b = before->links[i].node_b;
         if (node_b && !context_link_at(after, node_b))
-            owe_reset(node_b_numbered(service, node_b), before->id);
+            owe_reset(node_b_numbered(drift, node_b), before->id);
     }
 }
 
-bool drift_is_resetting(const struct service *service)
+bool resets_are_awaited(void *arg)
 {
-    for (size_t i = 0; service->drift && i < service->drift->count; i++) {
-        const struct node_b *node_b = &service->drift->node_bs[i];
+    const struct drift *drift = arg;
+    for (size_t i = 0; i < drift->count; i++) {
+        const struct node_b *node_b = &drift->node_bs[i];
         if (peer_is_up(node_b->peer) && !node_b->reset_backoff_ms && owes_resets(node_b))
             return true;
     }

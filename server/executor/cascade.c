@@ -1,7 +1,9 @@
+#include "server/executor/cascade.h"
+
 #include <stdlib.h>
 
+#include "base/log.h"
 #include "net/timer.h"
-#include "server/drift/drift.h"
 
 /* Jobs that one turn of the loop starts, and that may be waiting for the disk or a Node B at once. */
 enum { JOBS_A_TURN = 256, MOST_OPEN_JOBS = 512 };
@@ -16,7 +18,7 @@ static void note_fault(struct cascade *cascade, struct fault fault)
 
 static void finish(struct cascade *cascade)
 {
-    struct cascade **place = &cascade->service->executor.cascades;
+    struct cascade **place = &cascade->executor->cascades;
     while (*place != cascade)
         place = &(*place)->next;
     *place = cascade->next;
@@ -32,29 +34,60 @@ static void go_on_soon(struct cascade *cascade)
         net_timer_start(cascade->continuation, 0);
 }
 
+struct loss_job {
+    struct loss loss;
+    struct cascade *cascade; /* the one that it is part of, or NULL */
+};
+
+static struct proposal propose_loss(struct job *job)
+{
+    const struct loss_job *data = job->data;
+    return link_propose_loss(job_context(job), &data->loss, &job->view);
+}
+
 static void on_job_done(struct job *job)
 {
-    note_fault(job->cascade, job->proposal.fault);
-    job->cascade->ended++;
-    go_on_soon(job->cascade);
+    const struct loss_job *data = job->data;
+    if (!data->cascade)
+        return;
+    note_fault(data->cascade, job->proposal.fault);
+    data->cascade->ended++;
+    go_on_soon(data->cascade);
+}
+
+static const struct job_type losing = {.propose = propose_loss, .done = on_job_done, .is_urgent = true};
+
+static bool submit_loss(struct executor *executor, struct subject *subject, struct loss_job data)
+{
+    struct job *job = job_new(executor, &losing, data.loss.reason, &data, sizeof data);
+    if (job)
+        job_submit(job, subject);
+    return job != NULL;
+}
+
+void cascade_lose_one(struct executor *executor, struct subject *subject, struct loss loss)
+{
+    if (!submit_loss(executor, subject, (struct loss_job){.loss = loss}))
+        log_error(&(struct log_scope){.context = subject->id}, "out of memory: a lost context stays until it is reset");
 }
 
 static void start_job(struct cascade *cascade, uint32_t id)
 {
-    struct entry *entry = table_find(&cascade->service->table, id);
-    if (!entry || entry->serial > cascade->last_serial) {
+    struct subject *subject = executor_find_context(cascade->executor, id);
+    if (!subject || subject->serial > cascade->last_serial) {
         cascade->ended++;
         return;
     }
-    struct job *job = job_new(cascade->service, cascade->kind, on_job_done);
-    if (!job) {
+    if (!submit_loss(cascade->executor, subject, (struct loss_job){cascade->loss, cascade})) {
         note_fault(cascade, OUT_OF_MEMORY);
         cascade->ended++;
-        return;
     }
-    job->cascade = cascade;
-    job->node_b = cascade->node_b;
-    job_submit(job, entry);
+}
+
+static bool is_waiting_for_node_bs(const struct cascade *cascade)
+{
+    const struct forwarder *forwarder = &cascade->executor->forwarder;
+    return cascade->waits_for_node_bs && forwarder->is_behind && forwarder->is_behind(forwarder->arg);
 }
 
 static void go_on(struct cascade *cascade)
@@ -67,7 +100,7 @@ static void go_on(struct cascade *cascade)
 
     if (cascade->started < total && cascade->started == end_of_turn)
         go_on_soon(cascade);
-    else if (cascade->ended == total && !(cascade->waits_for_node_bs && drift_is_resetting(cascade->service)))
+    else if (cascade->ended == total && !is_waiting_for_node_bs(cascade))
         finish(cascade);
 }
 
@@ -77,27 +110,30 @@ static void on_continuation(evutil_socket_t unused, short what, void *cascade)
     go_on(cascade);
 }
 
-struct cascade *cascade_new(struct service *service)
+struct cascade *cascade_new(struct executor *executor, struct loss loss, cascade_done *done, void *arg)
 {
     struct cascade *cascade = malloc(sizeof *cascade);
-    struct event *continuation = cascade ? evtimer_new(service->base, on_continuation, cascade) : NULL;
+    struct event *continuation = cascade ? evtimer_new(executor->base, on_continuation, cascade) : NULL;
     if (!continuation) {
         free(cascade);
         return NULL;
     }
     /* A reset may name a context twice: by our id, and by the RNC's. */
-    *cascade = (struct cascade){.service = service,
+    *cascade = (struct cascade){.arg = arg,
+                                .executor = executor,
+                                .loss = loss,
+                                .done = done,
                                 .ids.limit = 2 * (size_t)MAX_CONTEXT_ID * sizeof(uint32_t),
-                                .last_serial = service->table.last_serial,
+                                .last_serial = executor->state.contexts.last_serial,
                                 .continuation = continuation,
-                                .next = service->executor.cascades};
-    service->executor.cascades = cascade;
+                                .next = executor->cascades};
+    executor->cascades = cascade;
     return cascade;
 }
 
-void cascade_add(struct cascade *cascade, const struct entry *entry)
+void cascade_add(struct cascade *cascade, const struct subject *subject)
 {
-    buffer_append(&cascade->ids, &entry->id, sizeof entry->id);
+    buffer_append(&cascade->ids, &subject->id, sizeof subject->id);
 }
 
 void cascade_start(struct cascade *cascade)
@@ -110,15 +146,15 @@ void cascade_start(struct cascade *cascade)
     go_on(cascade);
 }
 
-void cascades_review(struct service *service)
+void cascades_review(struct executor *executor)
 {
-    for (struct cascade *cascade = service->executor.cascades; cascade; cascade = cascade->next)
+    for (struct cascade *cascade = executor->cascades; cascade; cascade = cascade->next)
         go_on_soon(cascade);
 }
 
-void cascades_stop(struct service *service)
+void cascades_abandon(struct executor *executor)
 {
-    struct cascade *cascade = service->executor.cascades;
+    struct cascade *cascade = executor->cascades;
     while (cascade) {
         struct cascade *next = cascade->next;
         note_fault(cascade, (struct fault){CAUSE_OM_INTERVENTION, "the service is stopping"});

@@ -1,75 +1,104 @@
-/* One timer for the whole node, set for the next frame in which any context has something due. */
+/* One timer for the whole node, set for the next frame in which any subject has something due. */
 #include <event2/event.h>
 
-#include "server/executor/executor.h"
-#include "server/store/store.h"
+#include "server/executor/subject_types.h"
 
-static void arm(struct service *service)
+enum { SUBJECTS_A_TURN = 256 };
+
+static void arm(struct executor *executor)
 {
-    struct executor *executor = &service->executor;
-    int64_t frame = table_first_timer(&service->table, &(struct entry *){0});
-    if (frame >= executor->timer_frame || (service->clock.manual && frame > service_now(service)))
+    int64_t frame = timers_first(&executor->state.timers, &(struct subject *){0});
+    if (frame >= executor->timer_frame || (executor->clock.manual && frame > executor_now(executor)))
         return;
     executor->timer_frame = frame;
-    int64_t microseconds = (MAX(clock_ns_until(&service->clock, frame), 0) + 999) / 1000;
+    int64_t microseconds = (MAX(clock_ns_until(&executor->clock, frame), 0) + 999) / 1000;
     struct timeval delay = {microseconds / 1000000, microseconds % 1000000};
     evtimer_add(executor->frame_timer, &delay);
 }
 
-void frame_timer_set(struct service *service, struct entry *entry)
+static int64_t due_frame(const struct subject *subject)
 {
-    table_set_timer(&service->table, entry, next_change(entry->context));
-    arm(service);
+    const struct subject_type *type = subject_type(subject->kind);
+    return subject->value && type->next_change ? type->next_change(subject->value) : NEVER;
 }
 
-/* It can be worked out again from what is stored, so nothing waits for the disk. */
-static void settle(struct service *service, struct entry *entry)
+void frame_timer_set(struct executor *executor, struct subject *subject)
 {
-    struct arena arena = {.limit = SIZE_MAX};
-    struct situation situation = situation_now(service, &arena);
-    const struct context *draft = propose_settling(entry->context, &situation).next;
-    struct context *frozen = draft ? context_freeze(draft, &service->pool) : NULL;
-    arena_free(&arena);
-    if (frozen && service->store)
-        store_put_context(service->store, entry->id, frozen, false, NULL, NULL);
-    if (frozen)
-        apply_context(service, entry, frozen, "clock");
-    table_set_timer(&service->table, entry, frozen ? next_change(frozen) : situation.now + 1);
+    timers_set(&executor->state.timers, subject, due_frame(subject));
+    arm(executor);
 }
 
-void frame_timer_catch_up(struct service *service)
+static struct proposal propose_settling(struct job *job)
 {
-    int64_t now = service_now(service);
-    for (struct entry *entry; table_first_timer(&service->table, &entry) <= now;) {
-        /* A busy context gets its timer back when its jobs are done. */
-        if (entry->running)
-            table_set_timer(&service->table, entry, NEVER);
-        else
-            settle(service, entry);
+    /* Time passes whatever limits.arena_bytes says. */
+    job->arena.limit = SIZE_MAX;
+    return subject_type(job->subject->kind)->settle(job->subject->value, &job->view);
+}
+
+static void restore_limit(struct job *job)
+{
+    job->arena.limit = job->executor->settings->limits.arena_bytes;
+}
+
+static const struct job_type settling = {
+    .propose = propose_settling, .done = restore_limit, .is_urgent = true, .is_derived = true};
+
+void frame_timer_settle(struct executor *executor, struct subject *subject)
+{
+    int64_t now = executor_now(executor);
+    if (!subject->timer || due_frame(subject) > now)
+        return;
+    /* A busy subject gets its timer back when its jobs are done. */
+    if (subject->running) {
+        timers_set(&executor->state.timers, subject, NEVER);
+        return;
     }
-    arm(service);
+    struct job *job = job_new(executor, &settling, "clock", NULL, 0);
+    if (job)
+        job_submit(job, subject);
+    /* A job that has failed is tried again in the next frame. */
+    if (due_frame(subject) <= now)
+        timers_set(&executor->state.timers, subject, now + 1);
 }
 
-void frame_timer_advance(struct service *service, int64_t frame)
+static void settle_some(struct executor *executor, size_t most)
+{
+    int64_t now = executor_now(executor);
+    struct subject *subject;
+    for (size_t settled = 0; settled < most && timers_first(&executor->state.timers, &subject) <= now; settled++) {
+        if (due_frame(subject) > now)
+            frame_timer_set(executor, subject);
+        else
+            frame_timer_settle(executor, subject);
+    }
+    arm(executor);
+}
+
+void frame_timer_settle_all(struct executor *executor)
+{
+    settle_some(executor, SIZE_MAX);
+}
+
+void frame_timer_advance(struct executor *executor, int64_t frame)
 {
     do {
-        int64_t due = table_first_timer(&service->table, &(struct entry *){0});
-        service->clock.added_frames = MAX(service->clock.added_frames, MIN(due, frame));
-        frame_timer_catch_up(service);
-    } while (service->clock.added_frames < frame);
+        int64_t due = timers_first(&executor->state.timers, &(struct subject *){0});
+        executor->clock.added_frames = MAX(executor->clock.added_frames, MIN(due, frame));
+        frame_timer_settle_all(executor);
+    } while (executor->clock.added_frames < frame);
 }
 
 static void on_timer(evutil_socket_t unused, short what, void *arg)
 {
     (void)unused, (void)what;
-    struct service *service = arg;
-    service->executor.timer_frame = NEVER;
-    frame_timer_catch_up(service);
+    struct executor *executor = arg;
+    executor->timer_frame = NEVER;
+    settle_some(executor, SUBJECTS_A_TURN);
 }
 
-bool frame_timer_start(struct service *service)
+bool frame_timer_start(struct executor *executor)
 {
-    service->executor.timer_frame = NEVER;
-    service->executor.frame_timer = evtimer_new(service->base, on_timer, service);
-    return service->executor.frame_timer != NULL;
+    executor->timer_frame = NEVER;
+    executor->frame_timer = evtimer_new(executor->base, on_timer, executor);
+    return executor->frame_timer != NULL;
 }

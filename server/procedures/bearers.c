@@ -4,17 +4,16 @@
  */
 #include <string.h>
 
-#include "server/procedures/steps.h"
+#include "server/procedures/context_edit.h"
 
 static bool same_purpose(const struct bearer *a, const struct bearer *b)
 {
     return a->for_tfci2 == b->for_tfci2 && a->node_b == b->node_b && a->group == b->group && a->dch == b->dch;
 }
 
-static bool asks_new_bearer(const struct request *request, const struct radio_config *config,
+static bool asks_new_bearer(const struct radio_change *change, const struct radio_config *config,
                             const struct bearer *bearer)
 {
-    const struct radio_change *change = &request->change;
     if (bearer->for_tfci2)
         return change->tfci2_bearer == TFCI2_BEARER_REPLACE;
     /* A Node B is asked only for what changes the configuration, and so keeps its bearers. */
@@ -29,13 +28,13 @@ static bool asks_new_bearer(const struct request *request, const struct radio_co
 }
 
 /* Every bearer starts out as leaving. One that is needed again is kept, unless a new one is asked for. */
-static void need(struct attempt *attempt, const struct radio_config *config, struct bearer needed)
+static void need(struct context *draft, const struct radio_config *config, const struct radio_change *change,
+                 struct bearer needed)
 {
-    struct context *draft = attempt->draft;
     for (struct bearer *bearer = draft->bearers; bearer < draft->bearers + draft->bearer_count; bearer++) {
         if (!same_purpose(bearer, &needed))
             continue;
-        if (bearer->life == BEARER_LEAVING && !asks_new_bearer(attempt->request, config, bearer))
+        if (bearer->life == BEARER_LEAVING && !asks_new_bearer(change, config, bearer))
             bearer->life = BEARER_CURRENT;
         if (bearer->life != BEARER_LEAVING)
             return;
@@ -45,11 +44,12 @@ static void need(struct attempt *attempt, const struct radio_config *config, str
     draft->bearers[draft->bearer_count++] = needed;
 }
 
-struct fault plan_bearers(struct attempt *attempt, const struct radio_config *config)
+struct fault bearers_prepare(struct context_edit *edit, const struct radio_config *config,
+                             const struct radio_change *change)
 {
-    struct context *draft = attempt->draft;
+    struct context *draft = edit->draft;
     size_t most = draft->bearer_count + 2 * draft->link_count * config->dchs.count + 1;
-    struct bearer *bearers = ARENA_ARRAY(attempt->arena, struct bearer, most);
+    struct bearer *bearers = ARENA_ARRAY(edit->arena, struct bearer, most);
     if (!bearers)
         return OUT_OF_MEMORY;
     draft->bearers = memcpy(bearers, draft->bearers, draft->bearer_count * sizeof *bearers);
@@ -60,13 +60,13 @@ struct fault plan_bearers(struct attempt *attempt, const struct radio_config *co
         for (size_t i = 0; i < config->dchs.count; i++) {
             const struct dch *dch = &config->dchs.items[i];
             if (dch->id == dch->group)
-                need(attempt, config, (struct bearer){.group = link->group, .dch = dch->id});
+                need(draft, config, change, (struct bearer){.group = link->group, .dch = dch->id});
             if (dch->id == dch->group && link->node_b)
-                need(attempt, config, (struct bearer){.node_b = link->node_b, .dch = dch->id});
+                need(draft, config, change, (struct bearer){.node_b = link->node_b, .dch = dch->id});
         }
     }
     if (config->has_tfci2_bearer)
-        need(attempt, config, (struct bearer){.for_tfci2 = true});
+        need(draft, config, change, (struct bearer){.for_tfci2 = true});
     return NO_FAULT;
 }
 
@@ -82,12 +82,12 @@ static void end_transition(struct context *draft, enum bearer_life dropped)
     draft->bearer_count = kept;
 }
 
-void switch_bearers(struct context *draft)
+void bearers_switch(struct context *draft)
 {
     end_transition(draft, BEARER_LEAVING);
 }
 
-void unplan_bearers(struct context *draft)
+void bearers_cancel(struct context *draft)
 {
     end_transition(draft, BEARER_ARRIVING);
 }
@@ -100,7 +100,7 @@ static bool is_used(const struct context *context, const struct bearer *bearer)
     return false;
 }
 
-void drop_unused_bearers(struct context *draft)
+void bearers_drop_unused(struct context *draft)
 {
     size_t kept = 0;
     for (size_t i = 0; i < draft->bearer_count; i++)

@@ -4,16 +4,18 @@
  */
 #pragma once
 
-#include "net/sctp/stack.h"
-#include "server/service.h"
+#include "server/drift/drift.h"
+#include "server/signalling/signalling.h"
 
-/* While the state file is read, and then once it is open. Both fail only for memory. */
-bool orphans_add(struct service *service, const struct context *context);
-bool orphans_start(struct service *service);
-size_t orphans_count(const struct service *service);
+struct orphans;
+
+/* These three fail only for memory. Add them while the state file is read, and start once it is open. */
+struct orphans *orphans_new(struct signalling *signalling, struct drift *drift);
+bool orphans_add(struct orphans *orphans, const struct context *context);
+/* From then on, each Iur association gets RESET REQUESTs for those that came from its host, as fast as it takes them.
+ */
+bool orphans_start(struct orphans *orphans);
+
+size_t orphans_count(const struct orphans *orphans);
 /* Takes NULL. */
 void orphans_free(struct orphans *orphans);
-
-/* Sends RESET REQUESTs for those that came from this peer's host, as fast as the peer takes them. */
-void orphans_tell(struct service *service, const struct sctp_peer *peer);
-void orphans_confirm(struct service *service, uint64_t association, uint16_t transaction);

@@ -3,24 +3,23 @@
 #include <stdlib.h>
 
 #include "base/log.h"
-#include "server/drift/drift.h"
-#include "server/recovery/orphans.h"
-#include "server/store/store.h"
 
 struct restoring {
-    struct service *service;
+    struct executor *executor;
+    struct drift *drift;
+    struct orphans *orphans;
     struct node_record node;
     uint32_t stray_links[UINT16_MAX + 1]; /* by cell: links in one that the config no longer serves here */
 };
 
 /* The link matters more than its port, so it comes back even if the port is taken. */
-static void reopen_bearers(struct service *service, struct context *draft)
+static void reopen_bearers(struct executor *executor, struct context *draft)
 {
     for (size_t i = 0; i < draft->bearer_count; i++) {
         struct bearer *bearer = &draft->bearers[i];
         struct error error = {"fp.enabled is false"};
         if (!bearer->port ||
-            (service->bearer_ports && fp_ports_reopen(service->bearer_ports, bearer->port, draft->id, &error)))
+            (executor->bearer_ports && fp_ports_reopen(executor->bearer_ports, bearer->port, draft->id, &error)))
             continue;
         log_warning(&(struct log_scope){.context = draft->id}, "bearer port %u is not restored: %s", bearer->port,
                     error.text);
@@ -32,7 +31,7 @@ static void count_stray_links(struct restoring *restoring, const struct context 
 {
     for (const struct link *link = context->links; link < context->links + context->link_count; link++) {
         struct cell cell;
-        if (!cells_find(&restoring->service->settings->cells, link->cell, &cell) || cell.node_b)
+        if (!cell_table_find(&restoring->executor->state.cells, link->cell, &cell) || cell.node_b)
             restoring->stray_links[link->cell]++;
     }
 }
@@ -59,68 +58,68 @@ static bool restore_holding(const struct holding *holding, void *arg, struct err
 {
     (void)error;
     const struct restoring *restoring = arg;
-    drift_restore_holding(restoring->service, holding);
+    drift_restore_holding(restoring->drift, holding);
     return true;
 }
 
 static bool restore_context(struct context *draft, bool had_node_bs, void *arg, struct error *error)
 {
     struct restoring *restoring = arg;
-    struct service *service = restoring->service;
-    arena_reset(&service->scratch);
+    struct executor *executor = restoring->executor;
     if (had_node_bs || draft->serving_rnc.host_size)
-        return orphans_add(service, draft) || FAIL(error, "out of memory");
+        return orphans_add(restoring->orphans, draft) || FAIL(error, "out of memory");
 
-    reopen_bearers(service, draft);
+    reopen_bearers(executor, draft);
     count_stray_links(restoring, draft);
-    struct entry *entry =
-        table_add_at(&service->table, draft->id, (struct entry_keys){draft->protocol, draft->rnc, draft->peer_context});
-    struct context *frozen = entry ? context_freeze(draft, &service->pool) : NULL;
+    struct subject *subject = state_add_context(
+        &executor->state, draft->id, (struct context_keys){draft->protocol, draft->rnc, draft->peer_context});
+    struct context *frozen = subject ? context_freeze(draft, &executor->state.pool) : NULL;
     if (!frozen)
         return FAIL(error, "out of memory");
-    apply_context(service, entry, frozen, "restart");
-    table_set_timer(&service->table, entry, next_change(frozen));
+    executor_replace(executor, subject, frozen, "restart", false);
+    timers_set(&executor->state.timers, subject, timeline_next_change(frozen));
     return true;
 }
 
 static struct node_record get_node(void *arg)
 {
-    const struct service *service = arg;
-    return (struct node_record){.last_context = service->table.last_id, .frame = service_now(service)};
+    const struct executor *executor = arg;
+    return (struct node_record){.last_context = executor->state.contexts.last_id, .frame = executor_now(executor)};
 }
 
-bool restore_state(struct service *service, struct error *error)
+bool restore_state(struct executor *executor, struct drift *drift, struct orphans *orphans, struct error *error)
 {
-    const struct settings *settings = service->settings;
+    const struct settings *settings = executor->settings;
     struct restoring *restoring = calloc(1, sizeof *restoring);
     if (!restoring)
         return FAIL(error, "out of memory");
-    restoring->service = service;
-    const struct store_options options = {.base = service->base,
+    restoring->executor = executor;
+    restoring->drift = drift;
+    restoring->orphans = orphans;
+    const struct store_options options = {.base = executor->base,
                                           .path = settings->state.path,
                                           .max_bytes = settings->state.max_bytes,
                                           .cells = &settings->cells,
                                           .get_node = get_node,
-                                          .arg = service};
+                                          .arg = executor};
     const struct store_visitor visitor = {
         .node = restore_node, .holding = restore_holding, .context = restore_context, .arg = restoring};
-    service->store = store_open(&options, &visitor, error);
-    if (service->store)
+    executor->store = store_open(&options, &visitor, error);
+    if (executor->store)
         warn_of_stray_links(restoring);
     struct node_record node = restoring->node;
     free(restoring);
-    if (!service->store)
+    if (!executor->store)
         return false;
-    service->table.last_id = node.last_context;
-    service->clock = clock_start(settings->clock == MANUAL_CLOCK, node.frame);
-    service->reported_ns_ahead = clock_ns_ahead_of_host(&service->clock);
-    if (service->clock.added_frames && !service->clock.manual)
+    executor->state.contexts.last_id = node.last_context;
+    executor->clock = clock_start(settings->clock == MANUAL_CLOCK, node.frame);
+    if (executor->clock.added_frames && !executor->clock.manual)
         log_warning(
             NULL,
             "the host's time is behind the last stored frame: our frames run %.2f s ahead of it, with the same CFNs",
-            (double)service->reported_ns_ahead / 1e9);
-    log_info(NULL, "restored %zu contexts from %s; released %zu that cannot go on", service->table.count,
-             settings->state.path, orphans_count(service));
-    frame_timer_catch_up(service);
-    return orphans_start(service) || FAIL(error, "out of memory");
+            (double)clock_ns_ahead_of_host(&executor->clock) / 1e9);
+    log_info(NULL, "restored %zu contexts from %s; released %zu that cannot go on", executor->state.contexts.count,
+             settings->state.path, orphans_count(orphans));
+    frame_timer_settle_all(executor);
+    return orphans_start(orphans) || FAIL(error, "out of memory");
 }

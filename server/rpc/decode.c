@@ -59,13 +59,13 @@ static bool add_branch(struct decoding *decoding, const Tfci__V1__Branch *branch
         source->target.omits_tfci2 = some(branch->omits_tfci2);
         return target_prepare(rpc, &source->target);
     }
-    struct entry *entry;
+    struct subject *subject;
     const struct link *link;
-    if (!first->entry)
+    if (!first->subject)
         return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "a branch can name a link only if the request does");
-    if (!rpc_find_link(rpc, branch->link, &entry, &link))
+    if (!rpc_find_link(rpc, branch->link, &subject, &link))
         return false;
-    uint64_t frame = nearest_frame(link, link_cfn(first->state.link, first->state.frame), first->state.frame);
+    uint64_t frame = link_nearest_frame(link, link_cfn(first->state.link, first->state.frame), first->state.frame);
     struct target_request request = {branch->link, NULL, decoding->request->direction, first->cctrch_id, NULL, &frame};
     return target_open(rpc, &request, &source->target);
 }
@@ -94,7 +94,7 @@ static bool make_room(const struct decoding *decoding, size_t words)
 {
     const struct rpc *rpc = decoding->rpc;
     Tfci__V1__DecodeResponse *response = decoding->response;
-    struct buffer *columns = &rpc->service->columns;
+    struct buffer *columns = &rpc->api->columns;
     buffer_clear(columns);
     uint32_t *cells = (uint32_t *)buffer_extend(columns, COLUMNS * words * sizeof(uint32_t));
     if (!cells)
@@ -165,14 +165,14 @@ static bool decode_words(struct decoding *decoding, size_t count)
 static void add_frame(const struct decoding *decoding)
 {
     Tfci__V1__DecodeResponse *response = decoding->response;
-    response->frames[response->n_frames++] = frame_view(&decoding->sources[0]->target, decoding->rpc->arena);
+    response->frames[response->n_frames++] = view_of_frame(&decoding->sources[0]->target, decoding->rpc->arena);
 }
 
 static bool decode_one_frame(struct decoding *decoding)
 {
     const struct source *first = decoding->sources[0];
     size_t words = first->size / tfci_length(&first->target.coder);
-    decoding->wants_meanings = first->target.entry && (words == 1 || decoding->request->with_meanings);
+    decoding->wants_meanings = first->target.subject && (words == 1 || decoding->request->with_meanings);
     if (decoding->wants_meanings && words > MAX_MEANINGS)
         return REFUSE(decoding->rpc, GRPC_RESOURCE_EXHAUSTED, "with_meanings takes at most %d words", MAX_MEANINGS);
     if (!make_room(decoding, words))
@@ -188,7 +188,7 @@ static bool decode_consecutive_frames(struct decoding *decoding)
 {
     const struct source *first = decoding->sources[0];
     decoding->wants_meanings =
-        first->target.entry && (decoding->request->with_meanings || first->size == tfci_length(&first->target.coder));
+        first->target.subject && (decoding->request->with_meanings || first->size == tfci_length(&first->target.coder));
     if (!make_room(decoding, MIN(first->size / SHORTEST_WORD + 1, MAX_CONSECUTIVE_FRAMES)))
         return false;
     while (first->used < first->size) {
@@ -217,22 +217,22 @@ static bool decode(const struct rpc *rpc, const Tfci__V1__DecodeRequest *request
             return refuse_length(&decoding, decoding.sources[i]);
     response->n_tfci = response->n_metric = response->n_margin = decoding.words;
     response->n_tfci2 = response->n_margin2 = decoding.is_split ? decoding.words : 0;
-    rpc->service->statistics.words_decoded += decoding.words;
+    rpc->api->executor->statistics.words_decoded += decoding.words;
     return rpc_has_memory(rpc);
 }
 
-void rpc_decode(struct grpc_call call, const void *request, void *service)
+void rpc_decode(struct grpc_call handle, const void *request, void *api)
 {
-    struct rpc rpc = rpc_begin(call, service);
+    struct rpc rpc = rpc_begin(handle, api);
     Tfci__V1__DecodeResponse response = TFCI__V1__DECODE_RESPONSE__INIT;
     if (decode(&rpc, request, &response))
-        grpc_reply(call, &response);
+        grpc_reply(handle, &response);
 }
 
-void rpc_decode_stream(struct grpc_call call, const void *request, void *service)
+void rpc_decode_stream(struct grpc_call handle, const void *request, void *api)
 {
-    struct rpc rpc = rpc_begin(call, service);
+    struct rpc rpc = rpc_begin(handle, api);
     Tfci__V1__DecodeResponse response = TFCI__V1__DECODE_RESPONSE__INIT;
     if (decode(&rpc, request, &response))
-        grpc_send(call, &response);
+        grpc_send(handle, &response);
 }

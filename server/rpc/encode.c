@@ -26,7 +26,7 @@ static bool collect_tfis(const struct rpc *rpc, const struct target *target, con
 static bool tfci_from_formats(const struct rpc *rpc, const struct target *target, const Tfci__V1__Value *value,
                               uint32_t *tfci)
 {
-    if (!target->entry || PB_HAS(value, tfci))
+    if (!target->subject || PB_HAS(value, tfci))
         return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "transport_formats are for a link, and stand in place of tfci");
     const struct dch *dchs[MAX_DCHS];
     uint32_t tfis[MAX_DCHS], ctfc;
@@ -56,10 +56,10 @@ static bool resolve(const struct rpc *rpc, const struct target *target, const Tf
     if (!format->tfci2_bits)
         return !resolved->tfci2 || REFUSE(rpc, GRPC_INVALID_ARGUMENT, "a TFCI2 is given, but the TFCI is not split");
 
-    bool is_signalled = target->entry && !PB_HAS(value, tfci2) && !format->tfci2_dtx;
+    bool is_signalled = target->subject && !PB_HAS(value, tfci2) && !format->tfci2_dtx;
     if (is_signalled)
         resolved->tfci2 =
-            value_or(signalled_tfci2(target->entry->user_plane, target->state.link, target->state.frame), 0);
+            value_or(user_plane_tfci2(target->subject->user_plane, target->state.link, target->state.frame), 0);
     return resolved->tfci2 < format->count2 ||
            REFUSE(rpc, is_signalled ? GRPC_FAILED_PRECONDITION : GRPC_INVALID_ARGUMENT,
                   "TFCI2 %u%s is not allowed: the DSCH's TFCS has 0 to %u", resolved->tfci2,
@@ -76,7 +76,7 @@ static void add_word(const struct rpc *rpc, const struct target *target, struct 
     for (size_t i = 0; i < length; i++)
         word[i] = "01x"[(uint8_t)word[i]];
 
-    Tfci__V1__Value *sent = target->entry ? PB_NEW(rpc->arena, value) : NULL;
+    Tfci__V1__Value *sent = target->subject ? PB_NEW(rpc->arena, value) : NULL;
     if (!sent)
         return;
     PB_SET(sent, tfci, value.tfci);
@@ -87,9 +87,9 @@ static void add_word(const struct rpc *rpc, const struct target *target, struct 
 
 static void add_frame(const struct rpc *rpc, const struct target *target, Tfci__V1__EncodeResponse *response)
 {
-    Tfci__V1__Frame *frame = response->frames[response->n_frames++] = frame_view(target, rpc->arena);
-    if (frame && target->entry && target->direction == DOWNLINK)
-        frame->power = power_view(&target->state, rpc->arena);
+    Tfci__V1__Frame *frame = response->frames[response->n_frames++] = view_of_frame(target, rpc->arena);
+    if (frame && target->subject && target->direction == DOWNLINK)
+        frame->power = view_of_power(&target->state, rpc->arena);
 }
 
 static bool encode(const struct rpc *rpc, const Tfci__V1__EncodeRequest *request, Tfci__V1__EncodeResponse *response)
@@ -115,22 +115,22 @@ static bool encode(const struct rpc *rpc, const Tfci__V1__EncodeRequest *request
             add_frame(rpc, &target, response);
         add_word(rpc, &target, value, response);
     }
-    rpc->service->statistics.words_encoded += response->n_words;
+    rpc->api->executor->statistics.words_encoded += response->n_words;
     return rpc_has_memory(rpc);
 }
 
-void rpc_encode(struct grpc_call call, const void *request, void *service)
+void rpc_encode(struct grpc_call handle, const void *request, void *api)
 {
-    struct rpc rpc = rpc_begin(call, service);
+    struct rpc rpc = rpc_begin(handle, api);
     Tfci__V1__EncodeResponse response = TFCI__V1__ENCODE_RESPONSE__INIT;
     if (encode(&rpc, request, &response))
-        grpc_reply(call, &response);
+        grpc_reply(handle, &response);
 }
 
-void rpc_encode_stream(struct grpc_call call, const void *request, void *service)
+void rpc_encode_stream(struct grpc_call handle, const void *request, void *api)
 {
-    struct rpc rpc = rpc_begin(call, service);
+    struct rpc rpc = rpc_begin(handle, api);
     Tfci__V1__EncodeResponse response = TFCI__V1__ENCODE_RESPONSE__INIT;
     if (encode(&rpc, request, &response))
-        grpc_send(call, &response);
+        grpc_send(handle, &response);
 }

@@ -1,33 +1,34 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "server/executor/executor.h"
 #include "server/rpc/rpc.h"
 #include "server/rpc/views.h"
 
-/* A page ends after this many contexts even if few matched, so that one call never holds up the loop. */
+/* A page ends after this many contexts even if few matched, so that one RPC never holds up the loop. */
 enum { DEFAULT_PAGE = 100, LARGEST_PAGE = 1000, CONTEXTS_A_PAGE = 65536, RLS = MAX_RL + 1 };
 
 static void reply_with_link(const struct rpc *rpc, const struct context *context, const struct link *link,
                             int64_t frame)
 {
     struct link_state state = link_state_at(context, link, frame);
-    const Tfci__V1__Link *view = link_view(rpc->service, &state, rpc->arena);
+    const Tfci__V1__Link *view = view_of_link(rpc->api, &state, rpc->arena);
     if (rpc_has_memory(rpc))
-        grpc_reply(rpc->call, view);
+        grpc_reply(rpc->handle, view);
 }
 
-void rpc_get_link(struct grpc_call call, const void *message, void *service)
+void rpc_get_link(struct grpc_call handle, const void *message, void *api)
 {
     const Tfci__V1__GetLinkRequest *request = message;
-    frame_timer_catch_up(service);
-    struct rpc rpc = rpc_begin(call, service);
-    struct entry *entry;
+    struct rpc rpc = rpc_begin(handle, api);
+    struct subject *subject;
     const struct link *link;
     int64_t frame;
-    if (rpc_find_link(&rpc, request->link, &entry, &link) &&
-        rpc_find_frame(&rpc, entry->context, link, WHEN(request, GET_LINK), &frame))
-        reply_with_link(&rpc, entry->context, link, frame);
+    subject = request->link ? executor_find_context(rpc.api->executor, request->link->context) : NULL;
+    if (subject)
+        frame_timer_settle(rpc.api->executor, subject);
+    if (rpc_find_link(&rpc, request->link, &subject, &link) &&
+        rpc_find_frame(&rpc, subject->context, link, WHEN(request, GET_LINK), &frame))
+        reply_with_link(&rpc, subject->context, link, frame);
 }
 
 /* A place in the list is CONTEXT * 32 + RL. Returns that of the next page, or 0. */
@@ -35,34 +36,34 @@ static int64_t fill_page(const struct rpc *rpc, const Tfci__V1__LinkFilter *filt
                          Tfci__V1__ListLinksResponse *page)
 {
     bool one_context = filter && PB_HAS(filter, context);
-    const struct table *table = &rpc->service->table;
-    const struct entry *entry = one_context ? table_find(table, filter->context) : table_from(table, start / RLS);
-    int64_t now = service_now(rpc->service);
-    for (size_t seen = 0; entry; entry = one_context ? NULL : table_from(table, entry->id + 1)) {
-        int64_t first_place = (int64_t)entry->id * RLS;
+    const struct table *table = &rpc->api->executor->state.contexts;
+    struct subject *subject = one_context ? table_find(table, filter->context) : table_from(table, start / RLS);
+    int64_t now = executor_now(rpc->api->executor);
+    for (size_t seen = 0; subject; subject = one_context ? NULL : table_from(table, subject->id + 1)) {
+        int64_t first_place = (int64_t)subject->id * RLS;
         if (seen++ == CONTEXTS_A_PAGE)
             return first_place;
-        for (size_t i = 0; context_matches(entry->context, filter) && i < entry->context->link_count; i++) {
-            struct link_state state = link_state_at(entry->context, &entry->context->links[i], now);
-            if (first_place + state.link->rl < start || !link_matches(&state, filter))
+        frame_timer_settle(rpc->api->executor, subject);
+        for (size_t i = 0; filter_matches_context(subject->context, filter) && i < subject->context->link_count; i++) {
+            struct link_state state = link_state_at(subject->context, &subject->context->links[i], now);
+            if (first_place + state.link->rl < start || !filter_matches_link(&state, filter))
                 continue;
             if (page->n_links == size)
                 return first_place + state.link->rl;
-            page->links[page->n_links++] = link_view(rpc->service, &state, rpc->arena);
+            page->links[page->n_links++] = view_of_link(rpc->api, &state, rpc->arena);
         }
     }
     return 0;
 }
 
-void rpc_list_links(struct grpc_call call, const void *message, void *service)
+void rpc_list_links(struct grpc_call handle, const void *message, void *api)
 {
     const Tfci__V1__ListLinksRequest *request = message;
-    frame_timer_catch_up(service);
-    struct rpc rpc = rpc_begin(call, service);
+    struct rpc rpc = rpc_begin(handle, api);
     int64_t start = 0;
     if (*request->page_token &&
         !text_to_integer(request->page_token, 0, (MAX_CONTEXT_ID + 1) * RLS, &start, &(struct error){0})) {
-        grpc_fail(call, GRPC_INVALID_ARGUMENT, "page_token is not one that ListLinks gave");
+        grpc_fail(handle, GRPC_INVALID_ARGUMENT, "page_token is not one that ListLinks gave");
         return;
     }
     size_t size = request->page_size ? MIN(request->page_size, LARGEST_PAGE) : DEFAULT_PAGE;
@@ -72,27 +73,37 @@ void rpc_list_links(struct grpc_call call, const void *message, void *service)
     if (next)
         page.next_page_token = arena_printf(rpc.arena, "%lld", (long long)next);
     if (rpc_has_memory(&rpc))
-        grpc_reply(call, &page);
+        grpc_reply(handle, &page);
 }
 
-struct ssdt_call {
+struct ssdt_rpc {
+    struct api *api;
+    struct grpc_call handle;
     struct ssdt_report report;
     uint8_t rl;
 };
 
+static struct proposal propose_ssdt(struct job *job)
+{
+    const struct ssdt_rpc *ssdt = job->data;
+    return power_propose_ssdt(job_context(job), &ssdt->report, &job->view);
+}
+
 static void on_ssdt_done(struct job *job)
 {
-    struct rpc rpc = rpc_begin(job->origin.call, job->service);
-    const struct ssdt_call *call = CONTAINER_OF(job->ssdt, struct ssdt_call, report);
+    const struct ssdt_rpc *ssdt = job->data;
+    struct rpc rpc = rpc_begin(ssdt->handle, ssdt->api);
     const struct context *context = job_context(job);
-    const struct link *link = context_link(context, call->rl);
+    const struct link *link = context_link(context, ssdt->rl);
     if (!link)
-        grpc_fail(rpc.call, GRPC_NOT_FOUND, "the link has ended");
+        grpc_fail(rpc.handle, GRPC_NOT_FOUND, "the link has ended");
     else if (job->proposal.fault.cause)
-        grpc_fail(rpc.call, GRPC_RESOURCE_EXHAUSTED, "%s", job->proposal.fault.reason);
+        grpc_fail(rpc.handle, GRPC_RESOURCE_EXHAUSTED, "%s", job->proposal.fault.reason);
     else
-        reply_with_link(&rpc, context, link, MAX(call->report.frame, context->horizon));
+        reply_with_link(&rpc, context, link, MAX(ssdt->report.frame, context->horizon));
 }
+
+static const struct job_type ssdt_job = {.propose = propose_ssdt, .done = on_ssdt_done};
 
 static bool count_commands(const struct rpc *rpc, const Tfci__V1__ReportSsdtRequest *request,
                            struct ssdt_report *report)
@@ -105,31 +116,21 @@ static bool count_commands(const struct rpc *rpc, const Tfci__V1__ReportSsdtRequ
             return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "SSDT command %zu is not a letter from a to h", i + 1);
         report->commands[id]++;
     }
-    return report->frame <= service_now(rpc->service) + CFN_CYCLE ||
+    return report->frame <= executor_now(rpc->api->executor) + CFN_CYCLE ||
            REFUSE(rpc, GRPC_OUT_OF_RANGE, "SSDT commands can be for at most %d frames ahead", CFN_CYCLE);
 }
 
-void rpc_report_ssdt(struct grpc_call call, const void *message, void *service)
+void rpc_report_ssdt(struct grpc_call handle, const void *message, void *api)
 {
     const Tfci__V1__ReportSsdtRequest *request = message;
-    struct rpc rpc = rpc_begin(call, service);
-    struct entry *entry;
+    struct rpc rpc = rpc_begin(handle, api);
+    struct subject *subject;
     const struct link *link;
     struct ssdt_report report = {0};
-    if (!rpc_find_link(&rpc, request->link, &entry, &link) ||
-        !rpc_find_frame(&rpc, entry->context, link, WHEN(request, REPORT_SSDT), &report.frame) ||
+    if (!rpc_find_link(&rpc, request->link, &subject, &link) ||
+        !rpc_find_frame(&rpc, subject->context, link, WHEN(request, REPORT_SSDT), &report.frame) ||
         !count_commands(&rpc, request, &report))
         return;
-    struct job *job = job_new(service, JOB_SSDT, NULL);
-    struct ssdt_call *kept = job ? arena_copy(&job->arena, &(struct ssdt_call){report, link->rl}, sizeof *kept) : NULL;
-    if (!kept) {
-        if (job)
-            job_end(job, OUT_OF_MEMORY);
-        grpc_fail(call, GRPC_RESOURCE_EXHAUSTED, "out of memory");
-        return;
-    }
-    job->done = on_ssdt_done;
-    job->origin.call = call;
-    job->ssdt = &kept->report;
-    job_submit(job, entry);
+    struct ssdt_rpc ssdt = {api, handle, report, link->rl};
+    rpc_submit(&rpc, job_new(rpc.api->executor, &ssdt_job, "ssdt", &ssdt, sizeof ssdt), subject);
 }

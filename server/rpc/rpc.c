@@ -1,8 +1,13 @@
 #include "server/rpc/rpc.h"
 
 #include <inttypes.h>
+#include <stdio.h>
+#include <sys/random.h>
 
 #include "server/rpc/watch.h"
+
+/* The largest reply: a full batch of Encode, or a full page of the largest links. */
+enum { SCRATCH_LIMIT = 64 << 20 };
 
 const struct grpc_method rpc_methods[] = {
     {&tfci__v1__codec__descriptor, "Encode", .request = rpc_encode},
@@ -25,14 +30,14 @@ _Static_assert(COUNT_OF(rpc_methods) <= MAX_RPC_METHODS, "each method has its co
 
 static void observe(const struct grpc_method *method, enum grpc_code code, double seconds, void *arg)
 {
-    struct statistics *statistics = &((struct service *)arg)->statistics;
+    struct statistics *statistics = &((struct api *)arg)->executor->statistics;
     statistics->calls[method - rpc_methods][code]++;
     latencies_add(&statistics->call_latencies[method - rpc_methods], seconds);
 }
 
-bool rpc_start(struct service *service, struct error *error)
+static bool start_server(struct api *api, struct error *error)
 {
-    const struct settings *settings = service->settings;
+    const struct settings *settings = api->executor->settings;
     struct grpc_server_settings grpc = grpc_server_default_settings();
     grpc.listen = settings->grpc.listen.address;
     grpc.tls_certificate = settings->grpc.tls_certificate;
@@ -46,17 +51,39 @@ bool rpc_start(struct service *service, struct error *error)
     grpc.idle_timeout_ms = settings->limits.grpc_idle_ms;
     grpc.methods = rpc_methods;
     grpc.method_count = rpc_method_count;
-    grpc.arg = service;
+    grpc.arg = api;
     grpc.descriptor_set = api_descriptor_set().data;
     grpc.descriptor_set_size = api_descriptor_set().size;
     grpc.observe = observe;
-    service->grpc = grpc_server_new(service->base, &grpc, error);
-    return service->grpc || FAIL_AT(error, "grpc");
+    api->grpc = grpc_server_new(api->executor->base, &grpc, error);
+    return api->grpc || FAIL_AT(error, "grpc");
 }
 
-struct rpc rpc_begin(struct grpc_call call, void *service)
+bool api_start(struct api *api, struct error *error)
 {
-    struct rpc rpc = {service, call, &((struct service *)service)->scratch};
+    uint64_t random[2];
+    if (getrandom(random, sizeof random, 0) != sizeof random)
+        return FAIL(error, "the host gives no random numbers");
+    snprintf(api->boot_id, sizeof api->boot_id, "%016" PRIx64 "%016" PRIx64, random[0], random[1]);
+    api->cpu = tfci_cpu();
+    api->started_ns = monotonic_ns();
+    api->scratch.limit = SCRATCH_LIMIT;
+    api->columns.limit = 8 * (size_t)api->executor->settings->limits.grpc_message_bytes;
+    api->subscriber = (struct subscriber){SUBJECT_CONTEXT, watchers_notify, .arg = api};
+    executor_subscribe(api->executor, &api->subscriber);
+    return start_server(api, error);
+}
+
+void api_stop(struct api *api)
+{
+    grpc_server_free(api->grpc);
+    arena_free(&api->scratch);
+    buffer_free(&api->columns);
+}
+
+struct rpc rpc_begin(struct grpc_call handle, void *api)
+{
+    struct rpc rpc = {api, handle, &((struct api *)api)->scratch};
     arena_reset(rpc.arena);
     return rpc;
 }
@@ -67,12 +94,37 @@ bool rpc_has_memory(const struct rpc *rpc)
            REFUSE(rpc, GRPC_RESOURCE_EXHAUSTED, "the reply is too large; ask for less at once");
 }
 
-bool rpc_find_link(const struct rpc *rpc, const Tfci__V1__LinkId *id, struct entry **entry, const struct link **link)
+enum grpc_code rpc_code_of(enum cause cause)
+{
+    switch (cause) {
+    case CAUSE_UNKNOWN_CONTEXT:
+    case CAUSE_UNKNOWN_CELL:
+        return GRPC_NOT_FOUND;
+    case CAUSE_CONTROL_OVERLOAD:
+    case CAUSE_HARDWARE_FAILURE:
+        return GRPC_RESOURCE_EXHAUSTED;
+    case CAUSE_OM_INTERVENTION:
+        return GRPC_UNAVAILABLE;
+    default:
+        return GRPC_INVALID_ARGUMENT;
+    }
+}
+
+void rpc_submit(const struct rpc *rpc, struct job *job, struct subject *subject)
+{
+    if (job)
+        job_submit(job, subject);
+    else
+        grpc_fail(rpc->handle, GRPC_RESOURCE_EXHAUSTED, "out of memory");
+}
+
+bool rpc_find_link(const struct rpc *rpc, const Tfci__V1__LinkId *id, struct subject **subject,
+                   const struct link **link)
 {
     if (!id || !PB_HAS(id, context) || !PB_HAS(id, rl))
         return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "a link needs both its context and its rl");
-    *entry = table_find(&rpc->service->table, id->context);
-    *link = *entry ? context_link((*entry)->context, id->rl) : NULL;
+    *subject = executor_find_context(rpc->api->executor, id->context);
+    *link = *subject ? context_link((*subject)->context, id->rl) : NULL;
     return *link || REFUSE(rpc, GRPC_NOT_FOUND, "there is no link %u:%u", id->context, id->rl);
 }
 
@@ -83,8 +135,8 @@ bool rpc_find_frame(const struct rpc *rpc, const struct context *context, const 
         return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "a CFN is 0 to 255, not %u", *cfn);
     if (frame && *frame > LAST_FRAME)
         return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "a frame is at most %" PRId64, LAST_FRAME);
-    int64_t now = service_now(rpc->service), oldest = oldest_frame(context, now);
-    *found = cfn ? nearest_frame(link, *cfn, now) : frame ? (int64_t)*frame : now;
+    int64_t now = executor_now(rpc->api->executor), oldest = timeline_oldest_frame(context, now);
+    *found = cfn ? link_nearest_frame(link, *cfn, now) : frame ? (int64_t)*frame : now;
     return *found >= oldest ||
            REFUSE(rpc, GRPC_OUT_OF_RANGE,
                   "frame %" PRId64 " is older than the link's history, which starts at %" PRId64, *found, oldest);

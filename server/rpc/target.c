@@ -8,9 +8,9 @@
 bool target_prepare(const struct rpc *rpc, struct target *target)
 {
     target->format.tfci2_dtx = value_or(target->omits_tfci2, (int32_t)target->format.tfci2_dtx);
-    struct last_coder *last = &rpc->service->last_coder;
+    struct last_coder *last = &rpc->api->last_coder;
     if (!last->exists || memcmp(&last->format, &target->format, sizeof last->format) != 0) {
-        enum tfci_status status = tfci_prepare_on(&last->coder, &target->format, rpc->service->cpu);
+        enum tfci_status status = tfci_prepare_on(&last->coder, &target->format, rpc->api->cpu);
         if (status)
             return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "format: %s", tfci_strerror(status));
         last->format = target->format;
@@ -22,7 +22,7 @@ bool target_prepare(const struct rpc *rpc, struct target *target)
 
 static bool enter_frame(const struct rpc *rpc, struct target *target, const struct link *link, int64_t frame)
 {
-    const struct context *context = target->entry->context;
+    const struct context *context = target->subject->context;
     const char *direction = direction_names[target->direction];
     target->state = link_state_at(context, link, frame);
     cctrch_list cctrchs = target->state.config->cctrchs[target->direction];
@@ -55,7 +55,7 @@ static bool open_format(const struct rpc *rpc, const struct target_request *requ
 
 bool target_open(const struct rpc *rpc, const struct target_request *request, struct target *target)
 {
-    target->entry = NULL;
+    target->subject = NULL;
     target->omits_tfci2 = (struct maybe){0};
     target->direction = request->direction == TFCI__V1__DIRECTION__UPLINK ? UPLINK : DOWNLINK;
     target->cctrch_id = request->cctrch;
@@ -66,29 +66,29 @@ bool target_open(const struct rpc *rpc, const struct target_request *request, st
     if (!request->link)
         return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "give a link or a format");
 
-    struct entry *entry;
+    struct subject *subject;
     const struct link *link;
     int64_t frame;
-    if (!rpc_find_link(rpc, request->link, &entry, &link) ||
-        !rpc_find_frame(rpc, entry->context, link, request->cfn, request->frame, &frame))
+    if (!rpc_find_link(rpc, request->link, &subject, &link) ||
+        !rpc_find_frame(rpc, subject->context, link, request->cfn, request->frame, &frame))
         return false;
-    target->entry = entry;
+    target->subject = subject;
     return enter_frame(rpc, target, link, frame);
 }
 
 bool target_next_frame(const struct rpc *rpc, struct target *target)
 {
-    return !target->entry || enter_frame(rpc, target, target->state.link, target->state.frame + 1);
+    return !target->subject || enter_frame(rpc, target, target->state.link, target->state.frame + 1);
 }
 
-Tfci__V1__Frame *frame_view(const struct target *target, struct arena *arena)
+Tfci__V1__Frame *view_of_frame(const struct target *target, struct arena *arena)
 {
     Tfci__V1__Frame *frame = PB_NEW(arena, frame);
     Tfci__V1__Format *view = PB_NEW(arena, format);
     if (!frame || !view)
         return NULL;
     const struct tfci_format *format = tfci_coder_format(&target->coder);
-    view->code = code_view(format->code);
+    view->code = view_of_code(format->code);
     view->bits = format->bits;
     view->tfci2_bits = format->tfci2_bits;
     view->count = format->count;
@@ -96,12 +96,12 @@ Tfci__V1__Frame *frame_view(const struct target *target, struct arena *arena)
     view->frame_bits = format->frame_bits;
     bool is_uplink = format->uplink || target->direction == UPLINK;
     view->direction = is_uplink ? TFCI__V1__DIRECTION__UPLINK : TFCI__V1__DIRECTION__DOWNLINK;
-    view->gap = gap_view(format->gap, arena);
+    view->gap = view_of_gap(format->gap, arena);
     view->repetition = (Tfci__V1__Repetition)format->repetition;
     view->omits_tfci2 = format->tfci2_dtx != 0;
     frame->format = view;
     frame->length = tfci_length(&target->coder);
-    if (target->entry) {
+    if (target->subject) {
         PB_SET(frame, frame, target->state.frame);
         PB_SET(frame, cfn, link_cfn(target->state.link, target->state.frame));
     }

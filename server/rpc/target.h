@@ -25,7 +25,7 @@ struct target_request {
         WHEN(request, NAME)})
 
 struct target {
-    const struct entry *entry; /* NULL for an explicit format */
+    const struct subject *subject; /* NULL for an explicit format */
     enum direction direction;
     struct maybe cctrch_id;
     struct maybe omits_tfci2; /* if present, it overrides what the link or the format says */
@@ -36,10 +36,10 @@ struct target {
     struct tfci_coder coder;
 };
 
-/* Each ends the call if it fails. */
+/* Each ends the RPC if it fails. */
 bool target_open(const struct rpc *rpc, const struct target_request *request, struct target *target);
 bool target_next_frame(const struct rpc *rpc, struct target *target);
 /* After a change to `omits_tfci2`. */
 bool target_prepare(const struct rpc *rpc, struct target *target);
 
-Tfci__V1__Frame *frame_view(const struct target *target, struct arena *arena);
+Tfci__V1__Frame *view_of_frame(const struct target *target, struct arena *arena);

@@ -6,12 +6,12 @@ static double db(int32_t quarters)
 }
 
 /* The API's codes are libtfci's, after one for "unspecified". */
-Tfci__V1__Code code_view(enum tfci_code code)
+Tfci__V1__Code view_of_code(enum tfci_code code)
 {
     return (Tfci__V1__Code)(TFCI__V1__CODE__FDD + code);
 }
 
-Tfci__V1__Gap *gap_view(struct tfci_gap gap, struct arena *arena)
+Tfci__V1__Gap *view_of_gap(struct tfci_gap gap, struct arena *arena)
 {
     Tfci__V1__Gap *view = gap.length ? PB_NEW(arena, gap) : NULL;
     if (view) {
@@ -21,7 +21,7 @@ Tfci__V1__Gap *gap_view(struct tfci_gap gap, struct arena *arena)
     return view;
 }
 
-Tfci__V1__Power *power_view(const struct link_state *state, struct arena *arena)
+Tfci__V1__Power *view_of_power(const struct link_state *state, struct arena *arena)
 {
     Tfci__V1__Power *view = state->config->tdd ? NULL : PB_NEW(arena, power);
     if (!view)
@@ -51,7 +51,7 @@ static Tfci__V1__Channel *channel_view(const struct link_state *state, enum dire
     const struct cctrch *cctrch = &config->cctrchs[direction].items[index];
     struct channel_coding coding = link_coding(state, direction, cctrch);
     PB_SET(view, cctrch, cctrch->id);
-    view->code = code_view(coding.format.code);
+    view->code = view_of_code(coding.format.code);
     view->bits = coding.format.bits;
     view->tfci2_bits = coding.format.tfci2_bits;
     view->count = coding.format.count;
@@ -59,8 +59,8 @@ static Tfci__V1__Channel *channel_view(const struct link_state *state, enum dire
     if (!config->tdd)
         PB_SET(view, slot_format, config->parameters[direction == UPLINK ? UL_SLOT_FORMAT : DL_SLOT_FORMAT].value);
     PB_SET(view, frame_bits, coding.frame_bits);
-    view->sends_tfci2 = direction == DOWNLINK && sends_tfci2(state->context, config);
-    view->gap = gap_view(coding.format.gap, arena);
+    view->sends_tfci2 = direction == DOWNLINK && context_sends_tfci2(state->context, config);
+    view->gap = view_of_gap(coding.format.gap, arena);
     return view;
 }
 
@@ -77,7 +77,7 @@ static size_t list_cctrchs(const struct link_state *state, enum direction direct
 static Tfci__V1__Pending *pending_view(const struct link_state *state, struct arena *arena)
 {
     const struct context *context = state->context;
-    const struct epoch *newest = newest_radio(context);
+    const struct epoch *newest = timeline_newest_radio(context);
     struct link_state next = {context, state->link, moment_frame(newest->from, state->link), newest->config};
     bool committed = next.frame > state->frame;
     Tfci__V1__Pending *view = committed || context->prepared.config ? PB_NEW(arena, pending) : NULL;
@@ -107,8 +107,8 @@ static char *bearer_host(const struct settings *settings, struct arena *arena)
 static void list_bearers(const struct link_state *state, char *host, struct arena *arena, Tfci__V1__Link *view)
 {
     const struct context *context = state->context;
-    bool has_switched = !context->prepared.config && state->config == newest_radio(context)->config &&
-                        moment_frame(newest_radio(context)->from, state->link) <= state->frame;
+    bool has_switched = !context->prepared.config && state->config == timeline_newest_radio(context)->config &&
+                        moment_frame(timeline_newest_radio(context)->from, state->link) <= state->frame;
     view->bearers = ARENA_ARRAY(arena, Tfci__V1__Bearer *, context->bearer_count);
     for (size_t pass = 0; view->bearers && pass < 2; pass++) {
         for (const struct bearer *bearer = context->bearers; bearer < context->bearers + context->bearer_count;
@@ -144,7 +144,7 @@ static void list_gap_sequences(const struct link_state *state, struct arena *are
             continue;
         item->tgpsi = tgpsi;
         if (index < count) {
-            PB_SET(item, start_frame, gap_sequence(gaps, index, state->link).start);
+            PB_SET(item, start_frame, epoch_gap_sequence(gaps, index, state->link).start);
             item->tgprc = gaps->gaps.starts[index].tgprc;
         }
         view->gap_sequences[view->n_gap_sequences++] = item;
@@ -161,7 +161,7 @@ static void list_transport_channels(const struct radio_config *config, struct ar
         view->dschs[view->n_dschs] = config->dschs.items[view->n_dschs].id;
 }
 
-Tfci__V1__Link *link_view(const struct service *service, const struct link_state *state, struct arena *arena)
+Tfci__V1__Link *view_of_link(const struct api *api, const struct link_state *state, struct arena *arena)
 {
     const struct context *context = state->context;
     const struct link *link = state->link;
@@ -181,27 +181,27 @@ Tfci__V1__Link *link_view(const struct service *service, const struct link_state
     view->uplink = channel_view(state, UPLINK, 0, arena);
     view->n_downlink_cctrchs = list_cctrchs(state, DOWNLINK, arena, &view->downlink_cctrchs);
     view->n_uplink_cctrchs = list_cctrchs(state, UPLINK, arena, &view->uplink_cctrchs);
-    view->power = power_view(state, arena);
+    view->power = view_of_power(state, arena);
     view->pending = pending_view(state, arena);
-    list_bearers(state, bearer_host(service->settings, arena), arena, view);
+    list_bearers(state, bearer_host(api->executor->settings, arena), arena, view);
     list_gap_sequences(state, arena, view);
     list_transport_channels(state->config, arena, view);
     if (link->node_b) {
-        view->node_b = (char *)service->settings->cells.node_bs.items[link->node_b - 1].name;
+        view->node_b = (char *)api->executor->settings->cells.node_bs.items[link->node_b - 1].name;
         PB_SET(view, node_b_context, link->node_b_context);
     }
     return view;
 }
 
-bool context_matches(const struct context *context, const Tfci__V1__LinkFilter *filter)
+bool filter_matches_context(const struct context *context, const Tfci__V1__LinkFilter *filter)
 {
     return context && (!filter || ((!PB_HAS(filter, context) || filter->context == context->id) &&
                                    (!PB_HAS(filter, peer_context) || filter->peer_context == context->peer_context)));
 }
 
-bool link_matches(const struct link_state *state, const Tfci__V1__LinkFilter *filter)
+bool filter_matches_link(const struct link_state *state, const Tfci__V1__LinkFilter *filter)
 {
-    return !filter ||
-           (context_matches(state->context, filter) && (!PB_HAS(filter, cell) || filter->cell == state->link->cell) &&
-            (!filter->mode || filter->mode == code_view(link_mode(state))));
+    return !filter || (filter_matches_context(state->context, filter) &&
+                       (!PB_HAS(filter, cell) || filter->cell == state->link->cell) &&
+                       (!filter->mode || filter->mode == view_of_code(link_mode(state))));
 }

@@ -6,13 +6,12 @@
 #include <string.h>
 
 #include "net/queue.h"
-#include "server/executor/executor.h"
 #include "server/rpc/rpc.h"
 #include "server/rpc/views.h"
 
 enum { CONTEXTS_A_TURN = 4096, REFILL_BYTES = 64 << 10, EVENT_ARENA_LIMIT = 1 << 20 };
 
-/* A change that the call's queue had no room for. It is made into a message when its turn comes. */
+/* A change that the RPC's queue had no room for. It is made into a message when its turn comes. */
 struct late_event {
     struct context *context; /* a frozen copy of its own */
     const char *reason;
@@ -21,8 +20,8 @@ struct late_event {
 };
 
 struct watcher {
-    struct service *service;
-    struct grpc_call call;
+    struct api *api;
+    struct grpc_call handle;
     Tfci__V1__LinkFilter filter;
     uint32_t unseen; /* the first context that the snapshot has yet to reach */
     bool synced, failed;
@@ -35,10 +34,10 @@ struct watcher {
 
 static void end_watch(struct watcher *watcher, const char *reason)
 {
-    if (!grpc_is_open(watcher->call))
+    if (!grpc_is_open(watcher->handle))
         return;
     /* No `cancelled` follows our own ending, so the watcher is freed from its continuation. */
-    grpc_fail(watcher->call, GRPC_RESOURCE_EXHAUSTED, "%s", reason);
+    grpc_fail(watcher->handle, GRPC_RESOURCE_EXHAUSTED, "%s", reason);
     watcher->failed = true;
     event_active(watcher->continuation, 0, 0);
 }
@@ -49,12 +48,12 @@ static void send_event(struct watcher *watcher, Tfci__V1__LinkEvent__Kind kind, 
     Tfci__V1__LinkEvent event = TFCI__V1__LINK_EVENT__INIT;
     arena_reset(&watcher->arena);
     event.kind = kind;
-    event.link = state ? link_view(watcher->service, state, &watcher->arena) : NULL;
+    event.link = state ? view_of_link(watcher->api, state, &watcher->arena) : NULL;
     event.reason = (char *)reason;
     if (watcher->arena.exhausted)
         end_watch(watcher, "out of memory: an event was lost");
     else
-        grpc_send(watcher->call, &event);
+        grpc_send(watcher->handle, &event);
 }
 
 /*
@@ -65,25 +64,26 @@ static void send_event(struct watcher *watcher, Tfci__V1__LinkEvent__Kind kind, 
 static void send_change(struct watcher *watcher, Tfci__V1__LinkEvent__Kind kind, const struct link_state *state,
                         const char *reason)
 {
-    struct service *service = watcher->service;
+    struct api *api = watcher->api;
     size_t waiting = queue_size(&watcher->backlog) / sizeof(struct late_event);
-    if (!grpc_is_open(watcher->call))
+    if (!grpc_is_open(watcher->handle))
         return;
-    bool is_full = grpc_queued_bytes(watcher->call) > (size_t)service->settings->limits.grpc_queued_bytes / 2;
-    if (!waiting && !(is_full && service->executor.cascades)) {
+    bool is_full = grpc_queued_bytes(watcher->handle) > (size_t)api->executor->settings->limits.grpc_queued_bytes / 2;
+    if (!waiting && !(is_full && api->executor->cascades)) {
         send_event(watcher, kind, state, reason);
         return;
     }
     if (!waiting)
-        watcher->backlog_limit = 2 * (statistics_link_count(&service->statistics) + state->context->link_count);
+        watcher->backlog_limit = 2 * (statistics_link_count(&api->executor->statistics) + state->context->link_count);
     if (waiting == watcher->backlog_limit) {
-        service->statistics.limit_hits[LIMIT_GRPC_QUEUED_BYTES]++;
+        api->executor->statistics.limit_hits[LIMIT_GRPC_QUEUED_BYTES]++;
         end_watch(watcher, "the client reads too slowly: it lags by more than limits.grpc_queued_bytes");
         return;
     }
-    struct late_event event = {context_freeze(state->context, &service->pool), reason, kind, state->link->rl};
+    struct late_event event = {context_freeze(state->context, &api->executor->state.pool), reason, kind,
+                               state->link->rl};
     if (!event.context || !queue_append(&watcher->backlog, &event, sizeof event)) {
-        context_free(event.context, &service->pool);
+        context_free(event.context, &api->executor->state.pool);
         end_watch(watcher, "out of memory: an event was lost");
     }
 }
@@ -98,8 +98,8 @@ static struct late_event take_late_event(struct watcher *watcher)
 
 static bool has_room(const struct watcher *watcher)
 {
-    size_t room = MIN(REFILL_BYTES, watcher->service->settings->limits.grpc_queued_bytes / 2);
-    return grpc_is_open(watcher->call) && grpc_queued_bytes(watcher->call) < room;
+    size_t room = MIN(REFILL_BYTES, watcher->api->executor->settings->limits.grpc_queued_bytes / 2);
+    return grpc_is_open(watcher->handle) && grpc_queued_bytes(watcher->handle) < room;
 }
 
 static void send_backlog(struct watcher *watcher)
@@ -109,25 +109,29 @@ static void send_backlog(struct watcher *watcher)
         const struct link *link = context_link(event.context, event.rl);
         struct link_state state = link_state_at(event.context, link, event.context->changed_at);
         send_event(watcher, event.kind, &state, event.reason);
-        context_free(event.context, &watcher->service->pool);
+        context_free(event.context, &watcher->api->executor->state.pool);
     }
 }
 
 static void continue_snapshot(struct watcher *watcher)
 {
-    const struct service *service = watcher->service;
+    const struct api *api = watcher->api;
     send_backlog(watcher);
     for (size_t seen = 0; watcher->unseen <= MAX_CONTEXT_ID && has_room(watcher); seen++) {
         if (seen == CONTEXTS_A_TURN) {
             evtimer_add(watcher->continuation, &(struct timeval){0});
             return;
         }
-        const struct entry *entry = table_from(&service->table, watcher->unseen);
-        watcher->unseen = entry ? entry->id + 1 : MAX_CONTEXT_ID + 1;
-        for (size_t i = 0; entry && context_matches(entry->context, &watcher->filter) && i < entry->context->link_count;
+        struct subject *subject = table_from(&api->executor->state.contexts, watcher->unseen);
+        if (subject)
+            frame_timer_settle(api->executor, subject);
+        watcher->unseen = subject ? subject->id + 1 : MAX_CONTEXT_ID + 1;
+        for (size_t i = 0;
+             subject && filter_matches_context(subject->context, &watcher->filter) && i < subject->context->link_count;
              i++) {
-            struct link_state state = link_state_at(entry->context, &entry->context->links[i], service_now(service));
-            if (link_matches(&state, &watcher->filter))
+            struct link_state state =
+                link_state_at(subject->context, &subject->context->links[i], executor_now(api->executor));
+            if (filter_matches_link(&state, &watcher->filter))
                 send_event(watcher, TFCI__V1__LINK_EVENT__KIND__SNAPSHOT, &state, "");
         }
     }
@@ -142,64 +146,63 @@ static void on_continuation(evutil_socket_t unused, short what, void *arg)
     (void)unused, (void)what;
     struct watcher *watcher = arg;
     if (watcher->failed)
-        watcher_cancelled(watcher, watcher->service);
+        watcher_cancelled(watcher, watcher->api);
     else
         continue_snapshot(watcher);
 }
 
-void watcher_drained(struct grpc_call call, void *watcher, void *service)
+void watcher_drained(struct grpc_call handle, void *watcher, void *api)
 {
-    (void)call, (void)service;
+    (void)handle, (void)api;
     if (watcher)
         continue_snapshot(watcher);
 }
 
 void watcher_cancelled(void *data, void *arg)
 {
-    struct service *service = arg;
-    struct watcher *watcher = data, **place = &service->watchers;
+    struct api *api = arg;
+    struct watcher *watcher = data, **place = &api->watchers;
     if (!watcher)
         return;
     while (*place != watcher)
         place = &(*place)->next;
     *place = watcher->next;
-    service->watcher_count--;
+    api->watcher_count--;
     while (queue_size(&watcher->backlog))
-        context_free(take_late_event(watcher).context, &service->pool);
+        context_free(take_late_event(watcher).context, &api->executor->state.pool);
     queue_free(&watcher->backlog);
     event_free(watcher->continuation);
     arena_free(&watcher->arena);
     free(watcher);
 }
 
-void rpc_watch_links(struct grpc_call call, const void *message, void *arg)
+void rpc_watch_links(struct grpc_call handle, const void *message, void *arg)
 {
     const Tfci__V1__WatchLinksRequest *request = message;
-    struct service *service = arg;
-    if (service->watcher_count >= (size_t)service->settings->limits.watchers) {
-        service->statistics.limit_hits[LIMIT_WATCHERS]++;
-        grpc_fail(call, GRPC_RESOURCE_EXHAUSTED, "there are limits.watchers watchers already");
+    struct api *api = arg;
+    if (api->watcher_count >= (size_t)api->executor->settings->limits.watchers) {
+        api->executor->statistics.limit_hits[LIMIT_WATCHERS]++;
+        grpc_fail(handle, GRPC_RESOURCE_EXHAUSTED, "there are limits.watchers watchers already");
         return;
     }
-    frame_timer_catch_up(service);
     struct watcher *watcher = malloc(sizeof *watcher);
-    struct event *continuation = watcher ? evtimer_new(service->base, on_continuation, watcher) : NULL;
+    struct event *continuation = watcher ? evtimer_new(api->executor->base, on_continuation, watcher) : NULL;
     if (!continuation) {
         free(watcher);
-        grpc_fail(call, GRPC_RESOURCE_EXHAUSTED, "out of memory");
+        grpc_fail(handle, GRPC_RESOURCE_EXHAUSTED, "out of memory");
         return;
     }
-    *watcher = (struct watcher){.service = service,
-                                .call = call,
+    *watcher = (struct watcher){.api = api,
+                                .handle = handle,
                                 .filter = TFCI__V1__LINK_FILTER__INIT,
                                 .continuation = continuation,
                                 .arena.limit = EVENT_ARENA_LIMIT,
-                                .next = service->watchers};
+                                .next = api->watchers};
     if (request->filter)
         watcher->filter = *request->filter;
-    service->watchers = watcher;
-    service->watcher_count++;
-    grpc_set_data(call, watcher);
+    api->watchers = watcher;
+    api->watcher_count++;
+    grpc_set_data(handle, watcher);
     continue_snapshot(watcher);
 }
 
@@ -210,15 +213,17 @@ static bool watched_state(const struct watcher *watcher, const struct context *c
     const struct link *link = context ? context_link(context, rl) : NULL;
     if (link)
         *state = link_state_at(context, link, context->changed_at);
-    return link && link_matches(state, &watcher->filter);
+    return link && filter_matches_link(state, &watcher->filter);
 }
 
-void watchers_notify(struct service *service, const struct context *before, const struct context *after,
-                     const char *reason)
+void watchers_notify(const struct change *change, void *arg)
 {
+    const struct api *api = arg;
+    const struct context *before = change->before, *after = change->after;
+    const char *reason = change->reason;
     const struct context *either = before ? before : after;
-    for (struct watcher *watcher = service->watchers; watcher; watcher = watcher->next) {
-        if (!context_matches(either, &watcher->filter) || either->id >= watcher->unseen)
+    for (struct watcher *watcher = api->watchers; watcher; watcher = watcher->next) {
+        if (!filter_matches_context(either, &watcher->filter) || either->id >= watcher->unseen)
             continue;
         for (unsigned rl = 0; rl <= MAX_RL; rl++) {
             struct link_state old, new;

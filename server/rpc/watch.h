@@ -1,11 +1,10 @@
 #pragma once
 
 #include "net/grpc/server.h"
-#include "server/service.h"
+#include "server/rpc/api.h"
 
-/* Either context may be NULL. */
-void watchers_notify(struct service *service, const struct context *before, const struct context *after,
-                     const char *reason);
+/* The `changed` of a subscriber to contexts, whose `arg` is the struct api. */
+void watchers_notify(const struct change *change, void *arg);
 
-void watcher_drained(struct grpc_call call, void *watcher, void *service);
+void watcher_drained(struct grpc_call handle, void *watcher, void *api);
 void watcher_cancelled(void *data, void *arg);

@@ -36,7 +36,10 @@ struct context *context_draft(const struct context *context, struct arena *arena
 /* On failure the config becomes NULL, so that the context can be freed as usual. */
 static bool share_config(struct epoch *epoch, struct config_pool *pool)
 {
-    return !epoch->config || (epoch->config = config_pool_share(pool, epoch->config));
+    if (!epoch->config)
+        return true;
+    epoch->config = config_pool_share(pool, epoch->config);
+    return epoch->config != NULL;
 }
 
 struct context *context_freeze(const struct context *draft, struct config_pool *pool)
@@ -98,4 +101,21 @@ bool context_has_node_bs(const struct context *context)
 bool link_uses(const struct link *link, const struct bearer *bearer)
 {
     return !bearer->node_b && (bearer->for_tfci2 || bearer->group == link->group);
+}
+
+uint32_t context_rls(const struct context *context)
+{
+    uint32_t rls = 0;
+    for (size_t i = 0; i < context->link_count; i++)
+        rls |= 1U << context->links[i].rl;
+    return rls;
+}
+
+uint32_t context_rls_at(const struct context *context, uint8_t node_b)
+{
+    uint32_t rls = 0;
+    for (size_t i = 0; i < context->link_count; i++)
+        if (context->links[i].node_b == node_b)
+            rls |= 1U << context->links[i].rl;
+    return rls;
 }

@@ -100,5 +100,8 @@ const struct link *context_link(const struct context *context, unsigned rl);
 /* The first link at that Node B, or NULL. `context` may be NULL. */
 const struct link *context_link_at(const struct context *context, uint8_t node_b);
 bool context_has_node_bs(const struct context *context);
+/* Bit n stands for RL n. */
+uint32_t context_rls(const struct context *context);
+uint32_t context_rls_at(const struct context *context, uint8_t node_b);
 /* Whether a bearer is one that this link takes its frames from. */
 bool link_uses(const struct link *link, const struct bearer *bearer);

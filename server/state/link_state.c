@@ -5,7 +5,7 @@ struct link_state link_state_at(const struct context *context, const struct link
     return (struct link_state){context, link, frame, epoch_in_force(context, EPOCH_RADIO, link, frame)->config};
 }
 
-bool sends_tfci2(const struct context *context, const struct radio_config *config)
+bool context_sends_tfci2(const struct context *context, const struct radio_config *config)
 {
     if (!config->mode.split || maybe_is(config->mode.split_type, SPLIT_LOGICAL))
         return config->mode.split;
@@ -13,7 +13,7 @@ bool sends_tfci2(const struct context *context, const struct radio_config *confi
 }
 
 /* A sequence starts in the first frame from the change CFN that has its TGCFN (TS 25.433 8.3.14.2). */
-struct tfci_gap_sequence gap_sequence(const struct epoch *gaps, size_t index, const struct link *link)
+struct tfci_gap_sequence epoch_gap_sequence(const struct epoch *gaps, size_t index, const struct link *link)
 {
     const struct gap_start *start = &gaps->gaps.starts[index];
     int64_t change = epoch_start(gaps, link);
@@ -31,7 +31,7 @@ static struct tfci_gap link_gap(const struct link_state *state, enum direction d
         const struct gap_pattern *pattern = find_gap_pattern(gaps->config->gap_patterns, gaps->gaps.starts[i].tgpsi);
         if (pattern->direction == (direction == UPLINK ? GAP_DOWNLINK : GAP_UPLINK))
             continue;
-        struct tfci_gap_sequence sequence = gap_sequence(gaps, i, state->link);
+        struct tfci_gap_sequence sequence = epoch_gap_sequence(gaps, i, state->link);
         struct tfci_gap gap = tfci_gap_at(&sequence, state->frame);
         if (gap.length)
             return gap;
@@ -43,7 +43,8 @@ struct channel_coding link_coding(const struct link_state *state, enum direction
 {
     struct channel_coding coding = channel_coding(state->config, direction, cctrch);
     coding.format.gap = link_gap(state, direction);
-    coding.format.tfci2_dtx = coding.format.code == TFCI_HARD_SPLIT && !sends_tfci2(state->context, state->config);
+    coding.format.tfci2_dtx =
+        coding.format.code == TFCI_HARD_SPLIT && !context_sends_tfci2(state->context, state->config);
     return coding;
 }
 
@@ -75,7 +76,7 @@ struct tfci_power_state link_power(const struct link_state *state)
         .tfci_po_primary = po_primary ? po_primary->offset : 0,
         .has_tfci_po = po != NULL,
         .has_tfci_po_primary = po_primary != NULL,
-        .sends_tfci2 = maybe_is(config->mode.split_type, SPLIT_HARD) && sends_tfci2(state->context, config),
+        .sends_tfci2 = maybe_is(config->mode.split_type, SPLIT_HARD) && context_sends_tfci2(state->context, config),
         .carries_dsch = config->dschs.count && maybe_is(config->parameters[PDSCH_RL], state->link->rl),
         .enhanced_dsch_pc = maybe_is(config->parameters[DSCH_PC], DSCH_PC_ON),
         .primary = is_primary(state),

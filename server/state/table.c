@@ -2,68 +2,66 @@
 
 #include <stdlib.h>
 
-#include "server/state/timeline.h"
-
 struct table_page {
     size_t count;
-    struct entry entries[TABLE_PAGE_SIZE];
+    struct subject subjects[TABLE_PAGE_SIZE];
 };
 
-struct entry *table_find(const struct table *table, uint32_t id)
+struct subject *table_find(const struct table *table, uint32_t id)
 {
     struct table_page *page = id <= MAX_CONTEXT_ID ? table->pages[id / TABLE_PAGE_SIZE] : NULL;
-    return page && page->entries[id % TABLE_PAGE_SIZE].id ? &page->entries[id % TABLE_PAGE_SIZE] : NULL;
+    return page && page->subjects[id % TABLE_PAGE_SIZE].id ? &page->subjects[id % TABLE_PAGE_SIZE] : NULL;
 }
 
-struct entry *table_from(const struct table *table, uint32_t id)
+struct subject *table_from(const struct table *table, uint32_t id)
 {
     while (id <= MAX_CONTEXT_ID) {
-        struct entry *entry = table_find(table, id);
-        if (entry)
-            return entry;
+        struct subject *subject = table_find(table, id);
+        if (subject)
+            return subject;
         id += table->pages[id / TABLE_PAGE_SIZE] ? 1 : TABLE_PAGE_SIZE - id % TABLE_PAGE_SIZE;
     }
     return NULL;
 }
 
-static uint32_t *first_of_ring(struct table *table, enum entry_index index, struct entry_keys keys)
+static uint32_t *first_of_ring(struct table *table, enum table_index index, struct context_keys keys)
 {
     if (index == BY_PEER_CONTEXT)
         return &table->first_by_peer_context[keys.peer_context & ALL_CONTEXTS];
     return &table->first_by_owner[keys.protocol == PROTOCOL_NBAP ? 0 : 1 + keys.rnc % RNC_ID_COUNT];
 }
 
-static struct ring_links *ring_links_of(const struct table *table, enum entry_index index, uint32_t id)
+static struct ring_links *ring_links_of(const struct table *table, enum table_index index, uint32_t id)
 {
-    return &table->pages[id / TABLE_PAGE_SIZE]->entries[id % TABLE_PAGE_SIZE].rings[index];
+    return &table->pages[id / TABLE_PAGE_SIZE]->subjects[id % TABLE_PAGE_SIZE].rings[index];
 }
 
-static void join_ring(struct table *table, enum entry_index index, struct entry *entry)
+static void join_ring(struct table *table, enum table_index index, struct subject *subject)
 {
-    uint32_t *first = first_of_ring(table, index, entry->keys);
+    uint32_t *first = first_of_ring(table, index, subject->keys);
     if (!*first) {
-        *first = entry->id;
-        entry->rings[index] = (struct ring_links){entry->id, entry->id};
+        *first = subject->id;
+        subject->rings[index] = (struct ring_links){subject->id, subject->id};
         return;
     }
     uint32_t last = ring_links_of(table, index, *first)->previous;
-    entry->rings[index] = (struct ring_links){.next = *first, .previous = last};
-    ring_links_of(table, index, last)->next = entry->id;
-    ring_links_of(table, index, *first)->previous = entry->id;
+    subject->rings[index] = (struct ring_links){.next = *first, .previous = last};
+    ring_links_of(table, index, last)->next = subject->id;
+    ring_links_of(table, index, *first)->previous = subject->id;
 }
 
-static void leave_ring(struct table *table, enum entry_index index, const struct entry *entry)
+static void leave_ring(struct table *table, enum table_index index, const struct subject *subject)
 {
-    struct ring_links links = entry->rings[index];
+    struct ring_links links = subject->rings[index];
     ring_links_of(table, index, links.previous)->next = links.next;
     ring_links_of(table, index, links.next)->previous = links.previous;
-    uint32_t *first = first_of_ring(table, index, entry->keys);
-    if (*first == entry->id)
-        *first = links.next == entry->id ? 0 : links.next;
+    uint32_t *first = first_of_ring(table, index, subject->keys);
+    if (*first == subject->id)
+        *first = links.next == subject->id ? 0 : links.next;
 }
 
-struct entry *table_next_with_key(struct table *table, enum entry_index index, struct entry_keys keys,
-                                  const struct entry *after)
+struct subject *table_next_with_key(struct table *table, enum table_index index, struct context_keys keys,
+                                    const struct subject *after)
 {
     uint32_t first = *first_of_ring(table, index, keys);
     if (!after)
@@ -81,25 +79,23 @@ static void free_page_if_idle(struct table *table, uint32_t id)
     }
 }
 
-struct entry *table_add_at(struct table *table, uint32_t id, struct entry_keys keys)
+struct subject *table_add_at(struct table *table, uint32_t id, struct context_keys keys)
 {
     struct table_page **page = &table->pages[id / TABLE_PAGE_SIZE];
-    if (!table_reserve_timer(table))
-        return NULL;
     if (!*page)
         *page = calloc(1, sizeof **page);
     if (!*page)
         return NULL;
     (*page)->count++;
     table->count++;
-    struct entry *entry = &(*page)->entries[id % TABLE_PAGE_SIZE];
-    *entry = (struct entry){.id = id, .keys = keys, .serial = ++table->last_serial};
-    for (enum entry_index index = 0; index < INDEX_COUNT; index++)
-        join_ring(table, index, entry);
-    return entry;
+    struct subject *subject = &(*page)->subjects[id % TABLE_PAGE_SIZE];
+    *subject = (struct subject){.id = id, .kind = SUBJECT_CONTEXT, .keys = keys, .serial = ++table->last_serial};
+    for (enum table_index index = 0; index < INDEX_COUNT; index++)
+        join_ring(table, index, subject);
+    return subject;
 }
 
-struct entry *table_add(struct table *table, struct entry_keys keys)
+struct subject *table_add(struct table *table, struct context_keys keys)
 {
     if (table->count == MAX_CONTEXT_ID)
         return NULL;
@@ -108,24 +104,23 @@ struct entry *table_add(struct table *table, struct entry_keys keys)
         id = id % MAX_CONTEXT_ID + 1;
     while (table_find(table, id));
 
-    struct entry *entry = table_add_at(table, id, keys);
-    if (entry) {
+    struct subject *subject = table_add_at(table, id, keys);
+    if (subject) {
         table->last_id = id;
         free_page_if_idle(table, before);
     }
-    return entry;
+    return subject;
 }
 
-void table_remove(struct table *table, struct entry *entry)
+void table_remove(struct table *table, struct subject *subject)
 {
-    uint32_t id = entry->id;
-    table_set_timer(table, entry, NEVER);
-    if (!entry->had_context && id == table->last_id)
+    uint32_t id = subject->id;
+    if (!subject->had_value && id == table->last_id)
         table->last_id--;
-    for (enum entry_index index = 0; index < INDEX_COUNT; index++)
-        leave_ring(table, index, entry);
-    free(entry->user_plane);
-    *entry = (struct entry){0};
+    for (enum table_index index = 0; index < INDEX_COUNT; index++)
+        leave_ring(table, index, subject);
+    free(subject->user_plane);
+    *subject = (struct subject){0};
     table->count--;
     table->pages[id / TABLE_PAGE_SIZE]->count--;
     free_page_if_idle(table, id);
@@ -135,5 +130,4 @@ void table_free(struct table *table)
 {
     for (size_t i = 0; i < COUNT_OF(table->pages); i++)
         free(table->pages[i]);
-    free(table->timers);
 }

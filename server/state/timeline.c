@@ -10,7 +10,7 @@ static uint8_t frames_until(const struct link *link, uint8_t cfn, int64_t from)
     return (uint8_t)(cfn - link_cfn(link, from));
 }
 
-int64_t nearest_frame(const struct link *link, uint8_t cfn, int64_t now)
+int64_t link_nearest_frame(const struct link *link, uint8_t cfn, int64_t now)
 {
     int64_t earliest = now - (CFN_CYCLE / 2 - 1);
     return earliest + frames_until(link, cfn, earliest);
@@ -38,7 +38,7 @@ int64_t epoch_start(const struct epoch *epoch, const struct link *link)
 {
     /* A link that has joined running gaps keeps in step with the others, whichever side of the change CFN it was on. */
     if (epoch->kind == EPOCH_GAPS && (epoch->gaps.joined_rls >> link->rl & 1))
-        return nearest_frame(link, epoch->from.cfn, epoch->from.earliest + epoch->from.span);
+        return link_nearest_frame(link, epoch->from.cfn, epoch->from.earliest + epoch->from.span);
     return moment_frame(epoch->from, link);
 }
 
@@ -68,7 +68,7 @@ const struct epoch *epoch_in_force(const struct context *context, enum epoch_kin
     return found;
 }
 
-const struct epoch *newest_radio(const struct context *context)
+const struct epoch *timeline_newest_radio(const struct context *context)
 {
     const struct epoch *epoch = &context->epochs[context->epoch_count - 1];
     while (epoch->kind != EPOCH_RADIO)
@@ -76,7 +76,7 @@ const struct epoch *newest_radio(const struct context *context)
     return epoch;
 }
 
-int64_t oldest_frame(const struct context *context, int64_t now)
+int64_t timeline_oldest_frame(const struct context *context, int64_t now)
 {
     return MAX(context->horizon, now - HISTORY_FRAMES);
 }
@@ -86,7 +86,7 @@ static int64_t sooner(int64_t best, int64_t candidate, int64_t after)
     return candidate > after ? MIN(best, candidate) : best;
 }
 
-int64_t next_change(const struct context *context)
+int64_t timeline_next_change(const struct context *context)
 {
     int64_t next = NEVER, after = context->changed_at;
     for (const struct epoch *epoch = context->epochs; epoch < context->epochs + context->epoch_count; epoch++) {
@@ -95,14 +95,14 @@ int64_t next_change(const struct context *context)
         /* The link that was last to switch may have been deleted since. */
         next = sooner(next, epoch->from.earliest + epoch->from.span, after);
         if (epoch->kind == EPOCH_SSDT) {
-            struct maybe window = newest_radio(context)->config->parameters[DSCH_PC_WINDOW];
+            struct maybe window = timeline_newest_radio(context)->config->parameters[DSCH_PC_WINDOW];
             next = sooner(next, epoch->from.earliest + value_or(window, 0), after);
         }
     }
     return next;
 }
 
-void add_epoch(struct context *draft, struct epoch epoch)
+void timeline_add(struct context *draft, struct epoch epoch)
 {
     /* Of two values for the very same frame, the first can never be seen again. */
     size_t kept = 0;
@@ -138,9 +138,9 @@ static int64_t expiry(const struct context *context, const struct epoch *epoch)
     return first;
 }
 
-void forget_history(struct context *draft, int64_t now)
+void timeline_forget_history(struct context *draft, int64_t now)
 {
-    draft->horizon = oldest_frame(draft, now);
+    draft->horizon = timeline_oldest_frame(draft, now);
     while (draft->epoch_count > 1) {
         size_t first = 0;
         int64_t first_expiry = NEVER;

@@ -9,7 +9,7 @@ enum { HISTORY_FRAMES = 4096, HISTORY_EPOCHS = 64, MAX_EPOCHS = 96, CFN_CYCLE = 
 #define NEVER INT64_MAX
 
 uint8_t link_cfn(const struct link *link, int64_t frame);
-int64_t nearest_frame(const struct link *link, uint8_t cfn, int64_t now);
+int64_t link_nearest_frame(const struct link *link, uint8_t cfn, int64_t now);
 
 struct moment moment_at_frame(int64_t frame);
 /* In each link's first frame from `earliest` that has this CFN. */
@@ -24,14 +24,14 @@ int64_t epoch_start(const struct epoch *epoch, const struct link *link);
 const struct epoch *epoch_in_force(const struct context *context, enum epoch_kind kind, const struct link *link,
                                    int64_t frame);
 /* The last radio configuration that was committed, be it in force yet or not. */
-const struct epoch *newest_radio(const struct context *context);
-int64_t oldest_frame(const struct context *context, int64_t now);
+const struct epoch *timeline_newest_radio(const struct context *context);
+int64_t timeline_oldest_frame(const struct context *context, int64_t now);
 /* The first frame after the last change in which a link's state differs by itself; or NEVER. */
-int64_t next_change(const struct context *context);
+int64_t timeline_next_change(const struct context *context);
 
 /* For a draft. */
-void add_epoch(struct context *draft, struct epoch epoch);
-void forget_history(struct context *draft, int64_t now);
+void timeline_add(struct context *draft, struct epoch epoch);
+void timeline_forget_history(struct context *draft, int64_t now);
 
 /* ---- One link in one frame (link_state.c) ---- */
 
@@ -44,7 +44,7 @@ struct link_state {
 
 struct link_state link_state_at(const struct context *context, const struct link *link, int64_t frame);
 
-bool sends_tfci2(const struct context *context, const struct radio_config *config);
+bool context_sends_tfci2(const struct context *context, const struct radio_config *config);
 /* With this frame's gap, and DTX in field 2 if the link does not send it. */
 struct channel_coding link_coding(const struct link_state *state, enum direction direction,
                                   const struct cctrch *cctrch);
@@ -52,4 +52,4 @@ struct tfci_power_state link_power(const struct link_state *state);
 /* The code of its first downlink CCTrCH, or of its uplink if it has none. */
 enum tfci_code link_mode(const struct link_state *state);
 /* Pattern sequence `index` of an EPOCH_GAPS, in this link's frames. */
-struct tfci_gap_sequence gap_sequence(const struct epoch *gaps, size_t index, const struct link *link);
+struct tfci_gap_sequence epoch_gap_sequence(const struct epoch *gaps, size_t index, const struct link *link);

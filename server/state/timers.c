@@ -1,61 +1,74 @@
+#include "server/state/timers.h"
+
 #include <stdlib.h>
 
-#include "server/state/table.h"
 #include "server/state/timeline.h"
+
+enum { FIRST_CAPACITY = 64 };
 
 struct timer {
     int64_t frame;
-    struct entry *entry;
+    struct subject *subject;
 };
 
-bool table_reserve_timer(struct table *table)
+bool timers_reserve(struct timers *timers, size_t subjects)
 {
-    if (table->count < table->timer_capacity)
+    if (subjects <= timers->capacity)
         return true;
-    size_t capacity = MAX(2 * table->timer_capacity, 64);
-    struct timer *timers = realloc(table->timers, capacity * sizeof *timers);
-    if (!timers)
+    size_t capacity = MAX(MAX(2 * timers->capacity, subjects), FIRST_CAPACITY);
+    struct timer *heap = realloc(timers->heap, capacity * sizeof *heap);
+    if (!heap)
         return false;
-    table->timers = timers;
-    table->timer_capacity = capacity;
+    timers->heap = heap;
+    timers->capacity = capacity;
     return true;
 }
 
-static void put(struct table *table, size_t place, struct timer timer)
+void timers_free(struct timers *timers)
 {
-    table->timers[place] = timer;
-    timer.entry->timer = (uint32_t)place + 1;
+    free(timers->heap);
+}
+
+static void put(struct timers *timers, size_t place, struct timer timer)
+{
+    timers->heap[place] = timer;
+    timer.subject->timer = (uint32_t)place + 1;
 }
 
 /* Fills the hole at `place` with the timer, moving others up or down as the heap needs. */
-static void sift(struct table *table, size_t place, struct timer timer)
+static void sift(struct timers *timers, size_t place, struct timer timer)
 {
-    const struct timer *timers = table->timers;
-    for (; place && timers[(place - 1) / 2].frame > timer.frame; place = (place - 1) / 2)
-        put(table, place, timers[(place - 1) / 2]);
-    for (size_t child; (child = 2 * place + 1) < table->timer_count; place = child) {
-        child += child + 1 < table->timer_count && timers[child + 1].frame < timers[child].frame;
-        if (timers[child].frame >= timer.frame)
-            break;
-        put(table, place, timers[child]);
+    const struct timer *heap = timers->heap;
+    while (place && heap[(place - 1) / 2].frame > timer.frame) {
+        put(timers, place, heap[(place - 1) / 2]);
+        place = (place - 1) / 2;
     }
-    put(table, place, timer);
+    while (2 * place + 1 < timers->count) {
+        size_t child = 2 * place + 1;
+        if (child + 1 < timers->count && heap[child + 1].frame < heap[child].frame)
+            child++;
+        if (heap[child].frame >= timer.frame)
+            break;
+        put(timers, place, heap[child]);
+        place = child;
+    }
+    put(timers, place, timer);
 }
 
-void table_set_timer(struct table *table, struct entry *entry, int64_t frame)
+void timers_set(struct timers *timers, struct subject *subject, int64_t frame)
 {
     if (frame != NEVER) {
-        sift(table, entry->timer ? entry->timer - 1 : table->timer_count++, (struct timer){frame, entry});
-    } else if (entry->timer) {
-        struct timer last = table->timers[--table->timer_count];
-        if (last.entry != entry)
-            sift(table, entry->timer - 1, last);
-        entry->timer = 0;
+        sift(timers, subject->timer ? subject->timer - 1 : timers->count++, (struct timer){frame, subject});
+    } else if (subject->timer) {
+        struct timer last = timers->heap[--timers->count];
+        if (last.subject != subject)
+            sift(timers, subject->timer - 1, last);
+        subject->timer = 0;
     }
 }
 
-int64_t table_first_timer(const struct table *table, struct entry **entry)
+int64_t timers_first(const struct timers *timers, struct subject **subject)
 {
-    *entry = table->timer_count ? table->timers[0].entry : NULL;
-    return *entry ? table->timers[0].frame : NEVER;
+    *subject = timers->count ? timers->heap[0].subject : NULL;
+    return *subject ? timers->heap[0].frame : NEVER;
 }

@@ -2,25 +2,25 @@
 
 #include <stdlib.h>
 
-struct user_plane *entry_user_plane(struct entry *entry)
+struct user_plane *user_plane_of(struct subject *subject)
 {
-    if (!entry->user_plane)
-        entry->user_plane = calloc(1, sizeof *entry->user_plane);
-    return entry->user_plane;
+    if (!subject->user_plane)
+        subject->user_plane = calloc(1, sizeof *subject->user_plane);
+    return subject->user_plane;
 }
 
-void signal_tfci2(struct user_plane *user_plane, uint8_t cfn, uint16_t value, int64_t now)
+void user_plane_signal_tfci2(struct user_plane *user_plane, uint8_t cfn, uint16_t value, int64_t now)
 {
     user_plane->tfci2[cfn].received_in = (uint32_t)now;
     user_plane->tfci2[cfn].value = value;
     user_plane->tfci2[cfn].present = true;
 }
 
-struct maybe signalled_tfci2(const struct user_plane *user_plane, const struct link *link, int64_t frame)
+struct maybe user_plane_tfci2(const struct user_plane *user_plane, const struct link *link, int64_t frame)
 {
     uint8_t cfn = link_cfn(link, frame);
     if (!user_plane || !user_plane->tfci2[cfn].present ||
-        (uint32_t)nearest_frame(link, cfn, user_plane->tfci2[cfn].received_in) != (uint32_t)frame)
+        (uint32_t)link_nearest_frame(link, cfn, user_plane->tfci2[cfn].received_in) != (uint32_t)frame)
         return (struct maybe){0};
     return some(user_plane->tfci2[cfn].value);
 }

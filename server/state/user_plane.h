@@ -2,7 +2,7 @@
 #pragma once
 
 #include "net/fp/ports.h"
-#include "server/state/table.h"
+#include "server/state/subject.h"
 #include "server/state/timeline.h"
 
 struct user_plane {
@@ -19,8 +19,8 @@ struct user_plane {
 };
 
 /* NULL without memory. */
-struct user_plane *entry_user_plane(struct entry *entry);
+struct user_plane *user_plane_of(struct subject *subject);
 
-void signal_tfci2(struct user_plane *user_plane, uint8_t cfn, uint16_t value, int64_t now);
+void user_plane_signal_tfci2(struct user_plane *user_plane, uint8_t cfn, uint16_t value, int64_t now);
 /* A value is for the frame with its CFN that is nearest to its arrival. `user_plane` may be NULL. */
-struct maybe signalled_tfci2(const struct user_plane *user_plane, const struct link *link, int64_t frame);
+struct maybe user_plane_tfci2(const struct user_plane *user_plane, const struct link *link, int64_t frame);

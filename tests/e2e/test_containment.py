@@ -20,7 +20,8 @@ from support.programs import eventually
 from support.relay import Relay
 from support.vectors import pdu
 
-PATIENT = {**NO_BEARERS, "drift.timeout_ms": 25000, "drift.max_backoff_ms": 50}
+# On a loaded machine a pause lasts longer than was meant, and must still not count as a loss.
+PATIENT = {**NO_BEARERS, "sctp.heartbeat_ms": 3000, "drift.timeout_ms": 25000, "drift.max_backoff_ms": 50}
 SPEECH, DELETION = pdu("rnsap_setup_normal_amr"), pdu("rnsap_deletion")
 RESET, COMMIT = 13, 30  # NBAP's procedure codes
 
@@ -167,7 +168,8 @@ class Soak:
         time.sleep(self.random.random() * 0.02)
         node.stop(self.random.choice([signal.SIGTERM, signal.SIGKILL]))
         node.start()
-        self.finish(calls)
+        # A request finds a killed Node B out sooner than a heartbeat does.
+        self.finish(calls + [ask_later(self.drift, rnsap=setup) for setup in self.setups])
         touched = [node in (self.drift, node_b) for node_b in self.node_bs]
         eventually(lambda: self.drift.log.count("Node B connected") >= connections + sum(touched))
         self.standing = [set() if gone else calls for gone, calls in zip(touched, self.standing, strict=True)]

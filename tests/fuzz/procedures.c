@@ -6,7 +6,7 @@
 
 #include "asn1/pdu.h"
 #include "rnc/operations/operation.h"
-#include "server/drift/requests.h"
+#include "server/procedures/legs.h"
 #include "server/store/record.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -15,6 +15,7 @@ enum { NOW = 1000 };
 static const struct node_b_address node_b = {.name = "node-b"};
 static const struct cell drift_cells[] = {{1001, true, 1, {0}}, {1002, true, 1, {0}}, {1003, false, 0, {0}}};
 static const struct cells at_drift = {{drift_cells, COUNT_OF(drift_cells)}, {&node_b, 1}}, at_node_b;
+static struct cell_table drift_table, node_b_table;
 
 struct nodes {
     const struct context *asked, *behind; /* the second is the Node B's, behind a drift RNC */
@@ -61,18 +62,18 @@ static void check(const struct nodes *nodes)
 
 static const struct context *applied(const struct context *before, struct proposal proposal)
 {
-    if (!proposal.next)
+    if (!proposal.context)
         return before;
-    proposal.next->id = 1;
-    return proposal.next->link_count ? proposal.next : NULL;
+    proposal.context->id = 1;
+    return proposal.context->link_count ? proposal.context : NULL;
 }
 
 /* False if NBAP cannot carry it, or the Node B refuses it for a reason that a drift RNC passes on. */
-static bool forward(struct nodes *nodes, const struct share *share)
+static bool forward(struct nodes *nodes, const struct leg *leg)
 {
     struct request request;
     struct bytes pdu;
-    REQUIRE(node_b_request(share, &request));
+    REQUIRE(leg_request(leg, &request));
     if (request.header.procedure == PROCEDURE_UNKNOWN)
         return true;
     struct received *received = ARENA_NEW(nodes->arena, struct received);
@@ -80,8 +81,9 @@ static bool forward(struct nodes *nodes, const struct share *share)
         return false;
     pdu_receive(PROTOCOL_NBAP, pdu, &(struct pdu_options){0}, nodes->arena, received);
     REQUIRE(received->verdict == RECEIVED_REQUEST);
-    struct proposal proposal = propose(nodes->behind, &received->request,
-                                       &(struct situation){&at_node_b, ALL_HARD_SPLIT_LENGTHS, NOW, nodes->arena});
+    struct proposal proposal =
+        procedure_propose(nodes->behind, &received->request,
+                          &(struct node_view){&node_b_table, ALL_HARD_SPLIT_LENGTHS, NOW, nodes->arena});
     if (proposal.fault.cause)
         fprintf(stderr, "the Node B refuses: %s\n", proposal.fault.reason);
     REQUIRE(!proposal.fault.cause);
@@ -92,8 +94,8 @@ static bool forward(struct nodes *nodes, const struct share *share)
 static void run(struct nodes *nodes, const struct request *request)
 {
     bool is_drift = request->header.protocol == PROTOCOL_RNSAP;
-    struct situation situation = {is_drift ? &at_drift : &at_node_b, ALL_HARD_SPLIT_LENGTHS, NOW, nodes->arena};
-    struct proposal proposal = propose(nodes->asked, request, &situation);
+    struct node_view view = {is_drift ? &drift_table : &node_b_table, ALL_HARD_SPLIT_LENGTHS, NOW, nodes->arena};
+    struct proposal proposal = procedure_propose(nodes->asked, request, &view);
     if (proposal.fault.cause)
         return;
     const struct context *after = applied(nodes->asked, proposal);
@@ -101,13 +103,13 @@ static void run(struct nodes *nodes, const struct request *request)
         struct reply reply;
         struct bytes pdu;
         struct error error;
-        REQUIRE(compose_reply(nodes->asked, request, &proposal, (struct bearer_address){0}, &situation, &reply));
+        REQUIRE(procedure_reply(&(struct reply_source){nodes->asked, request, &proposal, .view = &view}, &reply));
         reply.peer_context = reply.rnc = some(1);
         if (!pdu_encode_reply(&reply, nodes->arena, &pdu, &error))
             fprintf(stderr, "%s\n", error.text), abort();
     }
-    bool involves_node_b = proposal.next && (context_has_node_bs(nodes->asked) || context_has_node_bs(after));
-    if (involves_node_b && !forward(nodes, &(struct share){nodes->asked, proposal.next, request, 1, nodes->arena}))
+    bool involves_node_b = proposal.context && (context_has_node_bs(nodes->asked) || context_has_node_bs(after));
+    if (involves_node_b && !forward(nodes, &(struct leg){nodes->asked, proposal.context, request, 1, nodes->arena}))
         return;
     nodes->asked = after;
     if (after)
@@ -142,6 +144,8 @@ static void try_in_each_state(const struct request *request, struct arena *arena
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
+    if (!drift_table.count)
+        REQUIRE(cell_table_seed(&drift_table, &at_drift) && cell_table_seed(&node_b_table, &at_node_b));
     for (enum protocol protocol = 0; protocol < PROTOCOL_COUNT; protocol++) {
         struct arena arena = {.limit = 256 << 20};
         struct received received;

@@ -129,8 +129,8 @@ static void take_step(struct ue *ue, struct model *model, uint64_t *seed)
     if (procedure != PROCEDURE_SETUP && draw(seed, 4) == 0) {
         struct power_update update = {.cfn = {draw(seed, 2) == 0, (int32_t)plan.cfn},
                                       .tfci_po = some(1 + draw(seed, 127))};
-        struct situation situation = ue_situation(ue);
-        ue_apply(ue, propose_power(ue->context, &update, &situation));
+        struct node_view view = ue_view(ue);
+        ue_apply(ue, power_propose_update(ue->context, &update, &view));
         update_power(model, ue->now, value_or(update.cfn, UNSET), update.tfci_po.value);
     } else {
         bool accepted = expect(model, procedure, &plan, ue->now);
@@ -202,7 +202,7 @@ Test(model, history_is_bounded_however_fast_changes_come)
         cr_assert_eq(ue_run(&ue, PROCEDURE_RECONFIGURATION, &plan), CAUSE_NONE);
     }
     cr_assert_eq(ue.context->epoch_count, HISTORY_EPOCHS + 1);
-    cr_assert_eq(oldest_frame(ue.context, ue.now), ue.now - HISTORY_EPOCHS - 1);
+    cr_assert_eq(timeline_oldest_frame(ue.context, ue.now), ue.now - HISTORY_EPOCHS - 1);
     cr_assert_leq(ue.pool.by_address.count, 7, "like configurations are shared");
     ue_free(&ue);
 }

@@ -8,7 +8,7 @@
 #include "base/log.h"
 #include "net/sctp/stack.h"
 #include "rnc/operations/operation.h"
-#include "server/adapters/signalling.h"
+#include "server/service.h"
 
 static _Thread_local long allocations_left = -1;
 static int replies;
@@ -92,9 +92,10 @@ static struct bytes encoded(enum procedure procedure, struct arena *arena)
 static void ask(struct service *service, struct bytes pdu)
 {
     replies = 0;
-    signalling_receive(service, PROTOCOL_NBAP, pdu, 0, &(struct origin){0});
-    while (!replies && (service->store || service->executor.cascades))
-        event_base_loop(service->base, EVLOOP_ONCE);
+    gateway_receive(service->signalling->interfaces[PROTOCOL_NBAP].gateway,
+                    &(struct inbound){.route.association = 1, .pdu = pdu});
+    while (!replies && (service->executor->store || service->executor->cascades))
+        event_base_loop(service->executor->base, EVLOOP_ONCE);
     cr_assert_eq(replies, 1);
 }
 
@@ -107,20 +108,20 @@ static bool try_failing(const struct settings *settings, struct bytes setup, str
     cr_assert_not_null(service, "%s", error.text);
     if (setup.size)
         ask(service, setup);
-    const struct entry *entry = table_find(&service->table, 1);
-    const struct context *before = entry ? entry->context : NULL;
-    uint64_t ports = fp_ports_counters(service->bearer_ports)->open;
+    const struct subject *subject = executor_find_context(service->executor, 1);
+    const struct context *before = subject ? subject->context : NULL;
+    uint64_t ports = fp_ports_counters(service->executor->bearer_ports)->open;
 
     allocations_left = allocation;
     ask(service, pdu);
     bool was_reached = allocations_left < 0;
     allocations_left = -1;
-    entry = table_find(&service->table, 1);
-    cr_assert_eq((entry ? entry->context : NULL) != before, last_outcome == OUTCOME_SUCCESS, "allocation %ld",
+    subject = executor_find_context(service->executor, 1);
+    cr_assert_eq((subject ? subject->context : NULL) != before, last_outcome == OUTCOME_SUCCESS, "allocation %ld",
                  allocation);
     if (last_outcome != OUTCOME_SUCCESS) {
-        cr_assert_eq(fp_ports_counters(service->bearer_ports)->open, ports);
-        cr_assert_eq(service->table.count, before != NULL);
+        cr_assert_eq(fp_ports_counters(service->executor->bearer_ports)->open, ports);
+        cr_assert_eq(service->executor->state.contexts.count, before != NULL);
         ask(service, pdu);
         cr_assert_eq(last_outcome, OUTCOME_SUCCESS, "it must work the next time");
     }

@@ -74,12 +74,12 @@ Test(phases, the_cfn_a_reset_and_a_power_update_in_every_state)
         cr_expect_eq(context_phase(ue.context, ue.now + 99), phase);
         cr_expect_eq(context_phase(ue.context, ue.now + 100), phase == PHASE_COMMITTED ? PHASE_ACTIVE : phase);
 
-        struct situation situation = ue_situation(&ue);
-        struct proposal power = propose_power(ue.context, &(struct power_update){.tfci_po = some(9)}, &situation);
+        struct node_view view = ue_view(&ue);
+        struct proposal power = power_propose_update(ue.context, &(struct power_update){.tfci_po = some(9)}, &view);
         cr_expect_eq(power.fault.cause, phase == PHASE_NONE ? CAUSE_UNKNOWN_CONTEXT : CAUSE_NONE);
         ue_apply(&ue, power);
         cr_expect_eq(context_phase(ue.context, ue.now), phase);
-        ue_apply(&ue, propose_end(ue.context, &situation));
+        ue_apply(&ue, link_propose_loss(ue.context, &(struct loss){.reason = "reset"}, &view));
         cr_expect_null(ue.context);
         ue_free(&ue);
     }

@@ -7,18 +7,18 @@ struct ue ue_new(enum protocol protocol)
     return (struct ue){.call = {.protocol = protocol, .peer_context = 7}, .arena.limit = 1 << 24, .now = 25600};
 }
 
-struct situation ue_situation(struct ue *ue)
+struct node_view ue_view(struct ue *ue)
 {
-    static const struct cells every_cell;
-    return (struct situation){&every_cell, ALL_HARD_SPLIT_LENGTHS, ue->now, &ue->arena};
+    static const struct cell_table every_cell = {.has_any_cell = true};
+    return (struct node_view){&every_cell, ALL_HARD_SPLIT_LENGTHS, ue->now, &ue->arena};
 }
 
 void ue_apply(struct ue *ue, struct proposal proposal)
 {
-    if (!proposal.next)
+    if (!proposal.context)
         return;
-    proposal.next->id = 1;
-    struct context *frozen = proposal.next->link_count ? context_freeze(proposal.next, &ue->pool) : NULL;
+    proposal.context->id = 1;
+    struct context *frozen = proposal.context->link_count ? context_freeze(proposal.context, &ue->pool) : NULL;
     context_free(ue->context, &ue->pool);
     ue->context = frozen;
 }
@@ -29,16 +29,16 @@ enum cause ue_run(struct ue *ue, enum procedure procedure, const struct plan *pl
     struct request request;
     struct error error;
     cr_assert(operation_request(&ue->call, procedure, plan, &ue->arena, &request, &error), "%s", error.text);
-    struct situation situation = ue_situation(ue);
-    struct proposal proposal = propose(ue->context, &request, &situation);
+    struct node_view view = ue_view(ue);
+    struct proposal proposal = procedure_propose(ue->context, &request, &view);
     if (proposal.fault.cause) {
-        cr_assert_null(proposal.next);
+        cr_assert_null(proposal.context);
         return proposal.fault.cause;
     }
     struct reply reply = {0};
     bool is_answered = procedure_has_response(procedure);
     cr_assert(!is_answered ||
-              compose_reply(ue->context, &request, &proposal, (struct bearer_address){0}, &situation, &reply));
+              procedure_reply(&(struct reply_source){ue->context, &request, &proposal, .view = &view}, &reply));
     operation_note_result(&ue->call, &request, is_answered ? &reply : NULL);
     ue_apply(ue, proposal);
     return reply_fault(&reply).cause;

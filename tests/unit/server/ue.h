@@ -16,7 +16,7 @@ struct ue {
 struct ue ue_new(enum protocol protocol);
 /* Runs a request that the plan describes, and applies what is proposed. Returns the first cause. */
 enum cause ue_run(struct ue *ue, enum procedure procedure, const struct plan *plan);
-struct situation ue_situation(struct ue *ue);
+struct node_view ue_view(struct ue *ue);
 void ue_apply(struct ue *ue, struct proposal proposal);
 void ue_free(struct ue *ue);
 

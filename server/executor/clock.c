@@ -1,4 +1,4 @@
-#include "server/clock.h"
+#include "server/executor/clock.h"
 
 #include <time.h>
 

@@ -1,4 +1,4 @@
-#include "server/statistics.h"
+#include "server/statistics/statistics.h"
 
 const double latency_bounds[LATENCY_BUCKETS] = {1e-5,   2.5e-5, 5e-5,  1e-4, 2.5e-4, 1e-3,
                                                 2.5e-3, 0.01,   0.025, 0.1,  1,      10};

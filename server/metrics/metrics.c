@@ -1,13 +1,8 @@
-#include "server/adapters/metrics.h"
+#include "server/metrics/metrics.h"
 
 #include <inttypes.h>
 
 #include "net/capture/writer.h"
-#include "net/iur/iur.h"
-#include "net/metrics_endpoint.h"
-#include "server/drift/drift.h"
-#include "server/rpc/rpc.h"
-#include "server/store/store.h"
 
 /* One metric and its samples. Label values are ours, or a Node B's name, in which the config allows no quote. */
 struct metric {
@@ -61,9 +56,9 @@ static void render_outcomes(struct buffer *text, const struct statistics *statis
                     statistics->procedures[protocol][procedure][outcome][cause]);
 }
 
-static void render_signalling(struct buffer *text, const struct service *service)
+static void render_signalling(struct buffer *text, const struct api *api)
 {
-    const struct statistics *statistics = &service->statistics;
+    const struct statistics *statistics = &api->executor->statistics;
     metric(text, "counter", "procedures_total", "Messages received, by how they were answered.");
     for (size_t protocol = 0; protocol < PROTOCOL_COUNT; protocol++)
         for (size_t procedure = 0; procedure < PROCEDURE_COUNT; procedure++)
@@ -76,23 +71,25 @@ static void render_signalling(struct buffer *text, const struct service *service
     struct metric links = metric(text, "gauge", "links", "Radio links, by the code of their downlink.");
     for (enum tfci_code mode = 0; (int)mode < LINK_MODE_COUNT; mode++)
         sample(links, "mode", tfci_code_name(mode), statistics->links[mode]);
-    single(text, "gauge", "peers", "SCTP associations.", sctp_stack_counters(service->sctp)->peers);
-    struct iur_counters iur = iur_counters(service->iur);
+    single(text, "gauge", "peers", "SCTP associations.", sctp_stack_counters(api->signalling->sctp)->peers);
+    struct iur_counters iur = iur_counters(signalling_iur(api->signalling));
     single(text, "gauge", "sccp_connections", "SCCP connections.", iur.sccp.connections);
     single(text, "counter", "iur_errors_total", "M3UA and SCCP messages that were malformed or misaddressed.",
            iur.m3ua_errors + iur.sccp.malformed + iur.sccp.misaddressed);
     struct metric node_bs =
         metric(text, "gauge", "node_b_connected", "Whether each of a drift RNC's Node Bs is connected.");
-    for (size_t i = 0; i < service->settings->cells.node_bs.count; i++)
-        sample(node_bs, "node_b", service->settings->cells.node_bs.items[i].name, drift_is_connected(service, i + 1));
+    for (size_t i = 0; i < api->executor->settings->cells.node_bs.count; i++)
+        sample(node_bs, "node_b", api->executor->settings->cells.node_bs.items[i].name,
+               drift_is_connected(api->drift, i + 1));
     struct metric commits =
         metric(text, "counter", "store_commits_total", "Groups of changes written to the state file.");
-    sample(commits, "outcome", "success", store_counters(service->store).commits);
-    sample(commits, "outcome", "failure", store_counters(service->store).failures);
+    sample(commits, "outcome", "success", store_counters(api->executor->store).commits);
+    sample(commits, "outcome", "failure", store_counters(api->executor->store).failures);
     single(text, "gauge", "unsaved_contexts", "Contexts whose last change has yet to reach the state file.",
-           service->unsaved.count);
+           api->executor->unsaved[SUBJECT_CONTEXT].count);
     metric(text, "gauge", "clock_ahead_seconds", "How far the frame clock is ahead of the host's time.");
-    buffer_printf(text, "tfcid_clock_ahead_seconds %.3f\n", (double)clock_ns_ahead_of_host(&service->clock) / 1e9);
+    buffer_printf(text, "tfcid_clock_ahead_seconds %.3f\n",
+                  (double)clock_ns_ahead_of_host(&api->executor->clock) / 1e9);
 }
 
 static void render_frames(struct buffer *text, const struct statistics *statistics, const struct fp_counters *fp)
@@ -109,9 +106,9 @@ static void render_frames(struct buffer *text, const struct statistics *statisti
            statistics->frames_relayed);
 }
 
-static void render_calls(struct buffer *text, const struct service *service)
+static void render_rpcs(struct buffer *text, const struct api *api)
 {
-    const struct statistics *statistics = &service->statistics;
+    const struct statistics *statistics = &api->executor->statistics;
     struct metric words = metric(text, "counter", "words_total", "TFCI words.");
     sample(words, "operation", "encode", statistics->words_encoded);
     sample(words, "operation", "decode", statistics->words_decoded);
@@ -125,16 +122,17 @@ static void render_calls(struct buffer *text, const struct service *service)
         metric(text, "histogram", "grpc_call_duration_seconds", "From the start of a call to its end.");
     for (size_t method = 0; method < rpc_method_count; method++)
         histogram(durations, "method", rpc_methods[method].name, &statistics->call_latencies[method]);
-    single(text, "gauge", "grpc_connections", "gRPC connections.", grpc_server_counters(service->grpc)->connections);
-    single(text, "gauge", "watchers", "Open WatchLinks calls.", service->watcher_count);
+    single(text, "gauge", "grpc_connections", "gRPC connections.", grpc_server_counters(api->grpc)->connections);
+    single(text, "gauge", "watchers", "Open WatchLinks calls.", api->watcher_count);
 }
 
-static void render_limits(struct buffer *text, const struct service *service, const struct fp_counters *fp)
+static void render_limits(struct buffer *text, const struct metrics *metrics, const struct fp_counters *fp)
 {
-    const uint64_t *own = service->statistics.limit_hits;
-    const struct sctp_counters *sctp = sctp_stack_counters(service->sctp);
-    const struct grpc_server_counters *grpc = grpc_server_counters(service->grpc);
-    struct sccp_counters sccp = iur_counters(service->iur).sccp;
+    const struct api *api = metrics->api;
+    const uint64_t *own = api->executor->statistics.limit_hits;
+    const struct sctp_counters *sctp = sctp_stack_counters(api->signalling->sctp);
+    const struct grpc_server_counters *grpc = grpc_server_counters(api->grpc);
+    struct sccp_counters sccp = iur_counters(signalling_iur(api->signalling)).sccp;
     const struct {
         const char *name;
         uint64_t hits;
@@ -159,7 +157,7 @@ static void render_limits(struct buffer *text, const struct service *service, co
         {"watchers", own[LIMIT_WATCHERS]},
         {"fp.ports", fp->out_of_ports},
         {"open_files", fp->out_of_files},
-        {"capture.max_bytes", capture_writer_dropped(service->capture, CAPTURE_DROP_MAX_BYTES)},
+        {"capture.max_bytes", capture_writer_dropped(metrics->capture, CAPTURE_DROP_MAX_BYTES)},
     };
     struct metric hits =
         metric(text, "counter", "limit_hits_total", "Times that a limit refused or held back something.");
@@ -167,7 +165,7 @@ static void render_limits(struct buffer *text, const struct service *service, co
         sample(hits, "limit", limits[i].name, limits[i].hits);
     struct metric dropped = metric(text, "counter", "capture_dropped_total", "Messages left out of the capture.");
     for (enum capture_drop reason = 0; reason < CAPTURE_DROP_COUNT; reason++)
-        sample(dropped, "reason", capture_drop_names[reason], capture_writer_dropped(service->capture, reason));
+        sample(dropped, "reason", capture_drop_names[reason], capture_writer_dropped(metrics->capture, reason));
     struct metric denied = metric(text, "counter", "access_denied_total",
                                   "Traffic from outside the allowed networks, and failed TLS handshakes.");
     sample(denied, "interface", "sctp", sctp->not_allowed);
@@ -177,22 +175,25 @@ static void render_limits(struct buffer *text, const struct service *service, co
 
 static void render(struct buffer *text, void *arg)
 {
-    const struct service *service = arg;
-    struct fp_counters fp = service->bearer_ports ? *fp_ports_counters(service->bearer_ports) : (struct fp_counters){0};
+    const struct metrics *metrics = arg;
+    const struct api *api = metrics->api;
+    struct fp_counters fp =
+        api->executor->bearer_ports ? *fp_ports_counters(api->executor->bearer_ports) : (struct fp_counters){0};
     metric(text, "gauge", "build_info", "The version, and the decoder's CPU path.");
-    buffer_printf(text, "tfcid_build_info{version=\"%s\",cpu=\"%s\"} 1\n", TFCID_VERSION, tfci_cpu_name(service->cpu));
-    render_signalling(text, service);
-    render_frames(text, &service->statistics, &fp);
-    render_calls(text, service);
-    render_limits(text, service, &fp);
+    buffer_printf(text, "tfcid_build_info{version=\"%s\",cpu=\"%s\"} 1\n", TFCID_VERSION, tfci_cpu_name(api->cpu));
+    render_signalling(text, api);
+    render_frames(text, &api->executor->statistics, &fp);
+    render_rpcs(text, api);
+    render_limits(text, metrics, &fp);
 }
 
-bool metrics_start(struct service *service, struct error *error)
+bool metrics_start(struct metrics *metrics, struct error *error)
 {
-    if (!service->settings->metrics.listen.enabled)
+    const struct api *api = metrics->api;
+    if (!api->executor->settings->metrics.listen.enabled)
         return true;
     struct metrics_endpoint_settings settings = metrics_endpoint_default_settings();
-    settings.listen = service->settings->metrics.listen.address;
-    service->metrics = metrics_endpoint_new(service->base, &settings, render, service, error);
-    return service->metrics || FAIL_AT(error, "metrics.listen");
+    settings.listen = api->executor->settings->metrics.listen.address;
+    metrics->endpoint = metrics_endpoint_new(api->executor->base, &settings, render, metrics, error);
+    return metrics->endpoint || FAIL_AT(error, "metrics.listen");
 }

@@ -1,0 +1,351 @@
+/* A job's way, from the end of this file up: the queue, the proposal, the Node Bs, the disk, and its end. */
+#include "server/executor/job.h"
+
+#include <stdlib.h>
+
+#include "server/executor/cascade.h"
+#include "server/executor/subject_types.h"
+
+struct open_requests {
+    uint64_t association;
+    int64_t count;
+};
+
+/* ---- Making and ending ---- */
+
+/* The last job that ended is kept, with one block of its arena, so that most jobs allocate nothing. */
+static struct job *allocate(struct executor *executor, const struct job_type *type, const char *reason)
+{
+    struct job *job = executor->spare_job;
+    executor->spare_job = NULL;
+    struct arena arena = job ? job->arena : (struct arena){.limit = executor->settings->limits.arena_bytes};
+    if (!job)
+        job = malloc(sizeof *job);
+    if (job)
+        *job = (struct job){.type = type, .reason = reason, .arena = arena, .executor = executor};
+    return job;
+}
+
+struct job *job_new(struct executor *executor, const struct job_type *type, const char *reason, const void *data,
+                    size_t size)
+{
+    struct job *job = allocate(executor, type, reason);
+    if (!job || !size)
+        return job;
+    job->data = arena_copy(&job->arena, data, size);
+    if (job->data)
+        return job;
+    job_free(job);
+    return NULL;
+}
+
+struct job *job_new_in(struct executor *executor, const struct job_type *type, const char *reason, const void *data,
+                       size_t size, struct arena *arena)
+{
+    void *copy = arena_copy(arena, data, size);
+    struct job *job = copy ? allocate(executor, type, reason) : NULL;
+    if (!job)
+        return NULL;
+    struct arena empty = job->arena;
+    job->arena = *arena;
+    job->data = copy;
+    *arena = empty;
+    return job;
+}
+
+static const struct subject_type *type_of(const struct job *job)
+{
+    return subject_type(job->subject->kind);
+}
+
+void job_free(struct job *job)
+{
+    struct executor *executor = job->executor;
+    if (job->counted_in) {
+        job->counted_in->count--;
+        if (job->counted_in->count == 0)
+            free(map_remove(&executor->open_requests, job->counted_in->association));
+    }
+    if (job->frozen)
+        type_of(job)->free(job->frozen, &executor->state.pool);
+    if (!executor->spare_job && !executor->is_stopping) {
+        arena_reset(&job->arena);
+        executor->spare_job = job;
+        return;
+    }
+    arena_free(&job->arena);
+    free(job);
+}
+
+const void *job_value(const struct job *job)
+{
+    return job->subject ? job->subject->value : NULL;
+}
+
+const struct context *job_context(const struct job *job)
+{
+    return job->subject && job->subject->kind == SUBJECT_CONTEXT ? job->subject->context : NULL;
+}
+
+void job_end(struct job *job, struct fault fault)
+{
+    const struct outbox *outbox = &job->executor->outbox;
+    job->proposal.fault = fault;
+    if (job->type->reply)
+        job->type->reply(job);
+    for (struct outgoing *message = job->proposal.outbox; message && !fault.cause; message = message->next)
+        outbox->send(message, outbox->arg);
+    if (job->type->done)
+        job->type->done(job);
+    if (job->subject && job->subject->running == job)
+        job->subject->running = NULL;
+    job_free(job);
+}
+
+static void abandon(struct job *job, struct fault fault)
+{
+    if (job->subject && job->proposal.draft && type_of(job)->close_new_ports)
+        type_of(job)->close_new_ports(job->executor, job->proposal.draft);
+    if (job->forwarding)
+        job->executor->forwarder.undo(job);
+    job_end(job, fault);
+}
+
+/* ---- Applying ---- */
+
+static void on_consequence_done(struct cascade *cascade)
+{
+    if (cascade->is_abandoned)
+        job_free(cascade->arg);
+    else
+        job_end(cascade->arg, cascade->fault);
+}
+
+static void add_to_cascade(const struct subject *subject, void *cascade)
+{
+    cascade_add(cascade, subject);
+}
+
+/* The job leaves its subject's queue meanwhile, so that one slow Node B holds up no other job there. */
+static void await_consequence(struct job *job)
+{
+    const struct consequence *consequence = job->proposal.consequence;
+    struct cascade *cascade = cascade_new(job->executor, consequence->loss, on_consequence_done, job);
+    if (!cascade) {
+        job_end(job, OUT_OF_MEMORY);
+        return;
+    }
+    if (job->subject)
+        job->subject->running = NULL;
+    job->subject = NULL;
+    cascade->waits_for_node_bs = true;
+    selection_visit(&consequence->contexts, &job->executor->state.contexts, add_to_cascade, cascade);
+    cascade_start(cascade);
+}
+
+static void apply(struct job *job)
+{
+    if (job->subject && job->proposal.draft) {
+        void *frozen = job->frozen;
+        job->frozen = NULL;
+        executor_replace(job->executor, job->subject, frozen, job->reason, job->request != NULL);
+    }
+    if (job->proposal.consequence)
+        await_consequence(job);
+    else
+        job_end(job, NO_FAULT);
+}
+
+/* ---- Storing ---- */
+
+static bool is_irrevocable(const struct job *job)
+{
+    bool frees = type_of(job)->frees && type_of(job)->frees(job->subject->value, job->proposal.draft);
+    bool is_done_at_node_bs = job->forwarding && !job->executor->forwarder.can_undo(job);
+    return job->type->is_irrevocable || frees || is_done_at_node_bs;
+}
+
+static void go_on_unstored(struct job *job, struct fault fault)
+{
+    if (!is_irrevocable(job)) {
+        abandon(job, fault);
+        return;
+    }
+    id_set_add(&job->executor->unsaved[job->subject->kind], job->subject->id);
+    apply(job);
+}
+
+static void run_queue(struct executor *executor, struct subject *subject);
+
+static void on_stored(const char *failure, uint32_t id, void *arg)
+{
+    (void)id;
+    struct job *job = arg;
+    struct executor *executor = job->executor;
+    struct subject *subject = job->subject;
+    if (failure)
+        go_on_unstored(job, FAULT(&job->arena, CAUSE_HARDWARE_FAILURE, "the change cannot be stored: %s", failure));
+    else
+        apply(job);
+    run_queue(executor, subject);
+}
+
+static void store_and_apply(struct job *job)
+{
+    struct store *store = job->executor->store;
+    if (!store || !job->subject || !job->proposal.draft || !type_of(job)->store) {
+        apply(job);
+    } else if (job->type->is_derived) {
+        type_of(job)->store(store, job->subject->id, job->frozen, false, NULL, NULL);
+        apply(job);
+    } else if (!type_of(job)->store(store, job->subject->id, job->frozen, is_irrevocable(job), on_stored, job)) {
+        go_on_unstored(job, OUT_OF_MEMORY);
+    }
+}
+
+/* ---- Preparing: all that can still fail, before anything is stored ---- */
+
+static struct fault open_ports(struct job *job)
+{
+    if (!job->subject || !job->proposal.draft || !type_of(job)->open_ports)
+        return NO_FAULT;
+    return type_of(job)->open_ports(job->executor, job->proposal.draft, &job->arena);
+}
+
+static struct fault encode_messages(struct job *job)
+{
+    const struct outbox *outbox = &job->executor->outbox;
+    struct fault fault = job->type->prepare_reply ? job->type->prepare_reply(job) : NO_FAULT;
+    for (struct outgoing *message = job->proposal.outbox; message && !fault.cause; message = message->next)
+        fault = outbox->encode(message, &job->arena, outbox->arg);
+    return fault;
+}
+
+static struct fault freeze(struct job *job)
+{
+    const void *draft = job->proposal.draft;
+    if (!job->subject || !draft || (type_of(job)->ends && type_of(job)->ends(draft)))
+        return NO_FAULT;
+    job->frozen = type_of(job)->freeze(draft, &job->executor->state.pool);
+    return job->frozen ? NO_FAULT : OUT_OF_MEMORY;
+}
+
+static void carry_out(struct job *job)
+{
+    struct fault fault = job->proposal.fault;
+    if (!fault.cause)
+        fault = open_ports(job);
+    if (!fault.cause)
+        fault = encode_messages(job);
+    if (!fault.cause)
+        fault = freeze(job);
+    if (fault.cause)
+        abandon(job, fault);
+    else
+        store_and_apply(job);
+}
+
+void job_resume(struct job *job)
+{
+    struct executor *executor = job->executor;
+    struct subject *subject = job->subject;
+    carry_out(job);
+    run_queue(executor, subject);
+}
+
+/* ---- Queueing ---- */
+
+static void start(struct job *job)
+{
+    struct executor *executor = job->executor;
+    job->view = (struct node_view){.cells = &executor->state.cells,
+                                   .hard_split_lengths = executor->settings->signalling.hard_split_lengths,
+                                   .now = executor_now(executor),
+                                   .arena = &job->arena};
+    job->proposal = job->type->propose(job);
+    const struct forwarder *forwarder = &executor->forwarder;
+    bool is_forwarded = forwarder->forward && job->request && job->subject && job->proposal.draft &&
+                        forwarder->forward(job, forwarder->arg);
+    if (!is_forwarded)
+        carry_out(job);
+}
+
+static void run_queue(struct executor *executor, struct subject *subject)
+{
+    while (!subject->running && subject->waiting) {
+        subject->running = subject->waiting;
+        subject->waiting = subject->running->next;
+        start(subject->running);
+    }
+    if (subject->running)
+        return;
+    for (const struct subscriber *subscriber = executor->subscribers; subscriber; subscriber = subscriber->next)
+        if (subscriber->kind == subject->kind && subscriber->idle)
+            subscriber->idle(subject, subscriber->arg);
+    if (subject->value)
+        frame_timer_set(executor, subject);
+    else
+        state_remove(&executor->state, subject);
+}
+
+/* Only a node with a store or with Node Bs has work that waits. */
+static struct fault count_as_open(struct job *job)
+{
+    struct executor *executor = job->executor;
+    if (!executor->store && !executor->forwarder.forward)
+        return NO_FAULT;
+    struct open_requests *open = map_get(&executor->open_requests, job->association);
+    if (!open) {
+        open = calloc(1, sizeof *open);
+        if (!open || !map_put(&executor->open_requests, job->association, open)) {
+            free(open);
+            return OUT_OF_MEMORY;
+        }
+        open->association = job->association;
+    }
+    if (open->count == executor->settings->limits.open_requests) {
+        executor->statistics.limit_hits[LIMIT_OPEN_REQUESTS]++;
+        return (struct fault){CAUSE_CONTROL_OVERLOAD, "too many requests are open (limits.open_requests)"};
+    }
+    open->count++;
+    job->counted_in = open;
+    return NO_FAULT;
+}
+
+static struct fault enqueue(struct job *job, struct subject *subject)
+{
+    struct executor *executor = job->executor;
+    if (executor->is_stopping)
+        return (struct fault){CAUSE_OM_INTERVENTION, "the service is stopping"};
+    struct job **place = &subject->waiting;
+    if (!job->type->is_urgent) {
+        int64_t length = 0;
+        for (; *place; place = &(*place)->next)
+            length++;
+        if (subject->kind == SUBJECT_CONTEXT && length >= executor->settings->limits.context_queue) {
+            executor->statistics.limit_hits[LIMIT_CONTEXT_QUEUE]++;
+            return (struct fault){CAUSE_CONTROL_OVERLOAD,
+                                  "too many requests wait for the context (limits.context_queue)"};
+        }
+        struct fault fault = count_as_open(job);
+        if (fault.cause)
+            return fault;
+    }
+    job->next = *place;
+    *place = job;
+    return NO_FAULT;
+}
+
+void job_submit(struct job *job, struct subject *subject)
+{
+    struct executor *executor = job->executor;
+    job->subject = subject;
+    if (!subject) {
+        start(job);
+        return;
+    }
+    struct fault fault = enqueue(job, subject);
+    if (fault.cause)
+        job_end(job, fault);
+    run_queue(executor, subject);
+}

@@ -1,0 +1,16 @@
+/* The frame protocol's bearers, and the control frames that come on them. */
+#pragma once
+
+#include "server/drift/drift.h"
+#include "server/signalling/result.h"
+
+struct frames {
+    struct executor *executor;
+    struct drift *drift; /* NULL unless this is a drift RNC */
+};
+
+/* Opens the executor's `bearer_ports`, unless fp.enabled is false. `capture` may be NULL. */
+bool frames_start(struct frames *frames, struct capture_writer *capture, struct error *error);
+
+/* Takes a frame that came in an RPC. */
+void frames_exchange(struct frames *frames, struct bytes frame, uint32_t context, struct responder responder);

@@ -1,0 +1,49 @@
+/* What the procedures that change a context share. */
+#pragma once
+
+#include "server/procedures/procedures.h"
+
+/* One request at work on a draft of its context. */
+struct context_edit {
+    struct context *draft;
+    const struct request *request;
+    const struct node_view *view;
+    struct arena *arena;
+    /* These become the proposal's. */
+    struct fault *link_faults;
+    const char *remark;
+    bool changes_nothing;
+};
+
+/* ---- radio.c ---- */
+
+/* Applies the change to `radio`, and checks the result. `new_links` are those that the same request sets up. */
+struct fault radio_change_apply(struct context_edit *edit, const struct radio_change *change,
+                                link_request_list new_links, struct epoch *radio);
+struct fault radio_check_cell(const struct cell *cell, const struct radio_config *config, struct arena *arena);
+void radio_note_ssdt_id(struct epoch *radio, const struct link_request *link);
+
+/* ---- families/gaps.c ---- */
+
+/* From `moment`, the links in `rls` stop their sequences and start those of the activation. */
+struct fault gaps_activate(struct context_edit *edit, const struct gap_activation *activation, struct moment moment,
+                           uint32_t rls);
+/* The same from the latest past frame with the change CFN, as a setup does. */
+struct fault gaps_activate_in_the_past(struct context_edit *edit, const struct gap_activation *activation,
+                                       uint32_t rls);
+
+/* ---- bearers.c ---- */
+
+/* Marks the bearers that `config` needs as arriving, and those that it does not as leaving. `change` led to it. */
+struct fault bearers_prepare(struct context_edit *edit, const struct radio_config *config,
+                             const struct radio_change *change);
+void bearers_switch(struct context *draft);
+void bearers_cancel(struct context *draft);
+void bearers_drop_unused(struct context *draft);
+
+/* ---- link_results.c: what a reply says of each link. Without memory the list is empty ---- */
+
+/* One result for each link that was asked for. */
+link_result_list link_results_of_new(const struct reply_source *source, const struct link_set_request *asked);
+/* Only the links that have something new are named. */
+link_result_list link_results_of_reconfigured(const struct reply_source *source, const struct radio_change *change);

@@ -1,0 +1,233 @@
+/* Radio link setup, addition and deletion (TS 25.433 8.2.17, 8.3.1, 8.3.6; TS 25.423 8.3.1 to 8.3.3). */
+#include "server/procedures/rules.h"
+
+static uint8_t choose_group(const struct context *draft, const struct link_request *link)
+{
+    if (draft->link_count && !maybe_is(link->diversity_control, COMBINE_MUST_NOT))
+        return draft->links[0].group;
+    uint32_t used = 0;
+    for (size_t i = 0; i < draft->link_count; i++)
+        used |= 1U << draft->links[i].group;
+    return (uint8_t)__builtin_ctz(~used);
+}
+
+static struct fault add_link(struct context_edit *edit, const struct link_request *asked)
+{
+    struct context *draft = edit->draft;
+    const struct radio_config *config = timeline_newest_radio(draft)->config;
+    struct cell cell;
+    if (context_link(draft, asked->rl))
+        return FAULT(edit->arena, CAUSE_LINK_EXISTS, "link %u:%u exists already", draft->id, asked->rl);
+    if (!cell_table_find(edit->view->cells, asked->cell, &cell))
+        return FAULT(edit->arena, CAUSE_UNKNOWN_CELL, "cell %u is not in the config's cells", asked->cell);
+    if (cell.node_b && draft->protocol == PROTOCOL_NBAP)
+        return FAULT(edit->arena, CAUSE_UNKNOWN_CELL, "cell %u is at another Node B: reach it over Iur", cell.id);
+    if (draft->link_count == MAX_LINKS)
+        return FAULT(edit->arena, CAUSE_DL_RESOURCES, "a context has at most %d links", MAX_LINKS);
+    struct fault fault = radio_check_cell(&cell, config, edit->arena);
+    if (fault.cause)
+        return fault;
+
+    const struct link *neighbour = context_link_at(draft, cell.node_b);
+    struct link link = {.rl = asked->rl,
+                        .frame_offset = asked->frame_offset,
+                        .chip_offset = asked->chip_offset,
+                        .cell = cell.id,
+                        .group = choose_group(draft, asked),
+                        .node_b = cell.node_b,
+                        .node_b_context = neighbour ? neighbour->node_b_context : 0};
+    size_t place = draft->link_count++;
+    for (; place && draft->links[place - 1].rl > link.rl; place--)
+        draft->links[place] = draft->links[place - 1];
+    draft->links[place] = link;
+    for (struct epoch *epoch = draft->epochs; epoch < draft->epochs + draft->epoch_count; epoch++) {
+        if (epoch->kind == EPOCH_RADIO)
+            radio_note_ssdt_id(epoch, asked);
+        else if (epoch->kind == EPOCH_TFCI_PO || epoch->kind == EPOCH_TFCI_PO_PRIMARY)
+            moment_include_link(&epoch->from, &link, edit->view->now);
+    }
+    return NO_FAULT;
+}
+
+/* Over Iub, new links take over the running gaps unless told not to; over Iur they have only those that are listed. */
+static struct fault start_gaps_on(struct context_edit *edit, uint32_t old_rls, uint32_t new_rls)
+{
+    const struct link_set_request *asked = &edit->request->link_set;
+    struct context *draft = edit->draft;
+    if (asked->gaps.present)
+        return gaps_activate_in_the_past(edit, &asked->gaps, new_rls);
+    if (draft->protocol == PROTOCOL_RNSAP || asked->stops_gaps)
+        return NO_FAULT;
+    uint32_t first_rl = old_rls & -old_rls;
+    for (struct epoch *epoch = draft->epochs; epoch < draft->epochs + draft->epoch_count; epoch++) {
+        if (epoch->kind == EPOCH_GAPS && (epoch->gaps.rls & first_rl)) {
+            epoch->gaps.rls |= new_rls;
+            epoch->gaps.joined_rls |= new_rls;
+        }
+    }
+    return NO_FAULT;
+}
+
+struct fault link_add(struct context_edit *edit)
+{
+    link_request_list links = edit->request->link_set.links;
+    if (!links.count)
+        return FAULT(edit->arena, CAUSE_SEMANTIC, "the request names no link");
+    edit->link_faults = ARENA_ARRAY(edit->arena, struct fault, links.count);
+    if (!edit->link_faults)
+        return OUT_OF_MEMORY;
+    uint32_t old_rls = context_rls(edit->draft);
+    for (size_t i = 0; i < links.count; i++) {
+        if (find_link_request(links, links.items[i].rl) != &links.items[i])
+            return FAULT(edit->arena, CAUSE_SEMANTIC, "RL %u is given twice", links.items[i].rl);
+        edit->link_faults[i] = add_link(edit, &links.items[i]);
+    }
+    uint32_t new_rls = context_rls(edit->draft) & ~old_rls;
+    edit->changes_nothing = !new_rls;
+
+    struct fault fault = start_gaps_on(edit, old_rls, new_rls);
+    if (!fault.cause)
+        fault = bearers_prepare(edit, timeline_newest_radio(edit->draft)->config, &edit->request->link_set.change);
+    bearers_switch(edit->draft);
+    return fault;
+}
+
+struct fault link_set_up(struct context_edit *edit)
+{
+    static const struct radio_config nothing;
+    const struct request *request = edit->request;
+    struct context *draft = edit->draft;
+    draft->protocol = request->header.protocol;
+    draft->peer_context = request->peer_context.value;
+    draft->rnc = request->rnc.value;
+    /* The history starts a cycle back, so that every CFN names a frame in it. */
+    draft->horizon = edit->view->now - CFN_CYCLE;
+
+    struct epoch radio = {.kind = EPOCH_RADIO, .from = moment_at_frame(draft->horizon), .config = &nothing};
+    struct fault fault = radio_change_apply(edit, &request->link_set.change, request->link_set.links, &radio);
+    if (fault.cause)
+        return fault;
+    timeline_add(draft, radio);
+    return link_add(edit);
+}
+
+static void remove_link(struct context *draft, unsigned rl)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < draft->link_count; i++)
+        if (draft->links[i].rl != rl)
+            draft->links[kept++] = draft->links[i];
+    draft->link_count = kept;
+    draft->prepared.radio.ssdt_ids[rl] = 0;
+    for (struct epoch *epoch = draft->epochs; epoch < draft->epochs + draft->epoch_count; epoch++) {
+        if (epoch->kind == EPOCH_RADIO)
+            epoch->radio.ssdt_ids[rl] = 0;
+        else if (epoch->kind == EPOCH_GAPS)
+            epoch->gaps.rls &= ~(1U << rl);
+    }
+    bearers_drop_unused(draft);
+}
+
+/* A link that is not there counts as deleted, also when it is the CRNC's id that does not match (8.3.6.4). */
+struct fault link_delete(struct context_edit *edit)
+{
+    const struct request *request = edit->request;
+    struct context *draft = edit->draft;
+    if (draft->protocol == PROTOCOL_NBAP && !maybe_is(request->peer_context, draft->peer_context)) {
+        edit->remark = arena_printf(edit->arena, "context %u has CRNC context %u, not %d: nothing was deleted",
+                                    draft->id, draft->peer_context, request->peer_context.value);
+        edit->changes_nothing = true;
+        return NO_FAULT;
+    }
+    size_t before = draft->link_count;
+    for (size_t i = 0; i < request->link_set.links.count; i++) {
+        unsigned rl = request->link_set.links.items[i].rl;
+        if (!context_link(draft, rl))
+            edit->remark = arena_printf(edit->arena, "there is no link %u:%u to delete", draft->id, rl);
+        remove_link(draft, rl);
+    }
+    edit->changes_nothing = draft->link_count == before;
+    return NO_FAULT;
+}
+
+void link_withdraw(struct proposal *proposal, const struct request *request, size_t index, struct fault fault)
+{
+    proposal->link_faults[index] = fault;
+    remove_link(proposal->context, request->link_set.links.items[index].rl);
+    for (size_t i = 0; i < request->link_set.links.count; i++)
+        if (!proposal->link_faults[i].cause)
+            return;
+    proposal->context = NULL;
+}
+
+struct proposal link_propose_loss(const struct context *context, const struct loss *loss, const struct node_view *view)
+{
+    if (!context || (loss->node_b && !context_link_at(context, loss->node_b)))
+        return (struct proposal){0};
+    struct proposal proposal = phases_settle(context, view);
+    for (size_t i = 0; proposal.context && i < context->link_count; i++)
+        if (!loss->node_b || context->links[i].node_b == loss->node_b)
+            remove_link(proposal.context, context->links[i].rl);
+    return proposal;
+}
+
+void link_reply(const struct reply_source *source, struct reply *reply)
+{
+    const struct context *after = source->proposal->context;
+    reply->link_set.links = link_results_of_new(source, &source->request->link_set);
+    if (source->before || !after)
+        return;
+    /* The context is new, so the RNC has yet to learn how to reach it. */
+    reply->context = some(after->id);
+    reply->link_set.control_port = some(CONTROL_PORT);
+    const struct radio_config *config = timeline_newest_radio(after)->config;
+    for (size_t direction = 0; direction < DIRECTION_COUNT; direction++)
+        if (config->cctrchs[direction].count && config->cctrchs[direction].items[0].low_chip_rate)
+            reply->link_set.low_chip_rate = true;
+}
+
+/* ---- On a drift RNC ---- */
+
+/* New links are a setup at a Node B that does not know the UE, and an addition at one that does. */
+bool link_forward_new(const struct leg *leg, struct request *request)
+{
+    struct link_set_request *body = &request->link_set;
+    struct link_request *links = leg_own_links(leg, true, &body->links.count);
+    body->links.items = links;
+    if (!links || !body->links.count)
+        return links != NULL;
+    /* One bearer for each Node B is all that relaying needs. */
+    for (size_t i = 0; i < body->links.count; i++)
+        links[i].diversity_control = some(COMBINE_MUST);
+    if (context_link_at(leg->before, leg->node_b)) {
+        request->header.procedure = PROCEDURE_ADDITION;
+        body->stops_gaps = !leg->asked->link_set.gaps.present;
+        return true;
+    }
+
+    request->header.procedure = PROCEDURE_SETUP;
+    body->gaps = leg->asked->link_set.gaps;
+    links[0].diversity_control = (struct maybe){0};
+    const struct epoch *radio = timeline_newest_radio(leg->after);
+    for (size_t i = 0; i < body->links.count; i++)
+        if (!links[i].dsch_pc_ssdt_id.present && maybe_is(radio->config->parameters[DSCH_PC], DSCH_PC_ON))
+            links[i].dsch_pc_ssdt_id = links[i].ssdt_id;
+    return leg_radio_change(leg, NULL, radio, &body->change);
+}
+
+bool link_forward_deletion(const struct leg *leg, struct request *request)
+{
+    link_request_list *links = &request->link_set.links;
+    links->items = leg_own_links(leg, false, &links->count);
+    if (links->count)
+        request->header.procedure = PROCEDURE_DELETION;
+    return links->items != NULL;
+}
+
+bool link_undo_addition(const struct leg *leg, const struct request *done, struct request *request)
+{
+    (void)leg;
+    request->header.procedure = PROCEDURE_DELETION;
+    request->link_set.links = done->link_set.links;
+    return true;
+}

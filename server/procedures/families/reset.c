@@ -1,0 +1,47 @@
+/* Reset (TS 25.433 8.2.19; TS 25.423 8.2.5). It ends a context in any phase. */
+#include <stdlib.h>
+
+#include "server/procedures/rules.h"
+
+static bool names_all(const struct reset_request *reset)
+{
+    for (size_t i = 0; i < reset->items.count; i++)
+        if (reset->items.items[i].id == (reset->scope == RESET_PORTS ? CONTROL_PORT : ALL_CONTEXTS))
+            return true;
+    return reset->scope == RESET_ALL;
+}
+
+static int compare_items(const void *first, const void *second)
+{
+    const struct reset_item *a = first, *b = second;
+    if (a->is_peer_context != b->is_peer_context)
+        return a->is_peer_context - b->is_peer_context;
+    return (a->id > b->id) - (a->id < b->id);
+}
+
+static reset_item_list without_repeats(reset_item_list listed, struct arena *arena)
+{
+    struct reset_item *items = arena_copy(arena, listed.items, listed.count * sizeof *items);
+    if (!items)
+        return (reset_item_list){0};
+    qsort(items, listed.count, sizeof *items, compare_items);
+    size_t count = 0;
+    for (size_t i = 0; i < listed.count; i++)
+        if (!count || compare_items(&items[count - 1], &items[i]) != 0)
+            items[count++] = items[i];
+    return (reset_item_list){items, count};
+}
+
+struct proposal reset_propose(const void *value, const struct request *request, const struct node_view *view)
+{
+    (void)value;
+    const struct reset_request *reset = &request->reset;
+    struct selection contexts = {request->header.protocol, request->rnc, .takes_all = names_all(reset)};
+    if (reset->scope == RESET_CONTEXTS)
+        contexts.items = without_repeats(reset->items, view->arena);
+    const struct consequence *consequence =
+        arena_copy(view->arena, &(struct consequence){contexts, {.reason = "reset"}}, sizeof *consequence);
+    if (view->arena->exhausted)
+        return (struct proposal){.fault = OUT_OF_MEMORY};
+    return (struct proposal){.consequence = consequence};
+}

@@ -1,0 +1,57 @@
+#include "server/procedures/rules.h"
+
+/* TS 25.433 8.2 and 8.3; TS 25.423 8.2 and 8.3. The verdicts are for no context, active, prepared and committed. */
+// clang-format off
+static const struct procedure_rules rules[PROCEDURE_COUNT] = {
+    [PROCEDURE_SETUP] = {
+        phases_propose, link_reply, link_set_up, {RUN, HAS_CONTEXT, HAS_CONTEXT, HAS_CONTEXT},
+        .forward = link_forward_new},
+    [PROCEDURE_ADDITION] = {
+        phases_propose, link_reply, link_add, {NO_CONTEXT, RUN, IS_PREPARED, NOT_ELAPSED},
+        .forward = link_forward_new, .undo = link_undo_addition},
+    [PROCEDURE_DELETION] = {
+        phases_propose, NULL, link_delete, {ALREADY_GONE, RUN, RUN, RUN}, .is_always_allowed = true,
+        .forward = link_forward_deletion},
+    [PROCEDURE_PREPARE] = {
+        phases_propose, reconfiguration_reply, reconfiguration_prepare, {NO_CONTEXT, RUN, IS_PREPARED, NOT_ELAPSED},
+        .forward = reconfiguration_forward, .undo = reconfiguration_undo_prepare},
+    [PROCEDURE_COMMIT] = {
+        phases_propose, NULL, reconfiguration_commit, {NO_CONTEXT, NOT_PREPARED, RUN, NOT_PREPARED},
+        .forward = reconfiguration_forward_as_it_is},
+    [PROCEDURE_CANCEL] = {
+        phases_propose, NULL, reconfiguration_cancel, {NO_CONTEXT, IGNORED, RUN, IGNORED},
+        .forward = reconfiguration_forward_as_it_is},
+    [PROCEDURE_RECONFIGURATION] = {
+        phases_propose, reconfiguration_reply, reconfiguration_at_once, {NO_CONTEXT, RUN, IS_PREPARED, NOT_ELAPSED},
+        .forward = reconfiguration_forward, .undo = reconfiguration_undo_at_once},
+    [PROCEDURE_COMPRESSED_MODE] = {
+        phases_propose, NULL, gaps_run_command, {NO_CONTEXT, RUN, IS_PREPARED, NOT_ELAPSED},
+        .forward = gaps_forward},
+    [PROCEDURE_RESET] = {.propose = reset_propose},
+};
+// clang-format on
+
+const struct procedure_rules *procedure_rules(enum procedure procedure)
+{
+    return &rules[procedure];
+}
+
+struct proposal procedure_propose(const void *value, const struct request *request, const struct node_view *view)
+{
+    enum procedure procedure = request->header.procedure;
+    if (!rules[procedure].propose)
+        return (struct proposal){
+            .fault = FAULT(view->arena, CAUSE_WRONG_STATE, "%s is for an RNC to receive", request_name(procedure))};
+    return rules[procedure].propose(value, request, view);
+}
+
+bool procedure_reply(const struct reply_source *source, struct reply *reply)
+{
+    const struct request *request = source->request;
+    *reply = (struct reply){
+        .header = request->header, .peer_context = request->peer_context, .diagnostics = request->diagnostics};
+    if (rules[request->header.procedure].reply)
+        rules[request->header.procedure].reply(source, reply);
+    reply->outcome = reply_fault(reply).cause ? OUTCOME_FAILURE : OUTCOME_SUCCESS;
+    return !source->view->arena->exhausted;
+}

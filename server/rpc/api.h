@@ -1,0 +1,38 @@
+/* The gRPC services of proto/tfci/v1/tfci.proto. */
+#pragma once
+
+#include "net/grpc/server.h"
+#include "server/frames/frames.h"
+#include "server/signalling/signalling.h"
+
+struct api {
+    /* The starter's. */
+    struct executor *executor;
+    struct signalling *signalling;
+    struct frames *frames;
+    struct drift *drift;
+    uint16_t metrics_port; /* 0 if there is none */
+
+    struct grpc_server *grpc;
+    enum tfci_cpu cpu;
+    char boot_id[33];
+    int64_t started_ns;
+    struct arena scratch;  /* for one RPC; never held across a turn of the loop */
+    struct buffer columns; /* Decode's results */
+    /* RPCs and frames in a row mostly have one format, and its coder is quicker copied than prepared. */
+    struct last_coder {
+        bool exists;
+        struct tfci_format format; /* as it was asked for */
+        struct tfci_coder coder;
+    } last_coder;
+    struct subscriber subscriber;
+    struct watcher *watchers;
+    size_t watcher_count;
+};
+
+/* Fill in the starter's part, and zero the rest. Stop it whether this succeeds or not. */
+bool api_start(struct api *api, struct error *error);
+void api_stop(struct api *api);
+
+extern const struct grpc_method rpc_methods[];
+extern const size_t rpc_method_count;

@@ -1,0 +1,304 @@
+/* A PDU from an RNC: the subject that it is about, its job, and its answer. */
+#include <string.h>
+
+#include "base/log.h"
+#include "server/signalling/signalling.h"
+
+/* One PDU, from its arrival to its answer. */
+struct exchange {
+    struct interface *interface;
+    struct route route;
+    struct responder responder;
+    struct net_address local; /* ours, as the peer reached it */
+    struct serving_rnc serving_rnc;
+    int64_t started_ns;
+    struct request request;
+    int outcome; /* enum outcome, or OUTCOME_IGNORED */
+    struct result result;
+};
+
+static struct executor *executor_of(const struct exchange *exchange)
+{
+    return exchange->interface->signalling->executor;
+}
+
+/* ---- Answering ---- */
+
+static const char *peer_name(const struct exchange *exchange)
+{
+    if (exchange->responder.finish)
+        return grpc_peer_name(exchange->responder.handle);
+    const struct sctp_peer *peer = sctp_stack_peer(exchange->interface->signalling->sctp, exchange->route.association);
+    return peer ? peer->name : "gone";
+}
+
+static void write_to_log(const struct exchange *exchange)
+{
+    const struct result *result = &exchange->result;
+    struct fault fault = result->fault;
+    /* Repeating a request for a context that has ended is ordinary, and no cause for a warning. */
+    bool is_suspect = fault.cause || (result->remark && result->context.present);
+    if (!log_enabled(is_suspect ? LEVEL_WARNING : LEVEL_DEBUG))
+        return;
+
+    const struct header *header = &exchange->request.header;
+    struct log_scope scope = {peer_name(exchange), result->context.value, true, header->transaction};
+    const char *name = message_name(header);
+    const char *reason = fault.reason ? fault.reason : "no more is known";
+    if (!fault.cause && result->remark)
+        log_write(is_suspect ? LEVEL_WARNING : LEVEL_DEBUG, &scope, "%s answered, but %s", name, result->remark);
+    else if (!fault.cause)
+        log_debug(&scope, "%s %s", name, exchange->outcome == OUTCOME_IGNORED ? "ignored" : "done");
+    else if (exchange->outcome == OUTCOME_IGNORED)
+        log_warning(&scope, "%s not answered (%s): %s", name, cause_names[fault.cause], reason);
+    else if (fault.cause == CAUSE_TRANSPORT_RESOURCES || fault.cause >= CAUSE_CONTROL_OVERLOAD)
+        log_error(&scope, "%s cannot be served (%s): %s", name, cause_names[fault.cause], reason);
+    else
+        log_warning(&scope, "%s refused (%s): %s", name, cause_names[fault.cause], reason);
+}
+
+/* Every exchange ends here, once. */
+static void conclude(struct exchange *exchange)
+{
+    const struct header *header = &exchange->request.header;
+    const struct result *result = &exchange->result;
+    struct statistics *statistics = &executor_of(exchange)->statistics;
+    statistics->procedures[header->protocol][header->procedure][exchange->outcome][result->fault.cause]++;
+    latencies_add(&statistics->procedure_latencies[header->procedure],
+                  (double)(monotonic_ns() - exchange->started_ns) / 1e9);
+    write_to_log(exchange);
+
+    struct error error;
+    if (result->reply.size && !gateway_send(exchange->interface->gateway, &exchange->route, result->reply, &error))
+        log_warning(&(struct log_scope){.peer = peer_name(exchange), .context = result->context.value},
+                    "a reply was not sent: the peer is gone, or past limits.queued_bytes");
+    if (exchange->responder.finish)
+        exchange->responder.finish(exchange->responder.handle, result);
+}
+
+static struct fault encode_reply(struct exchange *exchange, struct reply *reply, struct arena *arena)
+{
+    struct error error;
+    reply->rnc = some(executor_of(exchange)->settings->rnsap.rnc_id);
+    exchange->outcome = reply->outcome;
+    exchange->result.fault = reply_fault(reply);
+    if (pdu_encode_reply(reply, arena, &exchange->result.reply, &error))
+        return NO_FAULT;
+    exchange->result.reply = (struct bytes){0};
+    return arena->exhausted ? OUT_OF_MEMORY
+                            : FAULT(arena, CAUSE_MISC_UNSPECIFIED, "no reply can be built: %s", error.text);
+}
+
+/* Dedicated NBAP requests carry only our id, but their replies need the RNC's. */
+static void fill_in_peer_context(struct exchange *exchange, const struct context *context)
+{
+    if (context && !exchange->request.peer_context.present)
+        exchange->request.peer_context = some(context->peer_context);
+}
+
+/* The context's id is told unless the request was to create it, and has not. */
+static void note_context(struct exchange *exchange, const struct subject *subject)
+{
+    bool was_to_create = procedure_is(exchange->request.header.procedure, CREATES_SUBJECT);
+    if (subject && subject->kind == SUBJECT_CONTEXT && (subject->context || !was_to_create))
+        exchange->result.context = some(subject->id);
+}
+
+/* `used` is the request's arena. The refusal is built in another, since that may be what has run out. */
+static void refuse(struct exchange *exchange, const struct subject *subject, struct fault fault,
+                   const struct arena *used)
+{
+    if (used->exhausted) {
+        executor_of(exchange)->statistics.limit_hits[LIMIT_ARENA_BYTES]++;
+        fault = (struct fault){CAUSE_CONTROL_OVERLOAD, "out of memory, or past limits.arena_bytes"};
+    }
+    if (subject && subject->kind == SUBJECT_CONTEXT)
+        fill_in_peer_context(exchange, subject->context);
+    struct arena *arena = &exchange->interface->signalling->refusals;
+    arena_reset(arena);
+    struct reply refusal = pdu_refusal(&exchange->request, fault);
+    encode_reply(exchange, &refusal, arena);
+    note_context(exchange, subject);
+    conclude(exchange);
+}
+
+static void ignore(struct exchange *exchange, struct fault fault)
+{
+    exchange->outcome = OUTCOME_IGNORED;
+    exchange->result.fault = fault;
+    conclude(exchange);
+}
+
+/* ---- The job ---- */
+
+static struct proposal propose(struct job *job)
+{
+    const struct exchange *exchange = job->data;
+    struct proposal proposal = procedure_propose(job_value(job), job->request, &job->view);
+    if (proposal.draft && job->subject && job->subject->kind == SUBJECT_CONTEXT && !job->subject->context) {
+        proposal.context->id = job->subject->id;
+        proposal.context->serving_rnc = exchange->serving_rnc;
+    }
+    return proposal;
+}
+
+static struct bearer_address bearer_host(const struct exchange *exchange)
+{
+    const struct settings *settings = executor_of(exchange)->settings;
+    const struct net_address *address = &settings->fp.listen;
+    if (settings->fp.advertise.enabled)
+        address = &settings->fp.advertise.address;
+    else if (net_address_is_wildcard(address) && exchange->route.association)
+        address = &exchange->local;
+    size_t size;
+    const uint8_t *octets = net_address_octets(address, &size);
+    struct bearer_address host = {.host_size = size};
+    memcpy(host.host, octets, size);
+    return host;
+}
+
+static struct fault prepare_reply(struct job *job)
+{
+    struct exchange *exchange = job->data;
+    const struct request *request = job->request;
+    fill_in_peer_context(exchange, job_context(job));
+    struct reply reply;
+    if (procedure_has_response(request->header.procedure)) {
+        struct reply_source source = {job_value(job), request, &job->proposal, bearer_host(exchange), &job->view};
+        if (!procedure_reply(&source, &reply))
+            return OUT_OF_MEMORY;
+    } else if (request->diagnostics.ies.count) {
+        reply = pdu_refusal(request,
+                            (struct fault){CAUSE_ABSTRACT_SYNTAX_NOTIFY, "an IE was not understood, and passed over"});
+    } else {
+        return NO_FAULT;
+    }
+    return encode_reply(exchange, &reply, &job->arena);
+}
+
+static void send_reply(struct job *job)
+{
+    struct exchange *exchange = job->data;
+    if (job->proposal.fault.cause) {
+        refuse(exchange, job->subject, job->proposal.fault, &job->arena);
+        return;
+    }
+    exchange->result.remark = job->proposal.remark;
+    if (exchange->outcome == OUTCOME_SUCCESS && job->proposal.remark && !job->proposal.draft)
+        exchange->outcome = OUTCOME_IGNORED;
+    note_context(exchange, job->subject);
+    conclude(exchange);
+}
+
+static const struct job_type request_job = {.propose = propose, .prepare_reply = prepare_reply, .reply = send_reply};
+
+/* ---- Finding the subject ---- */
+
+/* Over Iub the message names the context. Over Iur its SCCP connection does, or the RPC that brought it. */
+static struct subject *addressed_context(const struct exchange *exchange, uint64_t tag)
+{
+    const struct request *request = &exchange->request;
+    uint32_t id = tag;
+    if (request->header.protocol == PROTOCOL_NBAP)
+        id = procedure_is(request->header.procedure, CREATES_SUBJECT) ? 0 : request->context.value;
+    struct subject *subject = executor_find_context(executor_of(exchange), id);
+    bool is_theirs = subject && subject->keys.protocol == request->header.protocol &&
+                     (!exchange->route.connection || exchange->route.connection == subject->connection);
+    return is_theirs ? subject : NULL;
+}
+
+static struct fault create_context(const struct exchange *exchange, struct subject **subject)
+{
+    struct executor *executor = executor_of(exchange);
+    const struct request *request = &exchange->request;
+    const struct route *route = &exchange->route;
+    if (request->header.protocol == PROTOCOL_RNSAP && route->association && !route->connection)
+        return (struct fault){CAUSE_WRONG_STATE, "a setup needs an SCCP connection"};
+    if (executor->state.contexts.count >= (size_t)executor->settings->limits.contexts) {
+        executor->statistics.limit_hits[LIMIT_CONTEXTS]++;
+        return (struct fault){CAUSE_NODE_B_RESOURCES, "there are limits.contexts contexts already"};
+    }
+    struct context_keys keys = {request->header.protocol, request->rnc.value, request->peer_context.value};
+    *subject = state_add_context(&executor->state, 0, keys);
+    if (!*subject)
+        return OUT_OF_MEMORY;
+    (*subject)->connection = route->connection;
+    if (route->connection)
+        iur_set_tag(signalling_iur(exchange->interface->signalling), route->connection, (*subject)->id);
+    return NO_FAULT;
+}
+
+/* `*subject` comes in as the addressed context, if any. It may go out as NULL: the procedure then says what that means.
+ */
+static struct fault find_subject(struct exchange *exchange, struct subject **subject)
+{
+    enum procedure procedure = exchange->request.header.procedure;
+    if (procedure_subject(procedure) == SUBJECT_CONTEXT)
+        return !*subject && procedure_is(procedure, CREATES_SUBJECT) ? create_context(exchange, subject) : NO_FAULT;
+    /* It should have been connectionless, and may end the very connection that it came on. */
+    if (*subject)
+        exchange->route.connection = 0;
+    *subject = &executor_of(exchange)->state.node;
+    return NO_FAULT;
+}
+
+static void submit(struct exchange *arrived, struct subject *subject, struct arena *arena)
+{
+    const char *reason = procedure_names[arrived->request.header.procedure];
+    struct job *job = job_new_in(executor_of(arrived), &request_job, reason, arrived, sizeof *arrived, arena);
+    if (!job) {
+        refuse(arrived, subject, OUT_OF_MEMORY, arena);
+        return;
+    }
+    struct exchange *exchange = job->data;
+    job->request = &exchange->request;
+    job->association = exchange->route.association;
+    struct fault fault = find_subject(exchange, &subject);
+    if (fault.cause)
+        job_end(job, fault);
+    else
+        job_submit(job, subject);
+}
+
+static void note_origin(struct exchange *exchange, const struct inbound *inbound)
+{
+    if (inbound->rpc)
+        exchange->responder = *(const struct responder *)inbound->rpc;
+    if (!inbound->peer)
+        return;
+    exchange->local = inbound->peer->local;
+    if (exchange->interface->protocol == PROTOCOL_RNSAP) {
+        size_t size;
+        const uint8_t *host = net_address_octets(&inbound->peer->address, &size);
+        exchange->serving_rnc = (struct serving_rnc){.point_code = inbound->route.point_code.value, .host_size = size};
+        memcpy(exchange->serving_rnc.host, host, size);
+    }
+}
+
+void requests_receive(struct inbound *inbound, void *arg)
+{
+    const struct received *received = &inbound->received;
+    struct exchange exchange = {
+        .interface = arg, .route = inbound->route, .started_ns = inbound->arrived_ns, .request = received->request};
+    note_origin(&exchange, inbound);
+    struct fault fault = received->fault;
+    if (received->too_deep) {
+        executor_of(&exchange)->statistics.limit_hits[LIMIT_NESTING]++;
+        fault = FAULT(inbound->arena, fault.cause, "%s (limits.nesting)", fault.reason);
+    }
+
+    if (received->verdict == RECEIVED_REPLY) {
+        bool is_error = received->reply.outcome == OUTCOME_ERROR_INDICATION;
+        ignore(&exchange,
+               (struct fault){is_error ? received->reply.fault.cause : CAUSE_NONE, "the peer reports this error"});
+        return;
+    }
+    enum procedure procedure = exchange.request.header.procedure;
+    bool is_for_an_rnc = procedure_is(procedure, BY_NODE) && !procedure_is(procedure, BY_RNC);
+    if (received->verdict == RECEIVED_IGNORED || is_for_an_rnc)
+        ignore(&exchange, fault);
+    else if (received->verdict == RECEIVED_FAULTY)
+        refuse(&exchange, addressed_context(&exchange, inbound->tag), fault, inbound->arena);
+    else
+        submit(&exchange, addressed_context(&exchange, inbound->tag), inbound->arena);
+}

@@ -1,0 +1,20 @@
+/* What became of a PDU or a control frame, for one that came in an RPC. */
+#pragma once
+
+#include "base/buffer.h"
+#include "model/cause.h"
+#include "model/maybe.h"
+#include "net/grpc/server.h"
+
+struct result {
+    struct bytes reply; /* empty if the standard has none */
+    struct fault fault;
+    const char *remark; /* as in struct proposal */
+    struct maybe context;
+};
+
+/* The RPC that waits for a result. Zeroed, there is none. */
+struct responder {
+    void (*finish)(struct grpc_call handle, const struct result *result);
+    struct grpc_call handle;
+};

@@ -1,0 +1,48 @@
+/* The node's Iub and Iur: PDUs from RNCs become jobs, and replies and the executor's outbox become PDUs. */
+#pragma once
+
+#include "rnc/gateway.h"
+#include "server/executor/executor.h"
+#include "server/signalling/result.h"
+
+struct capture_writer;
+
+/* One of the two interfaces. */
+struct interface {
+    struct signalling *signalling;
+    enum protocol protocol;
+    struct gateway *gateway;
+    uint16_t port;
+};
+
+struct signalling {
+    struct executor *executor;
+    struct sctp_stack *sctp;
+    struct interface interfaces[PROTOCOL_COUNT];
+    struct subscriber subscriber;
+    struct arena refusals; /* for one at a time */
+    /* Optional: an Iur association has come up. */
+    void (*iur_up)(const struct sctp_peer *peer, void *arg);
+    void *iur_up_arg;
+};
+
+/* Starts to listen, and becomes the executor's outbox. `capture` may be NULL. */
+struct signalling *signalling_new(struct executor *executor, struct capture_writer *capture, struct error *error);
+/* After sctp_stack_drain(), if at all. Takes NULL. */
+void signalling_free(struct signalling *signalling);
+
+/* Takes a PDU that came in an RPC. `context` is the UE that a dedicated RNSAP message is for, or 0. */
+void signalling_exchange(struct signalling *signalling, enum protocol protocol, struct bytes pdu, uint32_t context,
+                         struct responder responder);
+
+static inline struct iur *signalling_iur(const struct signalling *signalling)
+{
+    return gateway_iur(signalling->interfaces[PROTOCOL_RNSAP].gateway);
+}
+
+/* ---- For the rest of this folder ---- */
+
+/* requests.c: a gateway's `received`, whose `arg` is the interface. */
+void requests_receive(struct inbound *inbound, void *arg);
+/* outbox.c */
+struct outbox outbox_of(struct signalling *signalling);

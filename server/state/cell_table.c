@@ -1,0 +1,44 @@
+#include "server/state/cell_table.h"
+
+#include <stdlib.h>
+
+struct subject *cell_table_add(struct cell_table *table, uint16_t id)
+{
+    struct subject *subject = malloc(sizeof *subject);
+    if (!subject)
+        return NULL;
+    *subject = (struct subject){.id = id, .kind = SUBJECT_CELL};
+    table->by_id[id] = subject;
+    table->count++;
+    return subject;
+}
+
+void cell_table_remove(struct cell_table *table, struct subject *subject)
+{
+    table->by_id[subject->id] = NULL;
+    table->count--;
+    free(subject);
+}
+
+bool cell_table_seed(struct cell_table *table, const struct cells *configured)
+{
+    table->has_any_cell = configured->list.count == 0;
+    for (size_t i = 0; i < configured->list.count; i++) {
+        struct subject *subject = cell_table_add(table, configured->list.items[i].id);
+        if (!subject)
+            return false;
+        subject->cell = malloc(sizeof *subject->cell);
+        if (!subject->cell)
+            return false;
+        *subject->cell = (struct cell_state){.cell = configured->list.items[i]};
+    }
+    return true;
+}
+
+bool cell_table_find(const struct cell_table *table, uint16_t id, struct cell *cell)
+{
+    const struct subject *subject = table->by_id[id];
+    bool is_listed = subject && subject->cell;
+    *cell = is_listed ? subject->cell->cell : (struct cell){.id = id, .flexible_hard_split = true};
+    return is_listed || table->has_any_cell;
+}
