@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "base/log.h"
-#include "net/capture/writer.h"
+#include "net/recording/writer.h"
 #include "net/timer.h"
 #include "server/housekeeping.h"
 #include "server/recovery/restore.h"

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "client/cli/output.h"
-#include "net/capture/writer.h"
+#include "net/recording/writer.h"
 #include "net/timer.h"
 
 enum { DEFAULT_GRPC_PORT = 50051 };

@@ -8,7 +8,7 @@
 
 #include "base/log.h"
 #include "base/map.h"
-#include "net/capture/writer.h"
+#include "net/recording/writer.h"
 #include "net/socket.h"
 #include "net/timer.h"
 

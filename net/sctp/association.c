@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "net/capture/writer.h"
+#include "net/recording/writer.h"
 #include "net/timer.h"
 
 enum { PIECES_A_TURN = 32 };

@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "net/capture/writer.h"
+#include "net/recording/writer.h"
 
 /* One metric and its samples. Label values are ours, or a Node B's name, in which the config allows no quote. */
 struct metric {

@@ -1,7 +1,7 @@
 #include <pcap/pcap.h>
 
 #include "net/capture/reader.h"
-#include "net/capture/writer.h"
+#include "net/recording/writer.h"
 #include "tests/unit/net/support.h"
 
 #define DELETION "0018440419000003008f00020001002c0002000100d580060000ce800100"

@@ -1,8 +1,8 @@
 #include <stdio.h>
 
 #include "net/capture/reader.h"
-#include "net/capture/writer.h"
 #include "net/iur/iur.h"
+#include "net/recording/writer.h"
 #include "tests/unit/net/support.h"
 
 struct side {

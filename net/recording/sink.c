@@ -1,4 +1,4 @@
-#include "net/capture/sink.h"
+#include "net/recording/sink.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -12,7 +12,7 @@
 #include <unistd.h>
 
 #include "base/log.h"
-#include "net/capture/pipe.h"
+#include "net/recording/pipe.h"
 
 enum { LINK_TYPE_RAW_IP = 101, NUMBERED_PATH_SIZE = PATH_MAX + 16 };
 

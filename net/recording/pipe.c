@@ -1,4 +1,4 @@
-#include "net/capture/pipe.h"
+#include "net/recording/pipe.h"
 
 #include <errno.h>
 #include <fcntl.h>

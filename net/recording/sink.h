@@ -2,11 +2,11 @@
 #pragma once
 
 #include "base/buffer.h"
-#include "net/capture/writer.h"
+#include "net/recording/writer.h"
 
 struct capture_sink;
 
-/* Each does what its namesake in net/capture/writer.h says. */
+/* Each does what its namesake in net/recording/writer.h says. */
 struct capture_sink *capture_sink_new(const struct capture_settings *settings);
 bool capture_sink_open(struct capture_sink *sink, struct error *error);
 uint64_t capture_sink_dropped(const struct capture_sink *sink, enum capture_drop reason);

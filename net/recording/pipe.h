@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/buffer.h"
-#include "net/capture/writer.h"
+#include "net/recording/writer.h"
 
 struct capture_pipe;
 

@@ -1,4 +1,4 @@
-#include "net/capture/writer.h"
+#include "net/recording/writer.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -6,8 +6,8 @@
 #include <usrsctp.h>
 
 #include "base/map.h"
-#include "net/capture/sink.h"
 #include "net/octets.h"
+#include "net/recording/sink.h"
 
 enum {
     IPV4_HEADER = 20,
