@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "codec/decode/path.h"
+#include "codec/decode/kernels/path.h"
 #include "codec/decode/wide.h"
 
 static const struct path *const paths[] = {

@@ -1,6 +1,6 @@
 #include "codec/decode/wide.h"
 
-#include "codec/decode/ranking.h"
+#include "codec/decode/kernels/ranking.h"
 
 /* The metric of each Walsh index under one mask, by the fast Hadamard transform. */
 static void spectrum_of(const int32_t *cells, unsigned order, unsigned mask, int32_t spectrum[CELLS])

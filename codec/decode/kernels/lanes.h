@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "codec/decode/kernels/hints.h"
-#include "codec/decode/path.h"
+#include "codec/decode/kernels/path.h"
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the kernels take the first byte of a lane as its low one");
 

@@ -1,8 +1,8 @@
 /* What a path defines for the search of one word, beyond lanes.h. */
 #pragma once
 
+#include "codec/decode/kernels/ranking.h"
 #include "codec/decode/kernels/tables.h"
-#include "codec/decode/ranking.h"
 #include "codec/twins.h"
 
 #define FLIPS(walsh, cell) __builtin_parity((walsh) & (cell))
