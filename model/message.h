@@ -1,11 +1,11 @@
 /* Requests and replies, the same for NBAP and RNSAP. All that they point to lives in the message's arena. */
 #pragma once
 
-#include "model/families/gaps.h"
-#include "model/families/link.h"
-#include "model/families/reconfiguration.h"
-#include "model/families/reset.h"
-#include "model/families/transfer.h"
+#include "model/family_gaps.h"
+#include "model/family_link.h"
+#include "model/family_reconfiguration.h"
+#include "model/family_reset.h"
+#include "model/family_transfer.h"
 #include "model/procedures.h"
 
 enum { MAX_CONTEXT_ID = 1048574, ALL_CONTEXTS = 1048575, OWN_PORTS = 64 };

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/buffer.h"
-#include "model/families/link.h"
+#include "model/family_link.h"
 
 struct transfer_indication {
     struct cell_capability cell;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "model/bearer_address.h"
-#include "model/families/gaps.h"
+#include "model/family_gaps.h"
 #include "model/radio.h"
 
 enum { MAX_LINKS = 16, MAX_RL = 31, MAX_DL_CODES = 10 };

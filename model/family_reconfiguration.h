@@ -1,7 +1,7 @@
 /* Radio link reconfiguration: prepare, commit and cancel, and the unsynchronised kind. */
 #pragma once
 
-#include "model/families/link.h"
+#include "model/family_link.h"
 
 struct reconfiguration_request {
     struct gap_activation gaps; /* commit */
