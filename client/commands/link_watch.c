@@ -70,7 +70,7 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
     struct error error = {"out of memory"};
     struct grpc_client *client = remote_grpc(remote, &error);
     struct grpc_request rpc = {&tfci__v1__links__descriptor, "WatchLinks", &request, 0};
-    if (!client || !grpc_client_call(client, &rpc, &(struct grpc_reply_handler){on_event, on_end}, &watch))
+    if (!client || !grpc_client_start(client, &rpc, &(struct grpc_reply_handler){on_event, on_end}, &watch))
         return output_complain(EXIT_USAGE, "%s", error.text);
     while (!watch.done && event_base_loop(remote->network->base, EVLOOP_ONCE) == 0)
         continue;

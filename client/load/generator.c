@@ -174,8 +174,8 @@ static bool ask_decode(struct slot *slot, struct error *error)
     slot->decoded_right = false;
     struct grpc_request rpc = {&tfci__v1__codec__descriptor, "Decode", &request,
                                (unsigned)(generator->remote->options.timeout * 1000)};
-    return grpc_client_call(generator->remote->grpc, &rpc, &(struct grpc_reply_handler){on_decoded, on_decode_done},
-                            slot) ||
+    return grpc_client_start(generator->remote->grpc, &rpc, &(struct grpc_reply_handler){on_decoded, on_decode_done},
+                             slot) ||
            FAIL(error, "out of memory");
 }
 

@@ -12,7 +12,7 @@
 
 enum { DEFAULT_PORT = 50051, MAX_TIMEOUT_DIGITS = 99999999 };
 
-struct client_call {
+struct client_rpc {
     struct grpc_client *client;
     uint64_t id;
     const ProtobufCMessageDescriptor *output;
@@ -31,7 +31,7 @@ struct client_call {
     int http_status;
     int code; /* -1 until the server gives it */
     char *text;
-    TAILQ_ENTRY(client_call) link;
+    TAILQ_ENTRY(client_rpc) link;
 };
 
 struct grpc_client {
@@ -48,33 +48,33 @@ struct grpc_client {
     struct http2 http2; /* connected if it has a session */
     bool greeted;
 
-    TAILQ_HEAD(, client_call) calls;
+    TAILQ_HEAD(, client_rpc) rpcs;
     struct map by_id;
     struct map by_stream;
     uint64_t last_id;
     struct arena reply_arena;
 };
 
-/* Calls */
+/* RPCs */
 
-static void call_free(struct client_call *call)
+static void client_rpc_free(struct client_rpc *rpc)
 {
-    struct grpc_client *client = call->client;
-    if (map_remove(&client->by_stream, (uint64_t)call->stream)) {
-        nghttp2_submit_rst_stream(client->http2.session, NGHTTP2_FLAG_NONE, call->stream, NGHTTP2_CANCEL);
+    struct grpc_client *client = rpc->client;
+    if (map_remove(&client->by_stream, (uint64_t)rpc->stream)) {
+        nghttp2_submit_rst_stream(client->http2.session, NGHTTP2_FLAG_NONE, rpc->stream, NGHTTP2_CANCEL);
         http2_wants_write(&client->http2);
     }
-    map_remove(&client->by_id, call->id);
-    TAILQ_REMOVE(&client->calls, call, link);
-    net_event_free(call->deadline);
-    queue_free(&call->request);
-    queue_free(&call->input);
-    free(call->path);
-    free(call->text);
-    free(call);
+    map_remove(&client->by_id, rpc->id);
+    TAILQ_REMOVE(&client->rpcs, rpc, link);
+    net_event_free(rpc->deadline);
+    queue_free(&rpc->request);
+    queue_free(&rpc->input);
+    free(rpc->path);
+    free(rpc->text);
+    free(rpc);
 }
 
-PRINTF_LIKE(3, 4) static void finish(struct client_call *call, enum grpc_code code, const char *format, ...)
+PRINTF_LIKE(3, 4) static void finish(struct client_rpc *rpc, enum grpc_code code, const char *format, ...)
 {
     char text[GRPC_MAX_STATUS_TEXT];
     va_list arguments;
@@ -82,19 +82,19 @@ PRINTF_LIKE(3, 4) static void finish(struct client_call *call, enum grpc_code co
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
 
-    struct client_call last = *call;
-    call_free(call);
+    struct client_rpc last = *rpc;
+    client_rpc_free(rpc);
     last.handler.done(code, text, last.arg);
 }
 
 static void on_deadline(int fd, short what, void *arg)
 {
     (void)fd, (void)what;
-    struct client_call *call = arg;
-    finish(call, GRPC_DEADLINE_EXCEEDED, "no answer from %s within %u ms", call->client->authority, call->timeout_ms);
+    struct client_rpc *rpc = arg;
+    finish(rpc, GRPC_DEADLINE_EXCEEDED, "no answer from %s within %u ms", rpc->client->authority, rpc->timeout_ms);
 }
 
-static struct client_call *call_on(void *client, int32_t stream)
+static struct client_rpc *rpc_on(void *client, int32_t stream)
 {
     return map_get(&((struct grpc_client *)client)->by_stream, (uint64_t)stream);
 }
@@ -103,40 +103,40 @@ static ssize_t read_request(nghttp2_session *session, int32_t stream, uint8_t *b
                             nghttp2_data_source *source, void *client)
 {
     (void)session, (void)source;
-    struct client_call *call = call_on(client, stream);
-    if (!call)
+    struct client_rpc *rpc = rpc_on(client, stream);
+    if (!rpc)
         return NGHTTP2_ERR_DEFERRED;
-    struct bytes request = queue_bytes(&call->request);
-    size_t size = MIN(capacity, request.size - call->sent);
-    memcpy(buffer, request.data + call->sent, size);
-    call->sent += size;
-    if (call->sent == request.size)
+    struct bytes request = queue_bytes(&rpc->request);
+    size_t size = MIN(capacity, request.size - rpc->sent);
+    memcpy(buffer, request.data + rpc->sent, size);
+    rpc->sent += size;
+    if (rpc->sent == request.size)
         *flags |= NGHTTP2_DATA_FLAG_EOF;
     return (ssize_t)size;
 }
 
-/* A call that cannot be submitted waits for the next connection. */
-static void submit(struct client_call *call)
+/* An RPC that cannot be submitted waits for the next connection. */
+static void submit(struct client_rpc *rpc)
 {
-    struct grpc_client *client = call->client;
+    struct grpc_client *client = rpc->client;
     if (!client->http2.session || !nghttp2_session_check_request_allowed(client->http2.session))
         return;
     char timeout[16];
-    snprintf(timeout, sizeof timeout, "%um", call->timeout_ms);
+    snprintf(timeout, sizeof timeout, "%um", rpc->timeout_ms);
     const nghttp2_nv headers[] = {
         http2_header(":method", "POST", false),
         http2_header(":scheme", client->tls ? "https" : "http", false),
         http2_header(":authority", client->authority, false),
-        http2_header(":path", call->path, true),
+        http2_header(":path", rpc->path, true),
         http2_header("content-type", "application/grpc", false),
         http2_header("te", "trailers", false),
         http2_header("grpc-timeout", timeout, true),
     };
-    size_t count = COUNT_OF(headers) - (call->timeout_ms == 0 || call->timeout_ms > MAX_TIMEOUT_DIGITS);
+    size_t count = COUNT_OF(headers) - (rpc->timeout_ms == 0 || rpc->timeout_ms > MAX_TIMEOUT_DIGITS);
     int32_t stream = nghttp2_submit_request(client->http2.session, NULL, headers, count,
                                             &(nghttp2_data_provider){.read_callback = read_request}, NULL);
-    if (stream > 0 && map_put(&client->by_stream, (uint64_t)stream, call))
-        call->stream = stream;
+    if (stream > 0 && map_put(&client->by_stream, (uint64_t)stream, rpc))
+        rpc->stream = stream;
     else
         nghttp2_session_terminate_session(client->http2.session, NGHTTP2_INTERNAL_ERROR);
     http2_wants_write(&client->http2);
@@ -148,39 +148,39 @@ static int on_header(nghttp2_session *session, const nghttp2_frame *frame, const
                      const uint8_t *value, size_t value_size, uint8_t flags, void *client)
 {
     (void)session, (void)flags;
-    struct client_call *call = call_on(client, frame->hd.stream_id);
+    struct client_rpc *rpc = rpc_on(client, frame->hd.stream_id);
     struct bytes name = {name_data, name_size};
     char text[GRPC_MAX_STATUS_TEXT];
-    if (call && http2_is(name, ":status")) {
-        call->http_status = (int)strtol((const char *)value, NULL, 10);
-    } else if (call && http2_is(name, "grpc-status")) {
+    if (rpc && http2_is(name, ":status")) {
+        rpc->http_status = (int)strtol((const char *)value, NULL, 10);
+    } else if (rpc && http2_is(name, "grpc-status")) {
         char *end;
         unsigned long code = strtoul((const char *)value, &end, 10);
-        call->code = value_size && !*end && code < GRPC_CODE_COUNT ? (int)code : GRPC_UNKNOWN;
-    } else if (call && http2_is(name, "grpc-message") && !call->text) {
-        call->text = strdup(grpc_decode_text(text, sizeof text, (struct bytes){value, value_size}));
+        rpc->code = value_size && !*end && code < GRPC_CODE_COUNT ? (int)code : GRPC_UNKNOWN;
+    } else if (rpc && http2_is(name, "grpc-message") && !rpc->text) {
+        rpc->text = strdup(grpc_decode_text(text, sizeof text, (struct bytes){value, value_size}));
     }
     return 0;
 }
 
-/* Returns false if there was no whole reply. The call may be gone afterwards. */
-static bool take_reply(struct client_call *call)
+/* Returns false if there was no whole reply. The RPC may be gone afterwards. */
+static bool take_reply(struct client_rpc *rpc)
 {
-    struct arena *arena = &call->client->reply_arena;
-    size_t limit = call->client->settings.max_message_bytes;
-    struct bytes rest = queue_bytes(&call->input), message;
+    struct arena *arena = &rpc->client->reply_arena;
+    size_t limit = rpc->client->settings.max_message_bytes;
+    struct bytes rest = queue_bytes(&rpc->input), message;
     enum grpc_framing framing = grpc_take_message(&rest, limit, &message);
     if (framing == GRPC_FRAMING_PARTIAL)
         return false;
 
-    const void *reply = framing == GRPC_FRAMING_MESSAGE ? grpc_unpack(call->output, message, arena) : NULL;
-    queue_drop(&call->input, queue_size(&call->input) - rest.size);
+    const void *reply = framing == GRPC_FRAMING_MESSAGE ? grpc_unpack(rpc->output, message, arena) : NULL;
+    queue_drop(&rpc->input, queue_size(&rpc->input) - rest.size);
     if (framing == GRPC_FRAMING_TOO_LARGE)
-        finish(call, GRPC_RESOURCE_EXHAUSTED, "the reply has %zu bytes, and the limit is %zu", message.size, limit);
+        finish(rpc, GRPC_RESOURCE_EXHAUSTED, "the reply has %zu bytes, and the limit is %zu", message.size, limit);
     else if (!reply)
-        finish(call, GRPC_INTERNAL, "the reply is not a valid %s", call->output->name);
-    else if (call->handler.reply)
-        call->handler.reply(reply, call->arg);
+        finish(rpc, GRPC_INTERNAL, "the reply is not a valid %s", rpc->output->name);
+    else if (rpc->handler.reply)
+        rpc->handler.reply(reply, rpc->arg);
     arena_reset(arena);
     return true;
 }
@@ -189,13 +189,13 @@ static int on_data(nghttp2_session *session, uint8_t flags, int32_t stream, cons
                    void *client)
 {
     (void)session, (void)flags;
-    struct client_call *call = call_on(client, stream);
-    if (!call || call->http_status != 200)
+    struct client_rpc *rpc = rpc_on(client, stream);
+    if (!rpc || rpc->http_status != 200)
         return 0;
-    if (!queue_append(&call->input, data, size))
+    if (!queue_append(&rpc->input, data, size))
         return NGHTTP2_ERR_CALLBACK_FAILURE;
-    while (call && take_reply(call))
-        call = call_on(client, stream);
+    while (rpc && take_reply(rpc))
+        rpc = rpc_on(client, stream);
     return 0;
 }
 
@@ -203,23 +203,23 @@ static int on_stream_closed(nghttp2_session *session, int32_t stream, uint32_t r
 {
     (void)session;
     struct grpc_client *client = arg;
-    struct client_call *call = map_remove(&client->by_stream, (uint64_t)stream);
-    if (!call)
+    struct client_rpc *rpc = map_remove(&client->by_stream, (uint64_t)stream);
+    if (!rpc)
         return 0;
-    call->stream = 0;
-    if (reset_code == NGHTTP2_REFUSED_STREAM && !call->resent && !call->http_status) {
+    rpc->stream = 0;
+    if (reset_code == NGHTTP2_REFUSED_STREAM && !rpc->resent && !rpc->http_status) {
         /* The server has not acted on it, as when it closed an idle connection just then. */
-        call->resent = true;
-        call->sent = 0;
-        submit(call);
-    } else if (call->code == GRPC_OK && queue_size(&call->input)) {
-        finish(call, GRPC_INTERNAL, "the last reply is cut short");
-    } else if (call->code >= 0) {
-        finish(call, call->code, "%s", call->text ? call->text : "");
-    } else if (call->http_status && call->http_status != 200) {
-        finish(call, GRPC_UNAVAILABLE, "%s answered with HTTP status %d", client->authority, call->http_status);
+        rpc->resent = true;
+        rpc->sent = 0;
+        submit(rpc);
+    } else if (rpc->code == GRPC_OK && queue_size(&rpc->input)) {
+        finish(rpc, GRPC_INTERNAL, "the last reply is cut short");
+    } else if (rpc->code >= 0) {
+        finish(rpc, rpc->code, "%s", rpc->text ? rpc->text : "");
+    } else if (rpc->http_status && rpc->http_status != 200) {
+        finish(rpc, GRPC_UNAVAILABLE, "%s answered with HTTP status %d", client->authority, rpc->http_status);
     } else {
-        finish(call, GRPC_UNAVAILABLE, "%s ended the call without a status (%s)", client->authority,
+        finish(rpc, GRPC_UNAVAILABLE, "%s ended the call without a status (%s)", client->authority,
                nghttp2_http2_strerror(reset_code));
     }
     return 0;
@@ -263,14 +263,14 @@ static void lose_connection(struct grpc_client *client, const char *reason)
     event_del(client->connect_deadline);
     disconnect(client);
 
-    /* Callbacks may start calls and cancel any, so the search starts anew each time. */
+    /* Callbacks may start RPCs and cancel any, so the search starts anew each time. */
     for (uint64_t newest = client->last_id;;) {
-        struct client_call *call = TAILQ_FIRST(&client->calls);
-        while (call && was_up && call->stream == 0 && dial(client))
-            call = TAILQ_NEXT(call, link);
-        if (!call || call->id > newest)
+        struct client_rpc *rpc = TAILQ_FIRST(&client->rpcs);
+        while (rpc && was_up && rpc->stream == 0 && dial(client))
+            rpc = TAILQ_NEXT(rpc, link);
+        if (!rpc || rpc->id > newest)
             return;
-        finish(call, GRPC_UNAVAILABLE, "%s %s: %s", was_up ? "lost the connection to" : "cannot connect to",
+        finish(rpc, GRPC_UNAVAILABLE, "%s %s: %s", was_up ? "lost the connection to" : "cannot connect to",
                client->authority, reason);
     }
 }
@@ -325,9 +325,9 @@ static void on_dialed(int fd, const char *failure, void *arg)
         lose_connection(client, "out of memory");
         return;
     }
-    struct client_call *call;
-    TAILQ_FOREACH (call, &client->calls, link)
-        submit(call);
+    struct client_rpc *rpc;
+    TAILQ_FOREACH (rpc, &client->rpcs, link)
+        submit(rpc);
 }
 
 /* The interface */
@@ -370,7 +370,7 @@ struct grpc_client *grpc_client_new(struct event_base *base, const struct grpc_c
                                    .port = DEFAULT_PORT,
                                    .http2.fd = -1,
                                    .reply_arena.limit = grpc_unpacked_limit(settings->max_message_bytes)};
-    TAILQ_INIT(&client->calls);
+    TAILQ_INIT(&client->rpcs);
     if (configure(client, settings, error))
         return client;
     grpc_client_free(client);
@@ -382,9 +382,9 @@ void grpc_client_free(struct grpc_client *client)
     if (!client)
         return;
     disconnect(client);
-    for (struct client_call *call = TAILQ_FIRST(&client->calls), *next; call; call = next) {
-        next = TAILQ_NEXT(call, link);
-        call_free(call);
+    for (struct client_rpc *rpc = TAILQ_FIRST(&client->rpcs), *next; rpc; rpc = next) {
+        next = TAILQ_NEXT(rpc, link);
+        client_rpc_free(rpc);
     }
     net_event_free(client->connect_deadline);
     SSL_CTX_free(client->tls);
@@ -393,42 +393,42 @@ void grpc_client_free(struct grpc_client *client)
     free(client);
 }
 
-uint64_t grpc_client_call(struct grpc_client *client, const struct grpc_request *request,
-                          const struct grpc_reply_handler *handler, void *arg)
+uint64_t grpc_client_start(struct grpc_client *client, const struct grpc_request *request,
+                           const struct grpc_reply_handler *handler, void *arg)
 {
     const ProtobufCMethodDescriptor *method =
         protobuf_c_service_descriptor_get_method_by_name(request->service, request->method);
-    struct client_call *call = method ? malloc(sizeof *call) : NULL;
-    if (!call)
+    struct client_rpc *rpc = method ? malloc(sizeof *rpc) : NULL;
+    if (!rpc)
         return 0;
-    *call = (struct client_call){.client = client,
-                                 .id = ++client->last_id,
-                                 .output = method->output,
-                                 .handler = *handler,
-                                 .arg = arg,
-                                 .timeout_ms = request->timeout_ms,
-                                 .deadline = evtimer_new(client->base, on_deadline, call),
-                                 .code = -1};
-    TAILQ_INSERT_TAIL(&client->calls, call, link);
-    if (asprintf(&call->path, "/%s/%s", request->service->name, method->name) < 0)
-        call->path = NULL;
-    if (!call->path || !call->deadline || !map_put(&client->by_id, call->id, call) ||
-        !grpc_put_message(&call->request, request->message, protobuf_c_message_get_packed_size(request->message)) ||
+    *rpc = (struct client_rpc){.client = client,
+                               .id = ++client->last_id,
+                               .output = method->output,
+                               .handler = *handler,
+                               .arg = arg,
+                               .timeout_ms = request->timeout_ms,
+                               .deadline = evtimer_new(client->base, on_deadline, rpc),
+                               .code = -1};
+    TAILQ_INSERT_TAIL(&client->rpcs, rpc, link);
+    if (asprintf(&rpc->path, "/%s/%s", request->service->name, method->name) < 0)
+        rpc->path = NULL;
+    if (!rpc->path || !rpc->deadline || !map_put(&client->by_id, rpc->id, rpc) ||
+        !grpc_put_message(&rpc->request, request->message, protobuf_c_message_get_packed_size(request->message)) ||
         !dial(client)) {
-        call_free(call);
+        client_rpc_free(rpc);
         return 0;
     }
-    if (call->timeout_ms)
-        net_timer_start(call->deadline, call->timeout_ms);
-    submit(call);
-    return call->id;
+    if (rpc->timeout_ms)
+        net_timer_start(rpc->deadline, rpc->timeout_ms);
+    submit(rpc);
+    return rpc->id;
 }
 
 void grpc_client_cancel(struct grpc_client *client, uint64_t id)
 {
-    struct client_call *call = map_get(&client->by_id, id);
-    if (call)
-        call_free(call);
+    struct client_rpc *rpc = map_get(&client->by_id, id);
+    if (rpc)
+        client_rpc_free(rpc);
 }
 
 struct awaited {
@@ -468,7 +468,7 @@ enum grpc_code grpc_client_wait(struct grpc_client *client, const struct grpc_re
 {
     *reply = NULL;
     struct awaited awaited = {client, arena, reply, error, GRPC_INTERNAL, false};
-    uint64_t id = grpc_client_call(client, request, &(struct grpc_reply_handler){keep_reply, keep_status}, &awaited);
+    uint64_t id = grpc_client_start(client, request, &(struct grpc_reply_handler){keep_reply, keep_status}, &awaited);
     while (id && !awaited.done && event_base_loop(client->base, EVLOOP_ONCE) == 0)
         continue;
     if (!awaited.done) {

@@ -1,5 +1,5 @@
 /*
- * A gRPC client for unary and server-streaming calls. It connects at the first call, and again at the next call after
+ * A gRPC client for unary and server-streaming RPCs. It connects at the first RPC, and again at the next RPC after
  * losing the connection. Callbacks come only from the loop, and may call anything here but grpc_client_wait() and
  * grpc_client_free().
  */
@@ -31,7 +31,7 @@ struct grpc_request {
     const ProtobufCServiceDescriptor *service;
     const char *method;  /* "GetLink" */
     const void *message; /* packed at once, so it need not outlive the function */
-    unsigned timeout_ms; /* for the whole call; 0 for none */
+    unsigned timeout_ms; /* for the whole RPC; 0 for none */
 };
 
 struct grpc_reply_handler {
@@ -45,17 +45,17 @@ struct grpc_client_settings grpc_client_default_settings(void);
 struct grpc_client *grpc_client_new(struct event_base *base, const struct grpc_client_settings *settings,
                                     struct error *error);
 
-/* Drops open calls without callbacks. Takes NULL. */
+/* Drops open RPCs without callbacks. Takes NULL. */
 void grpc_client_free(struct grpc_client *client);
 
-/* Starts a call and returns its id, or 0 if there is no such method or memory is short. `handler` is copied. */
-uint64_t grpc_client_call(struct grpc_client *client, const struct grpc_request *request,
-                          const struct grpc_reply_handler *handler, void *arg);
+/* Starts an RPC and returns its id, or 0 if there is no such method or memory is short. `handler` is copied. */
+uint64_t grpc_client_start(struct grpc_client *client, const struct grpc_request *request,
+                           const struct grpc_reply_handler *handler, void *arg);
 
 /* No callback follows. A stale id is ignored. */
 void grpc_client_cancel(struct grpc_client *client, uint64_t id);
 
-/* Makes a unary call and runs the loop until it ends. On GRPC_OK `*reply` is the reply, allocated from `arena`;
+/* Makes a unary RPC and runs the loop until it ends. On GRPC_OK `*reply` is the reply, allocated from `arena`;
  * otherwise `error` has the status text. Call it outside the loop. */
 enum grpc_code grpc_client_wait(struct grpc_client *client, const struct grpc_request *request, struct arena *arena,
                                 void **reply, struct error *error);

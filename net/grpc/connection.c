@@ -1,4 +1,4 @@
-/* One client's connection: hands nghttp2's events to its calls, and closes it when it is idle. */
+/* One client's connection: hands nghttp2's events to its RPCs, and closes it when it is idle. */
 #include <stdlib.h>
 
 #include "base/log.h"
@@ -36,31 +36,31 @@ static int on_begin_headers(nghttp2_session *session, const nghttp2_frame *frame
 {
     if (!is_request(frame))
         return 0;
-    struct server_call *call = call_new(connection, frame->hd.stream_id);
-    if (!call)
+    struct server_rpc *rpc = server_rpc_new(connection, frame->hd.stream_id);
+    if (!rpc)
         return NGHTTP2_ERR_TEMPORAL_CALLBACK_FAILURE;
-    return nghttp2_session_set_stream_user_data(session, frame->hd.stream_id, call);
+    return nghttp2_session_set_stream_user_data(session, frame->hd.stream_id, rpc);
 }
 
 static int on_header(nghttp2_session *session, const nghttp2_frame *frame, const uint8_t *name, size_t name_size,
                      const uint8_t *value, size_t value_size, uint8_t flags, void *connection)
 {
     (void)flags, (void)connection;
-    struct server_call *call = nghttp2_session_get_stream_user_data(session, frame->hd.stream_id);
-    if (call && is_request(frame))
-        call_take_header(call, (struct bytes){name, name_size}, (struct bytes){value, value_size});
+    struct server_rpc *rpc = nghttp2_session_get_stream_user_data(session, frame->hd.stream_id);
+    if (rpc && is_request(frame))
+        server_rpc_take_header(rpc, (struct bytes){name, name_size}, (struct bytes){value, value_size});
     return 0;
 }
 
-/* The connection's window is given back at once, so that a call that is held back stalls no other. */
+/* The connection's window is given back at once, so that an RPC that is held back stalls no other. */
 static int on_data(nghttp2_session *session, uint8_t flags, int32_t stream, const uint8_t *data, size_t size, void *arg)
 {
     const struct grpc_connection *connection = arg;
-    struct server_call *call = nghttp2_session_get_stream_user_data(session, stream);
+    struct server_rpc *rpc = nghttp2_session_get_stream_user_data(session, stream);
     /* A frame may come in several parts, each with the frame's flags. */
     bool is_last = (flags & NGHTTP2_FLAG_END_STREAM) && size == connection->frame_size;
-    if (call && call->open)
-        call_take_data(call, (struct bytes){data, size}, is_last);
+    if (rpc && rpc->open)
+        server_rpc_take_data(rpc, (struct bytes){data, size}, is_last);
     return nghttp2_session_consume_connection(session, size) == 0 ? 0 : NGHTTP2_ERR_CALLBACK_FAILURE;
 }
 
@@ -80,11 +80,11 @@ static int on_frame_received(nghttp2_session *session, const nghttp2_frame *fram
         connection->greeted = true;
         watch_idleness(connection, 0);
     }
-    struct server_call *call = nghttp2_session_get_stream_user_data(session, frame->hd.stream_id);
-    if (call && is_request(frame))
-        call_end_headers(call);
-    if (call && ends_stream(frame))
-        call_end_requests(call);
+    struct server_rpc *rpc = nghttp2_session_get_stream_user_data(session, frame->hd.stream_id);
+    if (rpc && is_request(frame))
+        server_rpc_end_headers(rpc);
+    if (rpc && ends_stream(frame))
+        server_rpc_end_requests(rpc);
     return 0;
 }
 
@@ -100,9 +100,9 @@ static int on_frame_sent(nghttp2_session *session, const nghttp2_frame *frame, v
 static int on_stream_closed(nghttp2_session *session, int32_t stream, uint32_t code, void *connection)
 {
     (void)code, (void)connection;
-    struct server_call *call = nghttp2_session_get_stream_user_data(session, stream);
-    if (call)
-        call_free(call);
+    struct server_rpc *rpc = nghttp2_session_get_stream_user_data(session, stream);
+    if (rpc)
+        server_rpc_free(rpc);
     return 0;
 }
 
@@ -121,7 +121,7 @@ static nghttp2_session *session_new(struct grpc_connection *connection)
         nghttp2_session_callbacks_set_on_stream_close_callback(callbacks, on_stream_closed);
         nghttp2_option_set_no_auto_window_update(options, 1);
         nghttp2_option_set_no_closed_streams(options, 1);
-        /* Calls check the few headers that they use, and none is passed on or logged. */
+        /* RPCs check the few headers that they use, and none is passed on or logged. */
         nghttp2_option_set_no_http_messaging(options, 1);
         if (nghttp2_session_server_new2(&session, callbacks, connection, options) != 0)
             session = NULL;
@@ -133,8 +133,8 @@ static nghttp2_session *session_new(struct grpc_connection *connection)
 
 static void connection_free(struct grpc_connection *connection)
 {
-    while (!LIST_EMPTY(&connection->calls))
-        call_free(LIST_FIRST(&connection->calls));
+    while (!LIST_EMPTY(&connection->rpcs))
+        server_rpc_free(LIST_FIRST(&connection->rpcs));
     http2_stop(&connection->http2);
     net_event_free(connection->timer);
     connection->server->counters.connections--;
@@ -144,9 +144,9 @@ static void connection_free(struct grpc_connection *connection)
 
 void grpc_connection_close(struct grpc_connection *connection, const char *reason)
 {
-    struct server_call *call;
-    LIST_FOREACH (call, &connection->calls, link)
-        call_abort(call, GRPC_UNAVAILABLE, "%s", reason);
+    struct server_rpc *rpc;
+    LIST_FOREACH (rpc, &connection->rpcs, link)
+        server_rpc_abort(rpc, GRPC_UNAVAILABLE, "%s", reason);
     http2_say_goodbye(&connection->http2);
     connection_free(connection);
 }
@@ -158,9 +158,9 @@ static void settle(struct http2 *http2)
     connection->busy_since_ns = 0;
     connection->overtime = false;
     while (!TAILQ_EMPTY(&connection->unsettled) && !connection->overtime)
-        call_settle(TAILQ_FIRST(&connection->unsettled));
+        server_rpc_settle(TAILQ_FIRST(&connection->unsettled));
 
-    /* While calls wait, new ones queue behind them. */
+    /* While RPCs wait, new ones queue behind them. */
     connection->busy_since_ns = 0;
     connection->overtime = !TAILQ_EMPTY(&connection->unsettled);
     if (connection->overtime)
@@ -179,9 +179,9 @@ static void on_ended(struct http2 *http2, const char *reason)
 
 static bool waits_for_us(const struct grpc_connection *connection)
 {
-    const struct server_call *call;
-    LIST_FOREACH (call, &connection->calls, link)
-        if (call->open && call->requests_ended && queue_size(&call->output) == 0)
+    const struct server_rpc *rpc;
+    LIST_FOREACH (rpc, &connection->rpcs, link)
+        if (rpc->open && rpc->requests_ended && queue_size(&rpc->output) == 0)
             return !connection->http2.blocked;
     return false;
 }

@@ -7,7 +7,7 @@
 #define HEALTH_STATUS(name) GRPC__HEALTH__V1__HEALTH_CHECK_RESPONSE__SERVING_STATUS__##name
 
 struct health_watcher {
-    struct grpc_call call;
+    struct grpc_rpc rpc;
     LIST_ENTRY(health_watcher) link;
 };
 
@@ -17,39 +17,39 @@ static bool is_known(const struct grpc_server *server, const Grpc__Health__V1__H
     return request->service[0] == '\0' || grpc_has_service(server, request->service);
 }
 
-static void send_status(struct grpc_call call, bool known)
+static void send_status(struct grpc_rpc rpc, bool known)
 {
     Grpc__Health__V1__HealthCheckResponse reply = GRPC__HEALTH__V1__HEALTH_CHECK_RESPONSE__INIT;
-    reply.status = !known                 ? HEALTH_STATUS(SERVICE_UNKNOWN)
-                   : call.server->serving ? HEALTH_STATUS(SERVING)
-                                          : HEALTH_STATUS(NOT_SERVING);
-    grpc_send(call, &reply);
+    reply.status = !known                ? HEALTH_STATUS(SERVICE_UNKNOWN)
+                   : rpc.server->serving ? HEALTH_STATUS(SERVING)
+                                         : HEALTH_STATUS(NOT_SERVING);
+    grpc_send(rpc, &reply);
 }
 
-static void check(struct grpc_call call, const void *request, void *server)
+static void check(struct grpc_rpc rpc, const void *request, void *server)
 {
     if (!is_known(server, request)) {
-        grpc_fail(call, GRPC_NOT_FOUND, "there is no such service");
+        grpc_fail(rpc, GRPC_NOT_FOUND, "there is no such service");
         return;
     }
-    send_status(call, true);
-    grpc_finish(call);
+    send_status(rpc, true);
+    grpc_finish(rpc);
 }
 
-static void watch(struct grpc_call call, const void *request, void *server)
+static void watch(struct grpc_rpc rpc, const void *request, void *server)
 {
     bool known = is_known(server, request);
     if (known) {
         struct health_watcher *watcher = malloc(sizeof *watcher);
         if (!watcher) {
-            grpc_fail(call, GRPC_RESOURCE_EXHAUSTED, "out of memory");
+            grpc_fail(rpc, GRPC_RESOURCE_EXHAUSTED, "out of memory");
             return;
         }
-        watcher->call = call;
-        LIST_INSERT_HEAD(&call.server->health_watchers, watcher, link);
-        grpc_set_data(call, watcher);
+        watcher->rpc = rpc;
+        LIST_INSERT_HEAD(&rpc.server->health_watchers, watcher, link);
+        grpc_set_data(rpc, watcher);
     }
-    send_status(call, known);
+    send_status(rpc, known);
 }
 
 static void forget_watcher(void *data, void *server)
@@ -68,7 +68,7 @@ void grpc_server_set_serving(struct grpc_server *server, bool serving)
     server->serving = serving;
     const struct health_watcher *watcher;
     LIST_FOREACH (watcher, &server->health_watchers, link)
-        send_status(watcher->call, true);
+        send_status(watcher->rpc, true);
 }
 
 const struct grpc_method grpc_health_check = {

@@ -140,37 +140,37 @@ static void add_file(const struct reflection *reflection, size_t index,
         add_file(reflection, find_file(reflection, file_is_named, file->dependency[i]), files);
 }
 
-static void send_not_found(struct grpc_call call, Response response)
+static void send_not_found(struct grpc_rpc rpc, Response response)
 {
     Grpc__Reflection__V1__ErrorResponse error = GRPC__REFLECTION__V1__ERROR_RESPONSE__INIT;
     error.error_code = GRPC_NOT_FOUND;
     error.error_message = "there is no such file, symbol or extension";
     response.message_response_case = ANSWERS(ERROR_RESPONSE);
     response.error_response = &error;
-    grpc_send(call, &response);
+    grpc_send(rpc, &response);
 }
 
-static void send_file(struct grpc_call call, Response response, size_t index)
+static void send_file(struct grpc_rpc rpc, Response response, size_t index)
 {
     ProtobufCBinaryData packed[MAX_FILES];
     Grpc__Reflection__V1__FileDescriptorResponse files = GRPC__REFLECTION__V1__FILE_DESCRIPTOR_RESPONSE__INIT;
     files.file_descriptor_proto = packed;
-    add_file(call.server->reflection, index, &files);
+    add_file(rpc.server->reflection, index, &files);
     response.message_response_case = ANSWERS(FILE_DESCRIPTOR_RESPONSE);
     response.file_descriptor_response = &files;
     if (files.n_file_descriptor_proto)
-        grpc_send(call, &response);
+        grpc_send(rpc, &response);
     else
-        send_not_found(call, response);
+        send_not_found(rpc, response);
 }
 
-static void send_services(struct grpc_call call, Response response)
+static void send_services(struct grpc_rpc rpc, Response response)
 {
     Grpc__Reflection__V1__ServiceResponse services[MAX_SERVICES], *pointers[MAX_SERVICES];
     Grpc__Reflection__V1__ListServiceResponse list = GRPC__REFLECTION__V1__LIST_SERVICE_RESPONSE__INIT;
     list.service = pointers;
-    for (size_t i = 0; i < call.server->route_count && list.n_service < MAX_SERVICES; i++) {
-        const char *name = call.server->routes[i].service_name;
+    for (size_t i = 0; i < rpc.server->route_count && list.n_service < MAX_SERVICES; i++) {
+        const char *name = rpc.server->routes[i].service_name;
         size_t slot = 0;
         while (slot < list.n_service && strcmp(services[slot].name, name) != 0)
             slot++;
@@ -181,47 +181,47 @@ static void send_services(struct grpc_call call, Response response)
     }
     response.message_response_case = ANSWERS(LIST_SERVICES_RESPONSE);
     response.list_services_response = &list;
-    grpc_send(call, &response);
+    grpc_send(rpc, &response);
 }
 
 /* Nothing here has extensions. */
-static void send_no_extensions(struct grpc_call call, Response response, char *type)
+static void send_no_extensions(struct grpc_rpc rpc, Response response, char *type)
 {
-    const struct reflection *reflection = call.server->reflection;
+    const struct reflection *reflection = rpc.server->reflection;
     Grpc__Reflection__V1__ExtensionNumberResponse numbers = GRPC__REFLECTION__V1__EXTENSION_NUMBER_RESPONSE__INIT;
     numbers.base_type_name = type;
     response.message_response_case = ANSWERS(ALL_EXTENSION_NUMBERS_RESPONSE);
     response.all_extension_numbers_response = &numbers;
     if (find_file(reflection, file_defines, type) < reflection->count)
-        grpc_send(call, &response);
+        grpc_send(rpc, &response);
     else
-        send_not_found(call, response);
+        send_not_found(rpc, response);
 }
 
-static void answer(struct grpc_call call, const void *message, void *server)
+static void answer(struct grpc_rpc rpc, const void *message, void *server)
 {
     (void)server;
     const Request *request = message;
-    const struct reflection *reflection = call.server->reflection;
+    const struct reflection *reflection = rpc.server->reflection;
     Response response = GRPC__REFLECTION__V1__SERVER_REFLECTION_RESPONSE__INIT;
     response.valid_host = request->host;
     response.original_request = (Request *)request;
 
     switch (request->message_request_case) {
     case ASKS(FILE_BY_FILENAME):
-        send_file(call, response, find_file(reflection, file_is_named, request->file_by_filename));
+        send_file(rpc, response, find_file(reflection, file_is_named, request->file_by_filename));
         break;
     case ASKS(FILE_CONTAINING_SYMBOL):
-        send_file(call, response, find_file(reflection, file_defines, request->file_containing_symbol));
+        send_file(rpc, response, find_file(reflection, file_defines, request->file_containing_symbol));
         break;
     case ASKS(ALL_EXTENSION_NUMBERS_OF_TYPE):
-        send_no_extensions(call, response, request->all_extension_numbers_of_type);
+        send_no_extensions(rpc, response, request->all_extension_numbers_of_type);
         break;
     case ASKS(LIST_SERVICES):
-        send_services(call, response);
+        send_services(rpc, response);
         break;
     default:
-        send_not_found(call, response);
+        send_not_found(rpc, response);
     }
 }
 

@@ -101,7 +101,7 @@ void grpc_server_free(struct grpc_server *server)
     free(server->routes);
     reflection_free(server->reflection);
     SSL_CTX_free(server->tls);
-    map_free(&server->open_calls);
+    map_free(&server->open_rpcs);
     arena_free(&server->request_arena);
     free(server);
 }

@@ -1,4 +1,4 @@
-/* The inside of the gRPC server: its connections, their calls, and the standard services. */
+/* The inside of the gRPC server: its connections, their RPCs, and the standard services. */
 #pragma once
 
 #include <sys/queue.h>
@@ -26,7 +26,7 @@ struct grpc_server {
     struct grpc_route *routes;
     size_t route_count;
     LIST_HEAD(, grpc_connection) connections;
-    struct map open_calls; /* by id */
+    struct map open_rpcs; /* by id */
     uint64_t last_id;
     struct arena request_arena;
 
@@ -46,14 +46,14 @@ struct grpc_connection {
     bool overtime;          /* its requests have had their share of a turn, and the rest wait for the next */
     size_t frame_size;      /* of the HTTP/2 frame that is being read */
     size_t held_bytes;
-    size_t handled_calls; /* open, and seen by their handler */
-    LIST_HEAD(, server_call) calls;
-    TAILQ_HEAD(, server_call) unsettled; /* calls that are due a callback, or may take held requests */
+    size_t handled_rpcs; /* open, and seen by their handler */
+    LIST_HEAD(, server_rpc) rpcs;
+    TAILQ_HEAD(, server_rpc) unsettled; /* RPCs that are due a callback, or may take held requests */
     LIST_ENTRY(grpc_connection) link;
 };
 
 /* It lives as long as its HTTP/2 stream, which may be well after it has ended. */
-struct server_call {
+struct server_rpc {
     struct grpc_connection *connection;
     const struct grpc_route *route;
     uint64_t id;
@@ -77,8 +77,8 @@ struct server_call {
     struct byte_queue output;
     size_t withheld_window; /* bytes received that the client has not been given back */
 
-    LIST_ENTRY(server_call) link;
-    TAILQ_ENTRY(server_call) unsettled_link;
+    LIST_ENTRY(server_rpc) link;
+    TAILQ_ENTRY(server_rpc) unsettled_link;
 };
 
 /* server.c */
@@ -89,16 +89,16 @@ bool grpc_has_service(const struct grpc_server *server, const char *name);
 void grpc_connection_accept(int fd, const struct net_address *peer, void *arg);
 void grpc_connection_close(struct grpc_connection *connection, const char *reason);
 
-/* call.c. These come from the loop, and may make callbacks. */
-struct server_call *call_new(struct grpc_connection *connection, int32_t stream);
-void call_take_header(struct server_call *call, struct bytes name, struct bytes value);
-void call_end_headers(struct server_call *call);
-void call_take_data(struct server_call *call, struct bytes data, bool is_last);
-void call_end_requests(struct server_call *call);
-void call_settle(struct server_call *call);
-void call_free(struct server_call *call);
-/* Ends an open call, not on its handler's behalf. */
-void call_abort(struct server_call *call, enum grpc_code code, const char *format, ...) PRINTF_LIKE(3, 4);
+/* rpc.c. These come from the loop, and may make callbacks. */
+struct server_rpc *server_rpc_new(struct grpc_connection *connection, int32_t stream);
+void server_rpc_take_header(struct server_rpc *rpc, struct bytes name, struct bytes value);
+void server_rpc_end_headers(struct server_rpc *rpc);
+void server_rpc_take_data(struct server_rpc *rpc, struct bytes data, bool is_last);
+void server_rpc_end_requests(struct server_rpc *rpc);
+void server_rpc_settle(struct server_rpc *rpc);
+void server_rpc_free(struct server_rpc *rpc);
+/* Ends an open RPC, not on its handler's behalf. */
+void server_rpc_abort(struct server_rpc *rpc, enum grpc_code code, const char *format, ...) PRINTF_LIKE(3, 4);
 
 /* health.c and reflection.c */
 extern const struct grpc_method grpc_health_check, grpc_health_watch, grpc_reflection_info;

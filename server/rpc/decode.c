@@ -221,7 +221,7 @@ static bool decode(const struct rpc *rpc, const Tfci__V1__DecodeRequest *request
     return rpc_has_memory(rpc);
 }
 
-void rpc_decode(struct grpc_call handle, const void *request, void *api)
+void rpc_decode(struct grpc_rpc handle, const void *request, void *api)
 {
     struct rpc rpc = rpc_begin(handle, api);
     Tfci__V1__DecodeResponse response = TFCI__V1__DECODE_RESPONSE__INIT;
@@ -229,7 +229,7 @@ void rpc_decode(struct grpc_call handle, const void *request, void *api)
         grpc_reply(handle, &response);
 }
 
-void rpc_decode_stream(struct grpc_call handle, const void *request, void *api)
+void rpc_decode_stream(struct grpc_rpc handle, const void *request, void *api)
 {
     struct rpc rpc = rpc_begin(handle, api);
     Tfci__V1__DecodeResponse response = TFCI__V1__DECODE_RESPONSE__INIT;

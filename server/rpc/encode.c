@@ -119,7 +119,7 @@ static bool encode(const struct rpc *rpc, const Tfci__V1__EncodeRequest *request
     return rpc_has_memory(rpc);
 }
 
-void rpc_encode(struct grpc_call handle, const void *request, void *api)
+void rpc_encode(struct grpc_rpc handle, const void *request, void *api)
 {
     struct rpc rpc = rpc_begin(handle, api);
     Tfci__V1__EncodeResponse response = TFCI__V1__ENCODE_RESPONSE__INIT;
@@ -127,7 +127,7 @@ void rpc_encode(struct grpc_call handle, const void *request, void *api)
         grpc_reply(handle, &response);
 }
 
-void rpc_encode_stream(struct grpc_call handle, const void *request, void *api)
+void rpc_encode_stream(struct grpc_rpc handle, const void *request, void *api)
 {
     struct rpc rpc = rpc_begin(handle, api);
     Tfci__V1__EncodeResponse response = TFCI__V1__ENCODE_RESPONSE__INIT;

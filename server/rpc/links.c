@@ -16,7 +16,7 @@ static void reply_with_link(const struct rpc *rpc, const struct context *context
         grpc_reply(rpc->handle, view);
 }
 
-void rpc_get_link(struct grpc_call handle, const void *message, void *api)
+void rpc_get_link(struct grpc_rpc handle, const void *message, void *api)
 {
     const Tfci__V1__GetLinkRequest *request = message;
     struct rpc rpc = rpc_begin(handle, api);
@@ -56,7 +56,7 @@ static int64_t fill_page(const struct rpc *rpc, const Tfci__V1__LinkFilter *filt
     return 0;
 }
 
-void rpc_list_links(struct grpc_call handle, const void *message, void *api)
+void rpc_list_links(struct grpc_rpc handle, const void *message, void *api)
 {
     const Tfci__V1__ListLinksRequest *request = message;
     struct rpc rpc = rpc_begin(handle, api);
@@ -78,7 +78,7 @@ void rpc_list_links(struct grpc_call handle, const void *message, void *api)
 
 struct ssdt_rpc {
     struct api *api;
-    struct grpc_call handle;
+    struct grpc_rpc handle;
     struct ssdt_report report;
     uint8_t rl;
 };
@@ -120,7 +120,7 @@ static bool count_commands(const struct rpc *rpc, const Tfci__V1__ReportSsdtRequ
            REFUSE(rpc, GRPC_OUT_OF_RANGE, "SSDT commands can be for at most %d frames ahead", CFN_CYCLE);
 }
 
-void rpc_report_ssdt(struct grpc_call handle, const void *message, void *api)
+void rpc_report_ssdt(struct grpc_rpc handle, const void *message, void *api)
 {
     const Tfci__V1__ReportSsdtRequest *request = message;
     struct rpc rpc = rpc_begin(handle, api);

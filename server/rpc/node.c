@@ -47,7 +47,7 @@ static void list_peers(const struct rpc *rpc, Tfci__V1__Status *status)
     }
 }
 
-void rpc_get_status(struct grpc_call handle, const void *request, void *arg)
+void rpc_get_status(struct grpc_rpc handle, const void *request, void *arg)
 {
     (void)request;
     struct rpc rpc = rpc_begin(handle, arg);
@@ -80,7 +80,7 @@ void rpc_get_status(struct grpc_call handle, const void *request, void *arg)
 }
 
 struct clock_rpc {
-    struct grpc_call handle;
+    struct grpc_rpc handle;
     int64_t frame;
 };
 
@@ -120,7 +120,7 @@ static bool find_target_frame(const struct rpc *rpc, const Tfci__V1__AdvanceCloc
            REFUSE(rpc, GRPC_OUT_OF_RANGE, "the clock is at frame %lld, and cannot go back", (long long)now);
 }
 
-void rpc_advance_clock(struct grpc_call handle, const void *request, void *arg)
+void rpc_advance_clock(struct grpc_rpc handle, const void *request, void *arg)
 {
     struct rpc rpc = rpc_begin(handle, arg);
     struct api *api = arg;
@@ -135,7 +135,7 @@ void rpc_advance_clock(struct grpc_call handle, const void *request, void *arg)
     rpc_submit(&rpc, job, &executor->state.node);
 }
 
-static void exchange_finish(struct grpc_call handle, const struct result *result)
+static void exchange_finish(struct grpc_rpc handle, const struct result *result)
 {
     Tfci__V1__ExchangeResponse response = TFCI__V1__EXCHANGE_RESPONSE__INIT;
     response.replies = &(ProtobufCBinaryData){result->reply.size, (uint8_t *)result->reply.data};
@@ -151,7 +151,7 @@ static void exchange_finish(struct grpc_call handle, const struct result *result
     grpc_reply(handle, &response);
 }
 
-void rpc_exchange(struct grpc_call handle, const void *message, void *arg)
+void rpc_exchange(struct grpc_rpc handle, const void *message, void *arg)
 {
     const Tfci__V1__ExchangeRequest *request = message;
     struct api *api = arg;

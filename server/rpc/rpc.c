@@ -81,7 +81,7 @@ void api_stop(struct api *api)
     buffer_free(&api->columns);
 }
 
-struct rpc rpc_begin(struct grpc_call handle, void *api)
+struct rpc rpc_begin(struct grpc_rpc handle, void *api)
 {
     struct rpc rpc = {api, handle, &((struct api *)api)->scratch};
     arena_reset(rpc.arena);

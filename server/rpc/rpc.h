@@ -8,11 +8,11 @@
 
 struct rpc {
     struct api *api;
-    struct grpc_call handle;
+    struct grpc_rpc handle;
     struct arena *arena;
 };
 
-struct rpc rpc_begin(struct grpc_call handle, void *api);
+struct rpc rpc_begin(struct grpc_rpc handle, void *api);
 
 /* Ends the RPC, and is false. */
 #define REFUSE(rpc, code, ...) (grpc_fail((rpc)->handle, code, __VA_ARGS__), false)
@@ -34,7 +34,7 @@ bool rpc_find_frame(const struct rpc *rpc, const struct context *context, const 
     (request)->when_case == TFCI__V1__##NAME##_REQUEST__WHEN_CFN ? &(request)->cfn : NULL,                             \
         (request)->when_case == TFCI__V1__##NAME##_REQUEST__WHEN_FRAME ? &(request)->frame : NULL
 
-typedef void rpc_handler(struct grpc_call handle, const void *request, void *api);
+typedef void rpc_handler(struct grpc_rpc handle, const void *request, void *api);
 rpc_handler rpc_encode, rpc_encode_stream, rpc_decode, rpc_decode_stream;
 rpc_handler rpc_get_link, rpc_list_links, rpc_watch_links, rpc_report_ssdt;
 rpc_handler rpc_get_status, rpc_advance_clock, rpc_exchange, rpc_transfer_uplink_signalling;

@@ -4,7 +4,7 @@
 enum { LONGEST_L3_MESSAGE = 200 };
 
 struct transfer_rpc {
-    struct grpc_call handle;
+    struct grpc_rpc handle;
     struct maybe context;
     uint32_t s_rnti;
     struct transfer_indication indication;
@@ -65,7 +65,7 @@ static bool read_request(const struct rpc *rpc, const Tfci__V1__UplinkSignalling
     return true;
 }
 
-void rpc_transfer_uplink_signalling(struct grpc_call handle, const void *request, void *api)
+void rpc_transfer_uplink_signalling(struct grpc_rpc handle, const void *request, void *api)
 {
     struct rpc rpc = rpc_begin(handle, api);
     struct executor *executor = rpc.api->executor;

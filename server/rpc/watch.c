@@ -21,7 +21,7 @@ struct late_event {
 
 struct watcher {
     struct api *api;
-    struct grpc_call handle;
+    struct grpc_rpc handle;
     Tfci__V1__LinkFilter filter;
     uint32_t unseen; /* the first context that the snapshot has yet to reach */
     bool synced, failed;
@@ -151,7 +151,7 @@ static void on_continuation(evutil_socket_t unused, short what, void *arg)
         continue_snapshot(watcher);
 }
 
-void watcher_drained(struct grpc_call handle, void *watcher, void *api)
+void watcher_drained(struct grpc_rpc handle, void *watcher, void *api)
 {
     (void)handle, (void)api;
     if (watcher)
@@ -176,7 +176,7 @@ void watcher_cancelled(void *data, void *arg)
     free(watcher);
 }
 
-void rpc_watch_links(struct grpc_call handle, const void *message, void *arg)
+void rpc_watch_links(struct grpc_rpc handle, const void *message, void *arg)
 {
     const Tfci__V1__WatchLinksRequest *request = message;
     struct api *api = arg;

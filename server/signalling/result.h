@@ -15,6 +15,6 @@ struct result {
 
 /* The RPC that waits for a result. Zeroed, there is none. */
 struct responder {
-    void (*finish)(struct grpc_call handle, const struct result *result);
-    struct grpc_call handle;
+    void (*finish)(struct grpc_rpc handle, const struct result *result);
+    struct grpc_rpc handle;
 };

@@ -12,13 +12,13 @@ static const uint8_t descriptor_set[] = {
 #include <api.pb.inc>
 };
 
-static void echo(struct grpc_call call, const void *request, void *arg)
+static void echo(struct grpc_rpc call, const void *request, void *arg)
 {
     (void)arg;
     grpc_reply(call, request);
 }
 
-static void echo_and_hold(struct grpc_call call, const void *request, void *arg)
+static void echo_and_hold(struct grpc_rpc call, const void *request, void *arg)
 {
     (void)arg;
     if (!grpc_data(call))
@@ -75,7 +75,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     close(fds[1]);
     for (int i = 0; i < LAST_TURNS && server->counters.connections; i++)
         event_base_loop(server->base, EVLOOP_NONBLOCK);
-    REQUIRE(server->counters.connections == 0 && server->counters.open_calls == 0);
+    REQUIRE(server->counters.connections == 0 && server->counters.open_rpcs == 0);
 
     char text[16];
     grpc_decode_text(text, sizeof text, (struct bytes){data, size});

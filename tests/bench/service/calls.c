@@ -61,8 +61,8 @@ static bool transmit(struct bytes pdu)
     Tfci__V1__ExchangeRequest request = TFCI__V1__EXCHANGE_REQUEST__INIT;
     request.message_case = TFCI__V1__EXCHANGE_REQUEST__MESSAGE_NBAP;
     request.nbap = (ProtobufCBinaryData){pdu.size, (uint8_t *)pdu.data};
-    return grpc_client_call(client, &(struct grpc_request){&tfci__v1__node__descriptor, "Exchange", &request, 0},
-                            &(struct grpc_reply_handler){on_reply, on_done}, NULL);
+    return grpc_client_start(client, &(struct grpc_request){&tfci__v1__node__descriptor, "Exchange", &request, 0},
+                             &(struct grpc_reply_handler){on_reply, on_done}, NULL);
 }
 
 static struct bytes encode(enum procedure procedure, uint32_t context, uint32_t peer_context, struct arena *memory)

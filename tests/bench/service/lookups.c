@@ -22,8 +22,8 @@ static void start_lookup(void)
     id.has_rl_case = TFCI__V1__LINK_ID__HAS_RL_RL;
     Tfci__V1__GetLinkRequest request = TFCI__V1__GET_LINK_REQUEST__INIT;
     request.link = &id;
-    if (!grpc_client_call(client, &(struct grpc_request){&tfci__v1__links__descriptor, "GetLink", &request, 0},
-                          &(struct grpc_reply_handler){.done = on_done}, NULL))
+    if (!grpc_client_start(client, &(struct grpc_request){&tfci__v1__links__descriptor, "GetLink", &request, 0},
+                           &(struct grpc_reply_handler){.done = on_done}, NULL))
         errx(1, "cannot start a call");
 }
 

@@ -14,10 +14,10 @@ static struct grpc_server *server;
 static struct grpc_client *client;
 static struct arena arena = {.limit = 16 << 20};
 static struct error error;
-static struct grpc_call held;
+static struct grpc_rpc held;
 static unsigned held_count, cancelled_count, events_left, observed[GRPC_CODE_COUNT];
 
-static void count_soft(struct grpc_call call, const void *message, void *arg)
+static void count_soft(struct grpc_rpc call, const void *message, void *arg)
 {
     (void)arg;
     const Tfci__V1__DecodeRequest *request = message;
@@ -30,14 +30,14 @@ static void count_soft(struct grpc_call call, const void *message, void *arg)
         grpc_fail(call, GRPC_NOT_FOUND, " 100%% \xc3\xa9\n");
 }
 
-static void hold(struct grpc_call call, const void *request, void *arg)
+static void hold(struct grpc_rpc call, const void *request, void *arg)
 {
     (void)request, (void)arg;
     held = call;
     held_count++;
 }
 
-static void send_event(struct grpc_call call, void *data, void *arg)
+static void send_event(struct grpc_rpc call, void *data, void *arg)
 {
     (void)data, (void)arg;
     if (events_left--)
@@ -46,7 +46,7 @@ static void send_event(struct grpc_call call, void *data, void *arg)
         grpc_finish(call);
 }
 
-static void start_events(struct grpc_call call, const void *request, void *arg)
+static void start_events(struct grpc_rpc call, const void *request, void *arg)
 {
     (void)request;
     send_event(call, NULL, arg);
@@ -142,8 +142,8 @@ static uint64_t call(const ProtobufCServiceDescriptor *service, const char *meth
                      struct outcome *outcome)
 {
     Tfci__V1__GetStatusRequest empty = TFCI__V1__GET_STATUS_REQUEST__INIT;
-    return grpc_client_call(client, &(struct grpc_request){service, method, &empty, timeout_ms},
-                            &(struct grpc_reply_handler){count_reply, keep_code}, outcome);
+    return grpc_client_start(client, &(struct grpc_request){service, method, &empty, timeout_ms},
+                             &(struct grpc_reply_handler){count_reply, keep_code}, outcome);
 }
 
 Test(grpc, takes_requests_up_to_the_limit)
