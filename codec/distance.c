@@ -1,10 +1,10 @@
-#include "codec/plan.h"
+#include "codec/search_layout.h"
 
-static unsigned sent_weight(const struct plan *plan, uint64_t cell_bits)
+static unsigned sent_weight(const struct search_layout *layout, uint64_t cell_bits)
 {
     unsigned weight = 0;
-    for (size_t position = 0; position < plan->length; position++)
-        weight += plan->cells[position] != NO_CELL && cell_bits >> plan->cells[position] & 1;
+    for (size_t position = 0; position < layout->length; position++)
+        weight += layout->cells[position] != NO_CELL && cell_bits >> layout->cells[position] & 1;
     return weight;
 }
 
@@ -14,17 +14,17 @@ static unsigned sent_weight(const struct plan *plan, uint64_t cell_bits)
  */
 unsigned tfci_min_distance(const struct tfci_coder *coder, unsigned field)
 {
-    const struct plan *plan = plan_of(coder);
-    unsigned bits2 = plan->format.tfci2_bits;
+    const struct search_layout *layout = search_layout_of(coder);
+    unsigned bits2 = layout->format.tfci2_bits;
     unsigned least = 0;
-    if (field != 1 && (field != 2 || plan->format.tfci2_dtx))
+    if (field != 1 && (field != 2 || layout->format.tfci2_dtx))
         return 0;
-    for (unsigned value = 1; value < 1U << plan->format.bits; value++) {
+    for (unsigned value = 1; value < 1U << layout->format.bits; value++) {
         unsigned tfci = value >> bits2;
         unsigned tfci2 = value & ((1U << bits2) - 1);
         if (field == 1 ? !tfci : !tfci2)
             continue;
-        unsigned weight = sent_weight(plan, tfci_cell_bits(plan, tfci, tfci2));
+        unsigned weight = sent_weight(layout, tfci_cell_bits(layout, tfci, tfci2));
         least = !least || weight < least ? weight : least;
     }
     return least;

@@ -32,7 +32,7 @@ static void add_mask(struct field *field, unsigned mask, uint64_t plain, uint64_
 }
 
 /* Quarters 0 and 2 often allow the same, as do 1 and 3. In this order, the second finds its code in the CPU's cache. */
-static void plan_turns(struct field *field)
+static void lay_out_turns(struct field *field)
 {
     static const uint16_t quarters[] = {0, 2, 1, 3};
     int width = 1 << field->order >> 2;
@@ -67,7 +67,7 @@ static void write_reach(uint8_t *restrict reach, const int16_t *first_ceilings, 
         reach[index] = (first_ceilings[index] & FIRST_MASKS) + (last_ceilings[index] & FIRST_MASKS);
 }
 
-void tfci_plan_field(struct field *field, const struct block_code *block, struct rectangle values)
+void tfci_lay_out_field(struct field *field, const struct block_code *block, struct rectangle values)
 {
     field->order = block->order;
     field->never_inverts = block->never_inverts;
@@ -80,7 +80,7 @@ void tfci_plan_field(struct field *field, const struct block_code *block, struct
             add_mask(field, mask, plain, allowed_from(values, mask * step + size) & low_bits(step - size));
     }
 
-    plan_turns(field);
+    lay_out_turns(field);
     for (unsigned i = 0; i < field->subset_count; i++) {
         write_ceilings(field->ceilings[i], field->subsets[i].plain, size);
         write_ceilings(field->ceilings[i] + size, field->subsets[i].inverted, size);

@@ -40,7 +40,7 @@ struct rectangle {
 };
 
 /* The field must be zeroed. */
-void tfci_plan_field(struct field *field, const struct block_code *block, struct rectangle values);
+void tfci_lay_out_field(struct field *field, const struct block_code *block, struct rectangle values);
 
 static inline unsigned engine_value(const struct field *field, unsigned value)
 {

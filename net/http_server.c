@@ -24,7 +24,7 @@ struct http_connection {
     size_t received;
     bool one_too_many;
     bool answered;
-    LIST_ENTRY(http_connection) link;
+    LIST_ENTRY(http_connection) entry;
 };
 
 struct http_server {
@@ -58,7 +58,7 @@ static void count_input(struct evbuffer *input, const struct evbuffer_cb_info *c
 static void forget_connection(struct http_connection *connection)
 {
     connection->server->connection_count--;
-    LIST_REMOVE(connection, link);
+    LIST_REMOVE(connection, entry);
     evbuffer_remove_cb(bufferevent_get_input(connection->stream), count_input, connection);
     bufferevent_decref(connection->stream);
     net_event_free(connection->check);
@@ -128,7 +128,7 @@ static struct bufferevent *new_stream(struct event_base *base, void *arg)
                                  .deadline = evtimer_new(base, on_deadline, connection),
                                  .one_too_many = server->connection_count >= server->settings.max_connections};
     bufferevent_incref(stream);
-    LIST_INSERT_HEAD(&server->connections, connection, link);
+    LIST_INSERT_HEAD(&server->connections, connection, entry);
     server->connection_count++;
     if (!connection->check || !connection->deadline ||
         !evbuffer_add_cb(bufferevent_get_input(stream), count_input, connection)) {
@@ -147,7 +147,7 @@ static void on_request(struct evhttp_request *request, void *arg)
 {
     struct http_server *server = arg;
     struct http_connection *connection;
-    LIST_FOREACH (connection, &server->connections, link)
+    LIST_FOREACH (connection, &server->connections, entry)
         if (evhttp_side(connection) == evhttp_request_get_connection(request))
             connection->answered = true;
     evhttp_add_header(evhttp_request_get_output_headers(request), "Connection", "close");
@@ -220,7 +220,7 @@ void http_server_free(struct http_server *server)
     if (!server)
         return;
     for (struct http_connection *connection = LIST_FIRST(&server->connections), *next; connection; connection = next) {
-        next = LIST_NEXT(connection, link);
+        next = LIST_NEXT(connection, entry);
         close_connection(connection);
     }
     net_event_free(server->resume);

@@ -11,47 +11,47 @@ static const struct path *const paths[] = {
 #endif
 };
 
-static bool holds_words(const struct plan *plan, size_t length, size_t words)
+static bool holds_words(const struct search_layout *layout, size_t length, size_t words)
 {
     size_t needed;
-    return !__builtin_mul_overflow(words, plan->length, &needed) && needed == length;
+    return !__builtin_mul_overflow(words, layout->length, &needed) && needed == length;
 }
 
 enum tfci_status tfci_decode(const struct tfci_coder *coder, const int8_t *soft, size_t length,
                              struct tfci_result *result)
 {
-    const struct plan *plan = plan_of(coder);
-    if (length != plan->length)
+    const struct search_layout *layout = search_layout_of(coder);
+    if (length != layout->length)
         return TFCI_BAD_LENGTH;
-    return decode_one(paths[plan->cpu], plan, soft, result);
+    return decode_one(paths[layout->cpu], layout, soft, result);
 }
 
 enum tfci_status tfci_decode_batch(const struct tfci_coder *coder, const int8_t *soft, size_t length,
                                    struct tfci_result *results, size_t words)
 {
-    const struct plan *plan = plan_of(coder);
-    if (!holds_words(plan, length, words))
+    const struct search_layout *layout = search_layout_of(coder);
+    if (!holds_words(layout, length, words))
         return TFCI_BAD_LENGTH;
-    paths[plan->cpu]->decode_many(plan, soft, results, words);
+    paths[layout->cpu]->decode_many(layout, soft, results, words);
     return TFCI_OK;
 }
 
-static bool same_code(const struct plan *a, const struct plan *b)
+static bool same_code(const struct search_layout *a, const struct search_layout *b)
 {
     return a->format.code == b->format.code && a->format.bits == b->format.bits &&
            a->format.tfci2_bits == b->format.tfci2_bits && a->format.count == b->format.count &&
            (a->format.count2 == b->format.count2 || a->format.tfci2_dtx || b->format.tfci2_dtx);
 }
 
-static void decode_sum(const struct plan *lead, const struct tfci_branch *branches, size_t branch_count, size_t word,
-                       struct tfci_result *result)
+static void decode_sum(const struct search_layout *lead, const struct tfci_branch *branches, size_t branch_count,
+                       size_t word, struct tfci_result *result)
 {
     int32_t cells[NO_CELL + 1] = {0};
     for (size_t i = 0; i < branch_count; i++) {
-        const struct plan *plan = plan_of(branches[i].coder);
-        const int8_t *soft = branches[i].soft + word * plan->length;
-        for (size_t position = 0; position < plan->length; position++)
-            cells[plan->cells[position]] += soft[position];
+        const struct search_layout *layout = search_layout_of(branches[i].coder);
+        const int8_t *soft = branches[i].soft + word * layout->length;
+        for (size_t position = 0; position < layout->length; position++)
+            cells[layout->cells[position]] += soft[position];
     }
 
     int16_t narrow[CELLS] = {0};
@@ -73,14 +73,14 @@ enum tfci_status tfci_decode_combined(const struct tfci_branch *branches, size_t
         return TFCI_BAD_BRANCH_COUNT;
 
     /* The search follows a link that sends field 2, if there is one. */
-    const struct plan *lead = plan_of(branches[0].coder);
+    const struct search_layout *lead = search_layout_of(branches[0].coder);
     for (size_t i = 0; i < branch_count; i++) {
-        const struct plan *plan = plan_of(branches[i].coder);
-        if (!same_code(lead, plan))
+        const struct search_layout *layout = search_layout_of(branches[i].coder);
+        if (!same_code(lead, layout))
             return TFCI_BRANCHES_DIFFER;
-        if (!holds_words(plan, branches[i].length, words))
+        if (!holds_words(layout, branches[i].length, words))
             return TFCI_BAD_LENGTH;
-        lead = lead->format.tfci2_dtx ? plan : lead;
+        lead = lead->format.tfci2_dtx ? layout : lead;
     }
     for (size_t word = 0; word < words; word++)
         decode_sum(lead, branches, branch_count, word, &results[word]);

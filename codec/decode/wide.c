@@ -57,12 +57,12 @@ static struct ranking search_pairs(unsigned count, const int32_t *cells)
     return ranking;
 }
 
-struct tfci_result tfci_search_wide(const struct plan *plan, const int32_t cells[CELLS])
+struct tfci_result tfci_search_wide(const struct search_layout *layout, const int32_t cells[CELLS])
 {
-    if (plan->joining == JOIN_PAIRED)
-        return result_of_one(plan, search_pairs(plan->format.count, cells));
-    struct ranking first = search_field(&plan->fields[0], cells);
-    if (plan->field_count == 1)
-        return result_of_one(plan, first);
-    return result_of_two(first, search_field(&plan->fields[1], cells + CELLS / 2));
+    if (layout->joining == JOIN_PAIRED)
+        return result_of_one(layout, search_pairs(layout->format.count, cells));
+    struct ranking first = search_field(&layout->fields[0], cells);
+    if (layout->field_count == 1)
+        return result_of_one(layout, first);
+    return result_of_two(first, search_field(&layout->fields[1], cells + CELLS / 2));
 }

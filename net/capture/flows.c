@@ -28,9 +28,10 @@ struct fragment {
 static void forget_flows(struct sctp_flows *flows)
 {
     size_t cursor = 0;
-    for (struct flow *flow; (flow = map_next(&flows->flows, &cursor));) {
+    for (struct flow *flow = map_next(&flows->flows, &cursor); flow; flow = map_next(&flows->flows, &cursor)) {
         size_t inner = 0, starts = 0, ends = 0;
-        for (struct fragment *fragment; (fragment = map_next(&flow->fragments, &inner));) {
+        for (struct fragment *fragment = map_next(&flow->fragments, &inner); fragment;
+             fragment = map_next(&flow->fragments, &inner)) {
             starts += (fragment->flags & BEGINS) != 0;
             ends += (fragment->flags & ENDS) != 0;
             free(fragment);
@@ -102,10 +103,12 @@ static bool note_tsn(struct flow *flow, uint32_t tsn)
 /* Moves `*tsn` in steps to the fragment that has `flag`. False if one on the way is missing. */
 static bool walk_to(const struct flow *flow, uint32_t *tsn, int step, uint8_t flag)
 {
-    for (const struct fragment *fragment; (fragment = map_get(&flow->fragments, *tsn)); *tsn += (uint32_t)step)
-        if (fragment->flags & flag)
-            return true;
-    return false;
+    const struct fragment *fragment = map_get(&flow->fragments, *tsn);
+    while (fragment && !(fragment->flags & flag)) {
+        *tsn += (uint32_t)step;
+        fragment = map_get(&flow->fragments, *tsn);
+    }
+    return fragment != NULL;
 }
 
 /* Returns true, and replaces `data`, if this fragment completes its message. */

@@ -135,7 +135,7 @@ static void find_payload(struct unwrapping *unwrapping, uint8_t protocol)
     unwrapping->next = layer_of_protocol(protocol);
 }
 
-/* Drops a link's padding and trailer. */
+/* Drops a link layer's padding and trailer. */
 static void limit_payload(struct packet *packet, size_t size)
 {
     packet->is_cut = packet->data.size < size;

@@ -22,7 +22,7 @@ const uint8_t *layer_take(struct unwrapping *unwrapping, size_t size);
 /* Ends the search at something that may hide signalling. */
 void layer_unread(struct unwrapping *unwrapping, const char *format, ...) PRINTF_LIKE(2, 3);
 
-/* links.c. The lookups give NULL for what is not read. */
+/* link_layers.c. The lookups give NULL for what is not read. */
 layer *layer_of_link_type(int link_type);
 layer *layer_of_ethertype(uint32_t ethertype);
 layer layer_ethernet, layer_ppp, layer_mpls;

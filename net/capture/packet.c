@@ -32,7 +32,7 @@ void layer_unread(struct unwrapping *unwrapping, const char *format, ...)
     unwrapping->next = NULL;
 }
 
-bool packet_link_is_known(int link_type)
+bool packet_link_layer_is_known(int link_type)
 {
     return layer_of_link_type(link_type) != NULL;
 }

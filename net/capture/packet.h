@@ -1,4 +1,4 @@
-/* Finds the signalling in a captured frame, under whatever links, mirrors and tunnels have put around it. */
+/* Finds the signalling in a captured frame, under whatever link layers, mirrors and tunnels have put around it. */
 #pragma once
 
 #include "net/address.h"
@@ -26,7 +26,7 @@ struct packet {
     struct bytes data;
 };
 
-bool packet_link_is_known(int link_type);
+bool packet_link_layer_is_known(int link_type);
 
 /* What cannot be read is noted in the fragments' summary. The data is good until the next call. */
 struct packet packet_unwrap(const struct capture_frame *frame, struct ip_fragments *fragments);

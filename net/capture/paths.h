@@ -1,6 +1,6 @@
 /*
- * Learns which pairs of hosts are ways between the same two nodes. A multi-homed association keeps its tags when it
- * fails over to other addresses, so two paths on which one tag is seen belong together.
+ * Learns which pairs of hosts are ways between the same two SCTP endpoints. A multi-homed association keeps its tags
+ * when it fails over to other addresses, so two paths on which one tag is seen belong together.
  */
 #pragma once
 
@@ -13,7 +13,7 @@ struct capture_path {
     struct net_address to;
     size_t rank; /* the number of pairs of hosts that were seen before this one */
     struct capture_path *reverse;
-    struct capture_path *earlier; /* a path between the same nodes that was seen before, or NULL */
+    struct capture_path *earlier; /* a path between the same endpoints that was seen before, or NULL */
 };
 
 /* Start with zeros. */
@@ -25,6 +25,6 @@ struct capture_paths {
 struct capture_path *capture_paths_find(struct capture_paths *paths, const struct net_address *from,
                                         const struct net_address *to);
 void capture_paths_join(struct capture_path *one, struct capture_path *other);
-/* The first path that was seen between this one's nodes. */
+/* The first path that was seen between this one's endpoints. */
 struct capture_path *capture_paths_first(struct capture_path *path);
 void capture_paths_free(struct capture_paths *paths);

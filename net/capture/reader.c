@@ -12,7 +12,7 @@ struct reader {
     capture_visitor *visit;
     void *arg;
     struct capture_summary summary;
-    bool has_known_link;
+    bool has_known_link_layer;
     struct ip_fragments fragments;
     struct sctp_flows flows;
     struct rnsap_tracker rnsap;
@@ -82,7 +82,7 @@ static bool take_frame(const struct capture_frame *frame, void *arg)
 {
     struct reader *reader = arg;
     reader->summary.packets++;
-    reader->has_known_link |= packet_link_is_known(frame->link_type);
+    reader->has_known_link_layer |= packet_link_layer_is_known(frame->link_type);
     struct packet packet = packet_unwrap(frame, &reader->fragments);
     if (packet.content == PACKET_NOTHING)
         return true;
@@ -105,7 +105,7 @@ bool capture_read_file(FILE *file, capture_visitor *visit, void *arg, struct cap
     struct reader reader = {visit, arg, .fragments.summary = &reader.summary, .flows.summary = &reader.summary,
                             .rnsap.summary = &reader.summary};
     bool done = capture_file_read(file, take_frame, &reader, error);
-    if (done && !reader.has_known_link && reader.summary.unread_kinds)
+    if (done && !reader.has_known_link_layer && reader.summary.unread_kinds)
         done = FAIL(error, "none of its packets has a link type that is read");
     ip_fragments_free(&reader.fragments);
     sctp_flows_free(&reader.flows);

@@ -33,7 +33,7 @@ static void end_free(struct rnsap_tracker *tracker, struct end *end)
 static void forget_ends(struct rnsap_tracker *tracker)
 {
     size_t cursor = 0;
-    for (struct end *end; (end = map_next(&tracker->ends, &cursor));)
+    for (struct end *end = map_next(&tracker->ends, &cursor); end; end = map_next(&tracker->ends, &cursor))
         end_free(tracker, end);
     map_free(&tracker->ends);
 }

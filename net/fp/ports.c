@@ -114,7 +114,8 @@ void fp_ports_free(struct fp_ports *ports)
     if (!ports)
         return;
     size_t cursor = 0;
-    for (struct bearer *bearer; (bearer = map_next(&ports->bearers, &cursor));)
+    for (struct bearer *bearer = map_next(&ports->bearers, &cursor); bearer;
+         bearer = map_next(&ports->bearers, &cursor))
         bearer_free(bearer);
     map_free(&ports->bearers);
     net_event_free(ports->readable);

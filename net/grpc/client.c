@@ -31,7 +31,7 @@ struct client_rpc {
     int http_status;
     int code; /* -1 until the server gives it */
     char *text;
-    TAILQ_ENTRY(client_rpc) link;
+    TAILQ_ENTRY(client_rpc) entry;
 };
 
 struct grpc_client {
@@ -65,7 +65,7 @@ static void client_rpc_free(struct client_rpc *rpc)
         http2_wants_write(&client->http2);
     }
     map_remove(&client->by_id, rpc->id);
-    TAILQ_REMOVE(&client->rpcs, rpc, link);
+    TAILQ_REMOVE(&client->rpcs, rpc, entry);
     net_event_free(rpc->deadline);
     queue_free(&rpc->request);
     queue_free(&rpc->input);
@@ -267,7 +267,7 @@ static void lose_connection(struct grpc_client *client, const char *reason)
     for (uint64_t newest = client->last_id;;) {
         struct client_rpc *rpc = TAILQ_FIRST(&client->rpcs);
         while (rpc && was_up && rpc->stream == 0 && dial(client))
-            rpc = TAILQ_NEXT(rpc, link);
+            rpc = TAILQ_NEXT(rpc, entry);
         if (!rpc || rpc->id > newest)
             return;
         finish(rpc, GRPC_UNAVAILABLE, "%s %s: %s", was_up ? "lost the connection to" : "cannot connect to",
@@ -326,7 +326,7 @@ static void on_dialed(int fd, const char *failure, void *arg)
         return;
     }
     struct client_rpc *rpc;
-    TAILQ_FOREACH (rpc, &client->rpcs, link)
+    TAILQ_FOREACH (rpc, &client->rpcs, entry)
         submit(rpc);
 }
 
@@ -383,7 +383,7 @@ void grpc_client_free(struct grpc_client *client)
         return;
     disconnect(client);
     for (struct client_rpc *rpc = TAILQ_FIRST(&client->rpcs), *next; rpc; rpc = next) {
-        next = TAILQ_NEXT(rpc, link);
+        next = TAILQ_NEXT(rpc, entry);
         client_rpc_free(rpc);
     }
     net_event_free(client->connect_deadline);
@@ -409,7 +409,7 @@ uint64_t grpc_client_start(struct grpc_client *client, const struct grpc_request
                                .timeout_ms = request->timeout_ms,
                                .deadline = evtimer_new(client->base, on_deadline, rpc),
                                .code = -1};
-    TAILQ_INSERT_TAIL(&client->rpcs, rpc, link);
+    TAILQ_INSERT_TAIL(&client->rpcs, rpc, entry);
     if (asprintf(&rpc->path, "/%s/%s", request->service->name, method->name) < 0)
         rpc->path = NULL;
     if (!rpc->path || !rpc->deadline || !map_put(&client->by_id, rpc->id, rpc) ||

@@ -138,14 +138,14 @@ static void connection_free(struct grpc_connection *connection)
     http2_stop(&connection->http2);
     net_event_free(connection->timer);
     connection->server->counters.connections--;
-    LIST_REMOVE(connection, link);
+    LIST_REMOVE(connection, entry);
     free(connection);
 }
 
 void grpc_connection_close(struct grpc_connection *connection, const char *reason)
 {
     struct server_rpc *rpc;
-    LIST_FOREACH (rpc, &connection->rpcs, link)
+    LIST_FOREACH (rpc, &connection->rpcs, entry)
         server_rpc_abort(rpc, GRPC_UNAVAILABLE, "%s", reason);
     http2_say_goodbye(&connection->http2);
     connection_free(connection);
@@ -180,7 +180,7 @@ static void on_ended(struct http2 *http2, const char *reason)
 static bool waits_for_us(const struct grpc_connection *connection)
 {
     const struct server_rpc *rpc;
-    LIST_FOREACH (rpc, &connection->rpcs, link)
+    LIST_FOREACH (rpc, &connection->rpcs, entry)
         if (rpc->open && rpc->requests_ended && queue_size(&rpc->output) == 0)
             return !connection->http2.blocked;
     return false;
@@ -238,7 +238,7 @@ void grpc_connection_accept(int fd, const struct net_address *peer, void *arg)
     *connection = (struct grpc_connection){
         .http2 = {.owner = &owner, .fd = fd}, .server = server, .peer = net_address_name(peer)};
     TAILQ_INIT(&connection->unsettled);
-    LIST_INSERT_HEAD(&server->connections, connection, link);
+    LIST_INSERT_HEAD(&server->connections, connection, entry);
     server->counters.connections++;
     if (!start(connection))
         connection_free(connection);

@@ -8,7 +8,7 @@
 
 struct health_watcher {
     struct grpc_rpc rpc;
-    LIST_ENTRY(health_watcher) link;
+    LIST_ENTRY(health_watcher) entry;
 };
 
 /* The empty name stands for the server as a whole. */
@@ -46,7 +46,7 @@ static void watch(struct grpc_rpc rpc, const void *request, void *server)
             return;
         }
         watcher->rpc = rpc;
-        LIST_INSERT_HEAD(&rpc.server->health_watchers, watcher, link);
+        LIST_INSERT_HEAD(&rpc.server->health_watchers, watcher, entry);
         grpc_set_data(rpc, watcher);
     }
     send_status(rpc, known);
@@ -57,7 +57,7 @@ static void forget_watcher(void *data, void *server)
     (void)server;
     struct health_watcher *watcher = data;
     if (watcher)
-        LIST_REMOVE(watcher, link);
+        LIST_REMOVE(watcher, entry);
     free(watcher);
 }
 
@@ -67,7 +67,7 @@ void grpc_server_set_serving(struct grpc_server *server, bool serving)
         return;
     server->serving = serving;
     const struct health_watcher *watcher;
-    LIST_FOREACH (watcher, &server->health_watchers, link)
+    LIST_FOREACH (watcher, &server->health_watchers, entry)
         send_status(watcher->rpc, true);
 }
 

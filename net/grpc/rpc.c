@@ -37,7 +37,7 @@ static void *callback_arg(const struct server_rpc *rpc)
 static void settle_soon(struct server_rpc *rpc)
 {
     if (!rpc->unsettled)
-        TAILQ_INSERT_TAIL(&rpc->connection->unsettled, rpc, unsettled_link);
+        TAILQ_INSERT_TAIL(&rpc->connection->unsettled, rpc, unsettled_entry);
     rpc->unsettled = true;
     http2_wants_turn(&rpc->connection->http2);
 }
@@ -436,7 +436,7 @@ struct server_rpc *server_rpc_new(struct grpc_connection *connection, int32_t st
     }
     *rpc = (struct server_rpc){
         .connection = connection, .id = server->last_id, .stream = stream, .started_ns = net_now_ns(), .open = true};
-    LIST_INSERT_HEAD(&connection->rpcs, rpc, link);
+    LIST_INSERT_HEAD(&connection->rpcs, rpc, entry);
     server->counters.rpcs++;
     server->counters.open_rpcs++;
     return rpc;
@@ -445,7 +445,7 @@ struct server_rpc *server_rpc_new(struct grpc_connection *connection, int32_t st
 void server_rpc_settle(struct server_rpc *rpc)
 {
     if (rpc->unsettled)
-        TAILQ_REMOVE(&rpc->connection->unsettled, rpc, unsettled_link);
+        TAILQ_REMOVE(&rpc->connection->unsettled, rpc, unsettled_entry);
     rpc->unsettled = false;
 
     if (rpc->owes_cancelled && rpc->route->method->cancelled)
@@ -473,7 +473,7 @@ void server_rpc_free(struct server_rpc *rpc)
                                  server->settings.arg);
 
     rpc->connection->held_bytes -= queue_size(&rpc->output);
-    LIST_REMOVE(rpc, link);
+    LIST_REMOVE(rpc, entry);
     net_event_free(rpc->deadline);
     queue_free(&rpc->input);
     queue_free(&rpc->output);

@@ -49,7 +49,7 @@ struct grpc_connection {
     size_t handled_rpcs; /* open, and seen by their handler */
     LIST_HEAD(, server_rpc) rpcs;
     TAILQ_HEAD(, server_rpc) unsettled; /* RPCs that are due a callback, or may take held requests */
-    LIST_ENTRY(grpc_connection) link;
+    LIST_ENTRY(grpc_connection) entry;
 };
 
 /* It lives as long as its HTTP/2 stream, which may be well after it has ended. */
@@ -77,8 +77,8 @@ struct server_rpc {
     struct byte_queue output;
     size_t withheld_window; /* bytes received that the client has not been given back */
 
-    LIST_ENTRY(server_rpc) link;
-    TAILQ_ENTRY(server_rpc) unsettled_link;
+    LIST_ENTRY(server_rpc) entry;
+    TAILQ_ENTRY(server_rpc) unsettled_entry;
 };
 
 /* server.c */

@@ -24,26 +24,26 @@ struct iur {
     void *arg;
     uint32_t point_code;
     struct sccp *sccp;
-    struct map links; /* by association */
+    struct map far_ends; /* by association */
     struct event *tick;
     unsigned tick_ms;
     struct buffer output;
     uint64_t m3ua_errors;
 };
 
-/* M3UA on one association. */
-struct link {
+/* The peer of one association, with the state of M3UA towards it. */
+struct far_end {
     struct iur *iur;
     struct sccp_route route;
     struct m3ua m3ua;
     struct event *deadline; /* for the activation that we ask for */
 };
 
-static void link_free(struct link *link)
+static void far_end_free(struct far_end *far_end)
 {
-    if (link)
-        net_event_free(link->deadline);
-    free(link);
+    if (far_end)
+        net_event_free(far_end->deadline);
+    free(far_end);
 }
 
 /* Sends what has been put into `output`. */
@@ -61,32 +61,32 @@ static void report_down(struct iur *iur, struct sctp_peer *peer, const char *rea
         iur->handler->down(peer, reason, iur->arg);
 }
 
-static void abandon(struct link *link, const char *reason)
+static void abandon(struct far_end *far_end, const char *reason)
 {
-    struct iur *iur = link->iur;
-    uint64_t association = link->route.association;
+    struct iur *iur = far_end->iur;
+    uint64_t association = far_end->route.association;
     struct sctp_peer *peer = sctp_stack_peer(iur->stack, association);
-    link_free(map_remove(&iur->links, association));
+    far_end_free(map_remove(&iur->far_ends, association));
     sctp_stack_abort(iur->stack, association);
     if (peer)
         report_down(iur, peer, reason);
 }
 
-static void on_deadline(int fd, short what, void *link)
+static void on_deadline(int fd, short what, void *far_end)
 {
     (void)fd, (void)what;
-    abandon(link, "the peer does not answer M3UA");
+    abandon(far_end, "the peer does not answer M3UA");
 }
 
-static struct link *link_new(struct iur *iur, struct sccp_route route, bool initiator)
+static struct far_end *far_end_new(struct iur *iur, struct sccp_route route, bool initiator)
 {
-    struct link *link = malloc(sizeof *link);
-    if (link) {
-        *link = (struct link){iur, route, {.initiator = initiator}, evtimer_new(iur->base, on_deadline, link)};
-        if (link->deadline && map_put(&iur->links, route.association, link))
-            return link;
+    struct far_end *far_end = malloc(sizeof *far_end);
+    if (far_end) {
+        *far_end = (struct far_end){iur, route, {.initiator = initiator}, evtimer_new(iur->base, on_deadline, far_end)};
+        if (far_end->deadline && map_put(&iur->far_ends, route.association, far_end))
+            return far_end;
     }
-    link_free(link);
+    far_end_free(far_end);
     sctp_stack_abort(iur->stack, route.association);
     return NULL;
 }
@@ -96,12 +96,12 @@ static struct link *link_new(struct iur *iur, struct sccp_route route, bool init
 static void on_up(struct sctp_peer *peer, void *arg)
 {
     struct iur *iur = arg;
-    struct link *link = map_get(&iur->links, peer->id);
-    if (!link) {
-        link_new(iur, (struct sccp_route){.association = peer->id}, false);
+    struct far_end *far_end = map_get(&iur->far_ends, peer->id);
+    if (!far_end) {
+        far_end_new(iur, (struct sccp_route){.association = peer->id}, false);
         return;
     }
-    net_timer_start(link->deadline, ACTIVATION_TIMEOUT_MS);
+    net_timer_start(far_end->deadline, ACTIVATION_TIMEOUT_MS);
     m3ua_put_up(&iur->output);
     send_output(iur, peer->id, MANAGEMENT_STREAM);
 }
@@ -109,16 +109,16 @@ static void on_up(struct sctp_peer *peer, void *arg)
 static void on_down(struct sctp_peer *peer, const char *reason, void *arg)
 {
     struct iur *iur = arg;
-    struct link *link = map_remove(&iur->links, peer->id);
-    bool known = link && (link->m3ua.initiator || link->m3ua.state == M3UA_ACTIVE);
-    link_free(link);
+    struct far_end *far_end = map_remove(&iur->far_ends, peer->id);
+    bool known = far_end && (far_end->m3ua.initiator || far_end->m3ua.state == M3UA_ACTIVE);
+    far_end_free(far_end);
     if (known)
         report_down(iur, peer, reason);
 }
 
-static void take_data(struct link *link, const struct sctp_peer *peer, const struct m3ua_data *data)
+static void take_data(struct far_end *far_end, const struct sctp_peer *peer, const struct m3ua_data *data)
 {
-    struct iur *iur = link->iur;
+    struct iur *iur = far_end->iur;
     const struct log_scope scope = {.peer = peer->name};
     if (data->destination != iur->point_code) {
         iur->m3ua_errors++;
@@ -130,31 +130,31 @@ static void take_data(struct link *link, const struct sctp_peer *peer, const str
         iur->m3ua_errors++;
         log_warning(&scope, "M3UA data dropped: its service indicator is %u, not SCCP's", data->service);
     } else {
-        link->route.point_code = data->origin;
+        far_end->route.point_code = data->origin;
         sccp_set_time(iur->sccp, net_now_ms());
-        sccp_receive(iur->sccp, link->route, data->payload.data, data->payload.size);
+        sccp_receive(iur->sccp, far_end->route, data->payload.data, data->payload.size);
     }
 }
 
-static void take_error(struct link *link, const struct sctp_peer *peer, const struct m3ua_event *event)
+static void take_error(struct far_end *far_end, const struct sctp_peer *peer, const struct m3ua_event *event)
 {
     struct error reason;
     error_set(&reason, event->kind == M3UA_REFUSED ? "M3UA message refused: %s" : "the peer reports an M3UA error: %s",
               event->error);
-    link->iur->m3ua_errors++;
-    if (event->kind == M3UA_PEER_ERROR && link->m3ua.initiator && link->m3ua.state != M3UA_ACTIVE)
-        abandon(link, reason.text);
+    far_end->iur->m3ua_errors++;
+    if (event->kind == M3UA_PEER_ERROR && far_end->m3ua.initiator && far_end->m3ua.state != M3UA_ACTIVE)
+        abandon(far_end, reason.text);
     else
         log_warning(&(struct log_scope){.peer = peer->name}, "%s", reason.text);
 }
 
-static void take_change(struct link *link, struct sctp_peer *peer)
+static void take_change(struct far_end *far_end, struct sctp_peer *peer)
 {
     static const char deactivated[] = "the peer took M3UA out of service";
-    struct iur *iur = link->iur;
-    event_del(link->deadline);
-    if (link->m3ua.state != M3UA_ACTIVE)
-        link->m3ua.initiator ? abandon(link, deactivated) : report_down(iur, peer, deactivated);
+    struct iur *iur = far_end->iur;
+    event_del(far_end->deadline);
+    if (far_end->m3ua.state != M3UA_ACTIVE)
+        far_end->m3ua.initiator ? abandon(far_end, deactivated) : report_down(iur, peer, deactivated);
     else if (iur->handler->up)
         iur->handler->up(peer, iur->arg);
 }
@@ -162,24 +162,24 @@ static void take_change(struct link *link, struct sctp_peer *peer)
 static void on_message(struct sctp_peer *peer, const struct sctp_message *message, void *arg)
 {
     struct iur *iur = arg;
-    struct link *link = map_get(&iur->links, peer->id);
-    if (!link)
+    struct far_end *far_end = map_get(&iur->far_ends, peer->id);
+    if (!far_end)
         return;
-    bool was_active = link->m3ua.state == M3UA_ACTIVE;
-    struct m3ua_event event = m3ua_receive(&link->m3ua, (struct bytes){message->data, message->size}, &iur->output);
+    bool was_active = far_end->m3ua.state == M3UA_ACTIVE;
+    struct m3ua_event event = m3ua_receive(&far_end->m3ua, (struct bytes){message->data, message->size}, &iur->output);
     send_output(iur, peer->id, MANAGEMENT_STREAM);
 
     if (event.kind == M3UA_DATA) {
-        take_data(link, peer, &event.data);
+        take_data(far_end, peer, &event.data);
     } else if (event.error) {
-        take_error(link, peer, &event);
-    } else if (event.kind == M3UA_UNAVAILABLE && link->m3ua.initiator &&
-               event.data.destination == link->route.point_code) {
+        take_error(far_end, peer, &event);
+    } else if (event.kind == M3UA_UNAVAILABLE && far_end->m3ua.initiator &&
+               event.data.destination == far_end->route.point_code) {
         struct error reason;
         error_set(&reason, "the peer does not have point code %u", event.data.destination);
-        abandon(link, reason.text);
-    } else if (was_active != (link->m3ua.state == M3UA_ACTIVE)) {
-        take_change(link, peer);
+        abandon(far_end, reason.text);
+    } else if (was_active != (far_end->m3ua.state == M3UA_ACTIVE)) {
+        take_change(far_end, peer);
     }
 }
 
@@ -194,10 +194,10 @@ static struct sctp_service service_of(struct iur *iur)
 static bool transmit(struct sccp_route route, uint8_t selection, const uint8_t *data, size_t size, void *arg)
 {
     struct iur *iur = arg;
-    const struct link *link = map_get(&iur->links, route.association);
-    if (!link || link->m3ua.state != M3UA_ACTIVE)
+    const struct far_end *far_end = map_get(&iur->far_ends, route.association);
+    if (!far_end || far_end->m3ua.state != M3UA_ACTIVE)
         return false;
-    m3ua_put_data(&iur->output, &link->m3ua,
+    m3ua_put_data(&iur->output, &far_end->m3ua,
                   &(struct m3ua_data){.origin = iur->point_code,
                                       .destination = route.point_code,
                                       .service = M3UA_SERVICE_SCCP,
@@ -275,9 +275,10 @@ void iur_free(struct iur *iur)
     if (!iur)
         return;
     size_t cursor = 0;
-    for (struct link *link; (link = map_next(&iur->links, &cursor));)
-        link_free(link);
-    map_free(&iur->links);
+    for (struct far_end *far_end = map_next(&iur->far_ends, &cursor); far_end;
+         far_end = map_next(&iur->far_ends, &cursor))
+        far_end_free(far_end);
+    map_free(&iur->far_ends);
     sccp_free(iur->sccp);
     net_event_free(iur->tick);
     buffer_free(&iur->output);
@@ -294,12 +295,12 @@ uint64_t iur_connect(struct iur *iur, const struct sctp_target *target, uint32_t
 {
     struct sctp_service service = service_of(iur);
     uint64_t association = sctp_stack_connect(iur->stack, target, &service);
-    return association && link_new(iur, (struct sccp_route){association, point_code}, true) ? association : 0;
+    return association && far_end_new(iur, (struct sccp_route){association, point_code}, true) ? association : 0;
 }
 
 void iur_disconnect(struct iur *iur, uint64_t association)
 {
-    link_free(map_remove(&iur->links, association));
+    far_end_free(map_remove(&iur->far_ends, association));
     sctp_stack_close(iur->stack, association);
 }
 
@@ -312,8 +313,8 @@ static struct sccp *sccp_now(struct iur *iur)
 /* Sending on the route to no association simply fails. */
 static struct sccp_route route_of(const struct iur *iur, uint64_t association)
 {
-    const struct link *link = map_get(&iur->links, association);
-    return link ? link->route : (struct sccp_route){0};
+    const struct far_end *far_end = map_get(&iur->far_ends, association);
+    return far_end ? far_end->route : (struct sccp_route){0};
 }
 
 uint64_t iur_open(struct iur *iur, uint64_t association, const void *data, size_t size)

@@ -24,7 +24,7 @@ enum state { CONNECTING, ACTIVE, RELEASING, BROKEN, STATE_COUNT };
 struct timer {
     uint64_t due_ms;
     struct timer_list *list;
-    TAILQ_ENTRY(timer) link;
+    TAILQ_ENTRY(timer) entry;
 };
 
 struct timer_list {
@@ -66,7 +66,7 @@ struct sccp {
 static void timer_stop(struct timer *timer)
 {
     if (timer->list)
-        TAILQ_REMOVE(&timer->list->timers, timer, link);
+        TAILQ_REMOVE(&timer->list->timers, timer, entry);
     timer->list = NULL;
 }
 
@@ -75,7 +75,7 @@ static void timer_start(struct sccp *sccp, struct timer *timer, struct timer_lis
     timer_stop(timer);
     timer->list = list;
     timer->due_ms = sccp->now_ms + list->duration_ms;
-    TAILQ_INSERT_TAIL(&list->timers, timer, link);
+    TAILQ_INSERT_TAIL(&list->timers, timer, entry);
 }
 
 static struct timer *take_due(const struct sccp *sccp, struct timer_list *list)
@@ -509,9 +509,10 @@ void sccp_advance(struct sccp *sccp, uint64_t now_ms)
 {
     sccp_set_time(sccp, now_ms);
     for (int state = 0; state < STATE_COUNT; state++)
-        for (struct timer *timer; (timer = take_due(sccp, &sccp->guards[state]));)
+        for (struct timer *timer = take_due(sccp, &sccp->guards[state]); timer;
+             timer = take_due(sccp, &sccp->guards[state]))
             expire(sccp, CONTAINER_OF(timer, struct connection, guard));
-    for (struct timer *timer; (timer = take_due(sccp, &sccp->keep_alives));)
+    for (struct timer *timer = take_due(sccp, &sccp->keep_alives); timer; timer = take_due(sccp, &sccp->keep_alives))
         transmit_on(sccp, CONTAINER_OF(timer, struct connection, keep_alive), (struct sccp_message){.type = SCCP_IT});
 }
 
@@ -560,7 +561,8 @@ void sccp_free(struct sccp *sccp)
     if (!sccp)
         return;
     size_t cursor = 0;
-    for (struct connection *connection; (connection = map_next(&sccp->connections, &cursor));) {
+    for (struct connection *connection = map_next(&sccp->connections, &cursor); connection;
+         connection = map_next(&sccp->connections, &cursor)) {
         buffer_free(&connection->held);
         free(connection);
     }

@@ -381,7 +381,7 @@ static struct association *association_new(struct sctp_stack *stack, const struc
                                         .wake = evtimer_new(stack->host.base, on_wake, association),
                                         .deadline = evtimer_new(stack->host.base, on_deadline, association),
                                         .input.limit = stack->host.settings.max_message_bytes};
-    LIST_INSERT_HEAD(&stack->associations, association, link);
+    LIST_INSERT_HEAD(&stack->associations, association, entry);
     if (association->wake && association->deadline && take_id(association))
         return association;
     association_free(association);
@@ -442,7 +442,7 @@ void association_free(struct association *association)
     close_socket(association, true);
     net_lookup_cancel(association->lookup);
     association->stack->accepted_count -= association->peer.accepted;
-    LIST_REMOVE(association, link);
+    LIST_REMOVE(association, entry);
     net_event_free(association->wake);
     net_event_free(association->deadline);
     queue_free(&association->output);

@@ -50,7 +50,7 @@ struct association {
     size_t attempts;
     struct error first_failure;
 
-    LIST_ENTRY(association) link;
+    LIST_ENTRY(association) entry;
 };
 
 /* Takes over `socket`, even on failure. */

@@ -15,7 +15,7 @@ struct sctp_listener {
     struct sctp_service service;
     struct sctp_socket *socket;
     struct event *wake;
-    LIST_ENTRY(sctp_listener) link;
+    LIST_ENTRY(sctp_listener) entry;
 };
 
 struct sctp_settings sctp_default_settings(void)
@@ -68,8 +68,8 @@ static void listener_free(struct sctp_listener *listener)
 static void stop_listening(struct sctp_stack *stack, const struct sctp_listener *kept)
 {
     for (struct sctp_listener *listener = LIST_FIRST(&stack->listeners), *next; listener != kept; listener = next) {
-        next = LIST_NEXT(listener, link);
-        LIST_REMOVE(listener, link);
+        next = LIST_NEXT(listener, entry);
+        LIST_REMOVE(listener, entry);
         listener_free(listener);
     }
 }
@@ -102,7 +102,7 @@ void sctp_stack_drain(struct sctp_stack *stack)
     net_timer_start(timer, stack->host.settings.close_timeout_ms);
     while (!LIST_EMPTY(&stack->associations) && !expired) {
         struct association *association;
-        LIST_FOREACH (association, &stack->associations, link)
+        LIST_FOREACH (association, &stack->associations, entry)
             if (association->owned)
                 association_close(association);
         if (event_base_loop(stack->host.base, EVLOOP_ONCE) != 0)
@@ -159,7 +159,7 @@ static bool add_listener(struct sctp_stack *stack, const struct sctp_driver *dri
         return FAIL(error, "out of memory");
     *listener = (struct sctp_listener){
         .stack = stack, .service = *service, .wake = evtimer_new(stack->host.base, on_listener_wake, listener)};
-    LIST_INSERT_HEAD(&stack->listeners, listener, link);
+    LIST_INSERT_HEAD(&stack->listeners, listener, entry);
     if (!listener->wake)
         return FAIL(error, "out of memory");
     listener->socket = driver->listen(&stack->host, *port, error);
@@ -239,7 +239,7 @@ struct sctp_peer *sctp_stack_peer(struct sctp_stack *stack, uint64_t id)
 void sctp_stack_each_peer(struct sctp_stack *stack, void (*visit)(const struct sctp_peer *peer, void *arg), void *arg)
 {
     struct association *association;
-    LIST_FOREACH (association, &stack->associations, link)
+    LIST_FOREACH (association, &stack->associations, entry)
         if (association->owned && association->phase == ASSOCIATION_UP)
             visit(&association->peer, arg);
 }

@@ -67,7 +67,7 @@ static uint64_t inbound_key(const struct tunnel_route *route)
 
 void tunnel_add_route(struct tunnel_route *route)
 {
-    LIST_INSERT_HEAD(&route->path->routes, route, link);
+    LIST_INSERT_HEAD(&route->path->routes, route, entry);
     if (route->path->tunnel)
         map_put(&route->path->tunnel->routes, inbound_key(route), route);
 }
@@ -79,14 +79,14 @@ void tunnel_remove_route(struct tunnel_route *route)
     struct tunnel *tunnel = route->path->tunnel;
     if (tunnel && map_get(&tunnel->routes, inbound_key(route)) == route)
         map_remove(&tunnel->routes, inbound_key(route));
-    LIST_REMOVE(route, link);
+    LIST_REMOVE(route, entry);
     route->path = NULL;
 }
 
 static struct net_address destination_of(const struct tunnel_path *path, const uint8_t *packet)
 {
     const struct tunnel_route *route;
-    LIST_FOREACH (route, &path->routes, link)
+    LIST_FOREACH (route, &path->routes, entry)
         if (key_of_packet(packet) == header_key(route->local_port, route->remote_port, route->remote_tag))
             return net_address_with_port(&path->remote, route->udp_port);
     return path->remote;
@@ -289,7 +289,7 @@ void tunnel_close(struct tunnel *tunnel)
     if (!tunnel)
         return;
     size_t cursor = 0;
-    for (struct tunnel_path *path; (path = map_next(&tunnel->paths, &cursor));)
+    for (struct tunnel_path *path = map_next(&tunnel->paths, &cursor); path; path = map_next(&tunnel->paths, &cursor))
         path->tunnel = NULL;
     map_free(&tunnel->paths);
     map_free(&tunnel->routes);

@@ -31,7 +31,7 @@ struct tunnel_route {
     uint16_t local_port, remote_port; /* SCTP's */
     uint32_t local_tag, remote_tag;
     uint16_t udp_port;
-    LIST_ENTRY(tunnel_route) link;
+    LIST_ENTRY(tunnel_route) entry;
 };
 
 /* Starts usrsctp, the first time, and runs the timers that are due. */
@@ -46,7 +46,7 @@ void tunnel_close(struct tunnel *tunnel); /* takes NULL */
 uint16_t tunnel_port(const struct tunnel *tunnel);
 int tunnel_failure(const struct tunnel *tunnel); /* an errno value, or 0 */
 
-/* The caller holds the route's path, and fills in all but `link`. Without memory, the port is not followed. */
+/* The caller holds the route's path, and fills in all but `entry`. Without memory, the port is not followed. */
 void tunnel_add_route(struct tunnel_route *route);
 void tunnel_remove_route(struct tunnel_route *route); /* takes one that is not in use */
 

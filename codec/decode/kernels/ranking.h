@@ -1,7 +1,7 @@
 /* The best two candidates of a search, and the result that they make. */
 #pragma once
 
-#include "codec/plan.h"
+#include "codec/search_layout.h"
 
 enum { NO_METRIC = INT32_MIN };
 
@@ -30,12 +30,12 @@ static inline int32_t margin_of(struct ranking ranking)
 }
 
 /* For a word with one ranking: no split, a logical one, or a hard one without its field 2. */
-static inline struct tfci_result result_of_one(const struct plan *plan, struct ranking ranking)
+static inline struct tfci_result result_of_one(const struct search_layout *layout, struct ranking ranking)
 {
     struct tfci_result result = {.tfci = ranking.value, .metric = ranking.best, .margin = margin_of(ranking)};
-    if (__builtin_expect(plan->format.code == TFCI_LOGICAL_SPLIT, 0)) {
-        result.tfci = ranking.value >> plan->format.tfci2_bits;
-        result.tfci2 = ranking.value - (result.tfci << plan->format.tfci2_bits);
+    if (__builtin_expect(layout->format.code == TFCI_LOGICAL_SPLIT, 0)) {
+        result.tfci = ranking.value >> layout->format.tfci2_bits;
+        result.tfci2 = ranking.value - (result.tfci << layout->format.tfci2_bits);
         result.margin2 = result.margin;
     }
     return result;

@@ -46,7 +46,7 @@ Test(map, agrees_with_an_array)
             map_remove(&map, key << 20);
     }
     size_t seen = 0, cursor = 0;
-    for (const bool *value; (value = map_next(&map, &cursor));)
+    for (const bool *value = map_next(&map, &cursor); value; value = map_next(&map, &cursor))
         seen += *value;
     cr_assert_eq(seen, map.count);
     map_free(&map);

@@ -17,15 +17,15 @@
 
 static void one_by_one(const struct tfci_coder *coder, const int8_t *soft, struct tfci_result *results, size_t words)
 {
-    struct plan plan = *plan_of(coder);
-    tfci_plan_taps(&plan);
+    struct search_layout layout = *search_layout_of(coder);
+    tfci_lay_out_taps(&layout);
     for (size_t i = 0; i < words; i++)
-        decode_one(&emulated_path, &plan, soft + i * plan.length, &results[i]);
+        decode_one(&emulated_path, &layout, soft + i * layout.length, &results[i]);
 }
 
 static void batch(const struct tfci_coder *coder, const int8_t *soft, struct tfci_result *results, size_t words)
 {
-    emulated_path.decode_many(plan_of(coder), soft, results, words);
+    emulated_path.decode_many(search_layout_of(coder), soft, results, words);
 }
 
 Test(decode, emulated_avx512_path_equals_brute_force)

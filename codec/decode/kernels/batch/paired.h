@@ -34,14 +34,14 @@ INLINE struct rankings rank_rectangle(const vec *firsts, const vec *seconds, uns
 }
 
 /* The 1999 code's pairs of words. */
-NOT_INLINE struct rankings rank_all_pairs(const struct plan *plan, const vec *cells)
+NOT_INLINE struct rankings rank_all_pairs(const struct search_layout *layout, const vec *cells)
 {
     vec spectra[CELLS];
     for (unsigned first = 0; first < CELLS; first += CELLS / 2) {
         unmask_runs(cells + first, ORDER_32, vec_splat(0), spectra + first);
         finish_runs(spectra + first, ORDER_32);
     }
-    const struct pair_rectangle *parts = plan->rectangles;
+    const struct pair_rectangle *parts = layout->rectangles;
     struct rankings all = rank_rectangle(spectra, spectra + CELLS / 2, 0, parts[0]);
     if (parts[1].first_end > parts[0].first_end)
         all = merged(all, rank_rectangle(spectra, spectra + CELLS / 2, parts[0].first_end, parts[1]));

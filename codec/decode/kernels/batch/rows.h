@@ -27,11 +27,11 @@ INLINE void transpose(vec x[8])
 }
 
 /* Reads whole chunks, and so up to 15 bytes past the last row. Slots that nothing fills must be 0 already. */
-INLINE void gather_rows(const struct plan *plan, const int8_t *rows, vec slots[SLOTS])
+INLINE void gather_rows(const struct search_layout *layout, const int8_t *rows, vec slots[SLOTS])
 {
-    size_t length = plan->length;
+    size_t length = layout->length;
     for (size_t start = 0; start < length; start += CHUNK) {
-        if (plan->silent_chunks >> start / CHUNK & 1)
+        if (layout->silent_chunks >> start / CHUNK & 1)
             continue;
         vec pairs[8];
         UNROLLED
@@ -40,12 +40,12 @@ INLINE void gather_rows(const struct plan *plan, const int8_t *rows, vec slots[S
         transpose(pairs);
         UNROLLED
         for (unsigned i = 0; i < CHUNK; i++)
-            slots[plan->slots[start + i]] = i % 2 ? pairs[i / 2] >> 8 : vec_low_bytes(pairs[i / 2]);
+            slots[layout->slots[start + i]] = i % 2 ? pairs[i / 2] >> 8 : vec_low_bytes(pairs[i / 2]);
     }
     /* Added above, a repeat would load what has only just been stored, which the CPU does not always foresee. */
     const vec *repeats = slots + FIRST_REPEAT;
-    for (size_t i = 0; i < plan->repeated_count; i++, repeats += MOST_REPEATS)
-        slots[plan->repeated[i]] += repeats[0] + repeats[1] + repeats[2];
+    for (size_t i = 0; i < layout->repeated_count; i++, repeats += MOST_REPEATS)
+        slots[layout->repeated[i]] += repeats[0] + repeats[1] + repeats[2];
 }
 
 /* A margin as the low and high halves of 32 bits. It can be 32768, so it is worked out without a sign. */
@@ -56,18 +56,19 @@ INLINE void split_margin(struct rankings rankings, vec halves[2])
     halves[1] = sole & INT16_MAX;
 }
 
-INLINE void store_results(const struct plan *plan, const struct rankings found[2], struct tfci_result *results)
+INLINE void store_results(const struct search_layout *layout, const struct rankings found[2],
+                          struct tfci_result *results)
 {
     enum { TFCI, TFCI2, METRIC, MARGIN = METRIC + 2, MARGIN2 = MARGIN + 2 };
     vec parts[8] = {[TFCI] = found->value, [METRIC] = found->best};
     split_margin(found[0], &parts[MARGIN]);
-    if (plan->joining == JOIN_SEPARATE && plan->field_count == 2) {
+    if (layout->joining == JOIN_SEPARATE && layout->field_count == 2) {
         parts[TFCI2] = found[1].value;
         parts[METRIC] += found[1].best;
         split_margin(found[1], &parts[MARGIN2]);
-    } else if (plan->format.code == TFCI_LOGICAL_SPLIT) {
-        parts[TFCI] = found->value >> (int)plan->format.tfci2_bits;
-        parts[TFCI2] = found->value & (int16_t)((1 << plan->format.tfci2_bits) - 1);
+    } else if (layout->format.code == TFCI_LOGICAL_SPLIT) {
+        parts[TFCI] = found->value >> (int)layout->format.tfci2_bits;
+        parts[TFCI2] = found->value & (int16_t)((1 << layout->format.tfci2_bits) - 1);
         split_margin(found[0], &parts[MARGIN2]);
     }
     parts[METRIC + 1] = parts[METRIC] >> 15;
@@ -78,57 +79,60 @@ INLINE void store_results(const struct plan *plan, const struct rankings found[2
         vec_store_blocks(results + row, 8 * sizeof *results, parts[row]);
 }
 
-NOT_INLINE void decode_batches(const struct plan *plan, const int8_t *rows, struct tfci_result *results, size_t batches)
+NOT_INLINE void decode_batches(const struct search_layout *layout, const int8_t *rows, struct tfci_result *results,
+                               size_t batches)
 {
     vec cells[SLOTS];
-    for (size_t cell = 0; cell < cells_in_use(plan); cell += 8)
+    for (size_t cell = 0; cell < cells_in_use(layout); cell += 8)
         clear_vectors(cells + cell, 8);
-    for (size_t i = 0; i < plan->repeated_count; i++)
+    for (size_t i = 0; i < layout->repeated_count; i++)
         clear_vectors(cells + FIRST_REPEAT + i * MOST_REPEATS, MOST_REPEATS);
     struct rankings found[2] = {no_rankings(), no_rankings()};
-    for (size_t batch = 0; batch < batches; batch++, rows += LANES * plan->length, results += LANES) {
+    for (size_t batch = 0; batch < batches; batch++, rows += LANES * layout->length, results += LANES) {
         /* Input from main memory arrives while the batch before it is searched. */
-        for (size_t i = 0; batch + 2 < batches && i < (size_t)LANES * plan->length; i += 64)
-            __builtin_prefetch(rows + (size_t)2 * LANES * plan->length + i);
-        gather_rows(plan, rows, cells);
+        for (size_t i = 0; batch + 2 < batches && i < (size_t)LANES * layout->length; i += 64)
+            __builtin_prefetch(rows + (size_t)2 * LANES * layout->length + i);
+        gather_rows(layout, rows, cells);
 
-        if (plan->shape == SHAPE_ALL_32) {
+        if (layout->shape == SHAPE_ALL_32) {
             rank_all_values(cells, found);
-        } else if (plan->shape == SHAPE_PAIRED) {
-            found[0] = rank_all_pairs(plan, cells);
+        } else if (layout->shape == SHAPE_PAIRED) {
+            found[0] = rank_all_pairs(layout, cells);
         } else {
-            for (unsigned i = 0; i < plan->field_count; i++)
-                rank_field_in_lanes(cells + i * CELLS / 2, &plan->fields[i], &found[i]);
+            for (unsigned i = 0; i < layout->field_count; i++)
+                rank_field_in_lanes(cells + i * CELLS / 2, &layout->fields[i], &found[i]);
         }
-        store_results(plan, found, results);
+        store_results(layout, found, results);
     }
 }
 
 /* Up to LANES rows, through a copy that pads them to a full batch. */
-NOT_INLINE void decode_padded(const struct plan *plan, const int8_t *soft, struct tfci_result *results, size_t words)
+NOT_INLINE void decode_padded(const struct search_layout *layout, const int8_t *soft, struct tfci_result *results,
+                              size_t words)
 {
     int8_t rows[LANES * TFCI_MAX_LENGTH + CHUNK];
     struct tfci_result found[LANES];
-    size_t size = words * plan->length;
+    size_t size = words * layout->length;
     memcpy(rows, soft, size);
-    memset(rows + size, 0, (LANES - words) * plan->length + CHUNK);
-    decode_batches(plan, rows, found, 1);
+    memset(rows + size, 0, (LANES - words) * layout->length + CHUNK);
+    decode_batches(layout, rows, found, 1);
     memcpy(results, found, words * sizeof *found);
 }
 
-static void decode_many(const struct plan *plan, const int8_t *soft, struct tfci_result *results, size_t words)
+static void decode_many(const struct search_layout *layout, const int8_t *soft, struct tfci_result *results,
+                        size_t words)
 {
     enum { WORTH_A_BATCH = LANES / 2 };
-    size_t length = plan->length;
+    size_t length = layout->length;
     size_t spare_rows = (-length % CHUNK + length - 1) / length; /* that must follow a batch, to be read past its end */
     size_t done = words > spare_rows ? (words - spare_rows) / LANES * LANES : 0;
     if (done)
-        decode_batches(plan, soft, results, done / LANES);
+        decode_batches(layout, soft, results, done / LANES);
     while (words - done >= WORTH_A_BATCH) {
         size_t count = words - done < LANES ? words - done : LANES;
-        decode_padded(plan, soft + done * length, results + done, count);
+        decode_padded(layout, soft + done * length, results + done, count);
         done += count;
     }
     for (; done < words; done++)
-        decode_one(&(struct path){searches, sum_and_search, NULL}, plan, soft + done * length, &results[done]);
+        decode_one(&(struct path){searches, sum_and_search, NULL}, layout, soft + done * length, &results[done]);
 }

@@ -4,51 +4,52 @@
 #include "codec/decode/kernels/word/primitives.h"
 
 /* Adds up the runs that have the same cells, so that only the first of each is placed value by value. */
-INLINE void gather_runs(const struct plan *plan, const int8_t *soft, int16_t *sums)
+INLINE void gather_runs(const struct search_layout *layout, const int8_t *soft, int16_t *sums)
 {
     typedef int8_t narrow_run __attribute__((vector_size(RUN)));
     typedef int16_t wide_run __attribute__((vector_size(2 * RUN)));
     wide_run totals[TFCI_MAX_LENGTH / RUN];
-    size_t runs = plan->length / RUN;
+    size_t runs = layout->length / RUN;
     for (size_t run = 0; run < runs; run++) {
         narrow_run values;
         memcpy(&values, soft + run * RUN, sizeof values);
         totals[run] = (wide_run){0};
-        totals[plan->first_runs[run]] += __builtin_convertvector(values, wide_run);
+        totals[layout->first_runs[run]] += __builtin_convertvector(values, wide_run);
     }
     for (size_t run = 0; run < runs; run++) {
-        if (plan->first_runs[run] != run)
+        if (layout->first_runs[run] != run)
             continue;
         UNROLLED
         for (size_t i = 0; i < RUN; i++)
-            sums[plan->places[plan->cells[run * RUN + i]]] += totals[run][i];
+            sums[layout->places[layout->cells[run * RUN + i]]] += totals[run][i];
     }
 }
 
-INLINE void gather_without_taps(const struct plan *plan, const int8_t *soft, vec *places)
+INLINE void gather_without_taps(const struct search_layout *layout, const int8_t *soft, vec *places)
 {
     clear_vectors(places, CELL_VECTORS + 1);
     int16_t *sums = (int16_t *)places;
-    if (repeats_symbols(plan)) {
-        for (size_t i = 0; i < plan->length; i += SYMBOL_REPEATS)
-            sums[plan->places[plan->cells[i]]] = (int16_t)(soft[i] + soft[i + 1] + soft[i + 2] + soft[i + 3]);
-    } else if (!BYTE_SHUFFLES && plan->gathering == GATHER_BY_RUNS) {
-        gather_runs(plan, soft, sums);
+    if (repeats_symbols(layout)) {
+        for (size_t i = 0; i < layout->length; i += SYMBOL_REPEATS)
+            sums[layout->places[layout->cells[i]]] = (int16_t)(soft[i] + soft[i + 1] + soft[i + 2] + soft[i + 3]);
+    } else if (!BYTE_SHUFFLES && layout->gathering == GATHER_BY_RUNS) {
+        gather_runs(layout, soft, sums);
     } else {
-        for (size_t i = 0; i < plan->length; i++)
-            sums[plan->places[plan->cells[i]]] += soft[i];
+        for (size_t i = 0; i < layout->length; i++)
+            sums[layout->places[layout->cells[i]]] += soft[i];
     }
 }
 
 #if BYTE_SHUFFLES
 
-INLINE void gather_by_taps(const struct plan *plan, const int8_t *soft, bool both_halves, vec places[CELL_VECTORS])
+INLINE void gather_by_taps(const struct search_layout *layout, const int8_t *soft, bool both_halves,
+                           vec places[CELL_VECTORS])
 {
     UNROLLED
     for (unsigned i = 0; i < CELL_VECTORS; i++)
         places[i] = vec_splat(0);
-    const struct tap *tap = plan->taps;
-    const struct tap *end = tap + plan->tap_count;
+    const struct tap *tap = layout->taps;
+    const struct tap *end = tap + layout->tap_count;
     do {
         UNROLLED
         for (unsigned i = 0; i < HALF_VECTORS; i++) {
@@ -60,14 +61,14 @@ INLINE void gather_by_taps(const struct plan *plan, const int8_t *soft, bool bot
     } while (++tap < end);
 }
 
-INLINE void gather_symbols(const struct plan *plan, const int8_t *soft, vec places[CELL_VECTORS])
+INLINE void gather_symbols(const struct search_layout *layout, const int8_t *soft, vec places[CELL_VECTORS])
 {
     _Alignas(32) int8_t quarters[32];
     _Alignas(32) int8_t rests[32];
     vec remainders[CELL_VECTORS];
     sum_symbols(soft, quarters, rests);
-    gather_by_taps(plan, quarters, true, places);
-    gather_by_taps(plan, rests, true, remainders);
+    gather_by_taps(layout, quarters, true, places);
+    gather_by_taps(layout, rests, true, remainders);
     UNROLLED
     for (unsigned i = 0; i < CELL_VECTORS; i++)
         places[i] = places[i] * SYMBOL_REPEATS + remainders[i];
@@ -92,32 +93,33 @@ INLINE chunk_vec padded_row(const int8_t *soft, size_t length)
 #endif
 
 /* For rows that taps cannot read as they are. `places` has room for NO_CELL too. */
-INLINE void sum_row(const struct plan *plan, const int8_t *soft, vec *places)
+INLINE void sum_row(const struct search_layout *layout, const int8_t *soft, vec *places)
 {
 #if BYTE_SHUFFLES
-    if (plan->gathering == GATHER_SYMBOLS) {
-        gather_symbols(plan, soft, places);
+    if (layout->gathering == GATHER_SYMBOLS) {
+        gather_symbols(layout, soft, places);
         return;
     }
-    if (plan->gathering == GATHER_PADDED) {
-        chunk_vec row = padded_row(soft, plan->length);
-        gather_by_taps(plan, (const int8_t *)&row, false, places); /* no code this short has a second half */
+    if (layout->gathering == GATHER_PADDED) {
+        chunk_vec row = padded_row(soft, layout->length);
+        gather_by_taps(layout, (const int8_t *)&row, false, places); /* no code this short has a second half */
         return;
     }
 #endif
-    gather_without_taps(plan, soft, places);
+    gather_without_taps(layout, soft, places);
 }
 
 /* Takes what a word_search is given. */
-INLINE void gather(const struct plan *plan, enum shape shape, const int8_t *soft, const int16_t *sums, vec *places)
+INLINE void gather(const struct search_layout *layout, enum shape shape, const int8_t *soft, const int16_t *sums,
+                   vec *places)
 {
 #if BYTE_SHUFFLES
     if (__builtin_expect(!sums, 1)) {
-        gather_by_taps(plan, soft, uses_both_halves(shape), places);
+        gather_by_taps(layout, soft, uses_both_halves(shape), places);
         return;
     }
 #else
-    (void)plan, (void)shape, (void)soft;
+    (void)layout, (void)shape, (void)soft;
 #endif
     UNROLLED
     for (unsigned i = 0; i < CELL_VECTORS; i++)

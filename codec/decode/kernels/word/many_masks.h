@@ -18,7 +18,7 @@
 TABLE(int16_t) place_signs_32[][32] = {TIMES_32(PLACE_SIGNS, TWINS_32, 0)};
 TABLE(int16_t) place_signs_64[][64] = {TIMES_64(PLACE_SIGNS, TWINS_64)};
 
-/* [lane]: its bit, in the half of one of the plan's columns that it loads. */
+/* [lane]: its bit, in the half of one of the layout's columns that it loads. */
 #define COLUMN_BIT(unused, lane) (int16_t)(1U << (lane) / 2)
 TABLE(int16_t) column_bits[] = {TIMES_32(COLUMN_BIT, 0, 0)};
 
@@ -51,7 +51,7 @@ INLINE unsigned value_in_column(unsigned order, unsigned walsh, unsigned lane)
     return (lane % 16 * 2 + lane / 16) << order | walsh;
 }
 
-/* `field` and `allowed`, the plan's columns, are NULL if all is allowed. */
+/* `field` and `allowed`, the layout's columns, are NULL if all is allowed. */
 INLINE struct ranking rank_masks(const vec *places, unsigned order, const struct field *field, const uint32_t *allowed)
 {
     unsigned vectors = (1U << order) / LANES;

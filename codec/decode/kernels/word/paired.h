@@ -33,9 +33,9 @@ INLINE void column_of_word(const vec *firsts, const vec *seconds, const struct p
                   column);
 }
 
-INLINE struct ranking rank_pairs(const struct plan *plan, const vec *cells)
+INLINE struct ranking rank_pairs(const struct search_layout *layout, const vec *cells)
 {
-    const struct pair_rectangle *parts = plan->rectangles;
+    const struct pair_rectangle *parts = layout->rectangles;
     vec firsts[HALF_VECTORS];
     vec seconds[HALF_VECTORS];
     transform_lanes(cells, 32, firsts);

@@ -1,4 +1,4 @@
-#include "codec/plan.h"
+#include "codec/search_layout.h"
 
 #include <string.h>
 
@@ -14,7 +14,7 @@ static struct rectangle first_values(uint32_t count)
  * The values below a count are a full square, and then part of the next shell: a row, and a column. Either way, the
  * first words below the last pair's have the square's second words, and the rest have those up to the last pair's.
  */
-static void plan_pairs(struct pair_rectangle *rectangles, int count)
+static void lay_out_pairs(struct pair_rectangle *rectangles, int count)
 {
     struct pair last = pair_of(count - 1);
     int side = (int)(last.first > last.second ? last.first : last.second);
@@ -26,44 +26,44 @@ static void plan_pairs(struct pair_rectangle *rectangles, int count)
     rectangles[1] = (struct pair_rectangle){side + 1, last.second + 1};
 }
 
-static void plan_fields(struct plan *plan, const struct code_word *word)
+static void lay_out_fields(struct search_layout *layout, const struct code_word *word)
 {
-    const struct tfci_format *format = &plan->format;
+    const struct tfci_format *format = &layout->format;
     struct rectangle values[2] = {first_values(format->count), first_values(format->count2)};
     if (word->joining == JOIN_PAIRED) {
         values[0] = values[1] = first_values(32);
-        plan_pairs(plan->rectangles, (int)format->count);
+        lay_out_pairs(layout->rectangles, (int)format->count);
     } else if (format->code == TFCI_LOGICAL_SPLIT) {
         values[0] = (struct rectangle){(int)format->count, (int)format->tfci2_bits, (int)format->count2};
     }
 
-    plan->joining = word->joining;
-    plan->field_count = word->joining == JOIN_WHOLE || format->tfci2_dtx ? 1 : 2;
-    for (unsigned i = 0; i < plan->field_count; i++)
-        tfci_plan_field(&plan->fields[i], word->blocks[i], values[i]);
+    layout->joining = word->joining;
+    layout->field_count = word->joining == JOIN_WHOLE || format->tfci2_dtx ? 1 : 2;
+    for (unsigned i = 0; i < layout->field_count; i++)
+        tfci_lay_out_field(&layout->fields[i], word->blocks[i], values[i]);
 }
 
-static void plan_slots(struct plan *plan)
+static void lay_out_slots(struct search_layout *layout)
 {
-    memcpy(plan->slots, plan->cells, sizeof plan->slots);
+    memcpy(layout->slots, layout->cells, sizeof layout->slots);
     uint8_t times[CELLS] = {0};
     uint8_t next_slots[CELLS];
     unsigned heard = 0;
     size_t repeated = 0;
-    for (size_t position = 0, length = plan->length; position < length; position++) {
-        unsigned cell = plan->cells[position];
+    for (size_t position = 0, length = layout->length; position < length; position++) {
+        unsigned cell = layout->cells[position];
         if (cell == NO_CELL)
             continue;
         heard |= 1U << position / CHUNK;
         if (++times[cell] == 2) {
             next_slots[cell] = FIRST_REPEAT + repeated * MOST_REPEATS;
-            plan->repeated[repeated++] = cell;
+            layout->repeated[repeated++] = cell;
         }
         if (times[cell] > 1)
-            plan->slots[position] = next_slots[cell]++;
+            layout->slots[position] = next_slots[cell]++;
     }
-    plan->repeated_count = repeated;
-    plan->silent_chunks = ~heard;
+    layout->repeated_count = repeated;
+    layout->silent_chunks = ~heard;
 }
 
 enum tfci_status tfci_prepare_on(struct tfci_coder *coder, const struct tfci_format *format, enum tfci_cpu cpu)
@@ -81,18 +81,18 @@ enum tfci_status tfci_prepare_on(struct tfci_coder *coder, const struct tfci_for
         word.cells[i] = word.cells[i] >= CELLS / 2 ? NO_CELL : word.cells[i];
 
     memset(coder, 0, sizeof *coder);
-    struct plan *plan = (struct plan *)coder;
-    plan->format = complete;
-    plan->cpu = cpu;
-    memset(plan->cells, NO_CELL, sizeof plan->cells);
-    plan->length = tfci_map_frame(&complete, &word, plan->cells);
-    plan_slots(plan);
-    plan_fields(plan, &word);
-    tfci_plan_places(plan);
+    struct search_layout *layout = (struct search_layout *)coder;
+    layout->format = complete;
+    layout->cpu = cpu;
+    memset(layout->cells, NO_CELL, sizeof layout->cells);
+    layout->length = tfci_map_frame(&complete, &word, layout->cells);
+    lay_out_slots(layout);
+    lay_out_fields(layout, &word);
+    tfci_lay_out_places(layout);
     if (cpu == TFCI_CPU_SCALAR)
-        tfci_plan_runs(plan);
+        tfci_lay_out_runs(layout);
     else
-        tfci_plan_taps(plan);
+        tfci_lay_out_taps(layout);
     return TFCI_OK;
 }
 
@@ -103,12 +103,12 @@ enum tfci_status tfci_prepare(struct tfci_coder *coder, const struct tfci_format
 
 const struct tfci_format *tfci_coder_format(const struct tfci_coder *coder)
 {
-    return &plan_of(coder)->format;
+    return &search_layout_of(coder)->format;
 }
 
 size_t tfci_length(const struct tfci_coder *coder)
 {
-    return plan_of(coder)->length;
+    return search_layout_of(coder)->length;
 }
 
 size_t tfci_parts(const struct tfci_coder *coder, uint8_t sizes[TFCI_SLOTS])
@@ -118,8 +118,8 @@ size_t tfci_parts(const struct tfci_coder *coder, uint8_t sizes[TFCI_SLOTS])
 
 unsigned tfci_field_at(const struct tfci_coder *coder, size_t position)
 {
-    const struct plan *plan = plan_of(coder);
-    if (position >= plan->length || plan->cells[position] == NO_CELL)
+    const struct search_layout *layout = search_layout_of(coder);
+    if (position >= layout->length || layout->cells[position] == NO_CELL)
         return 0;
-    return plan->joining == JOIN_SEPARATE && plan->cells[position] >= CELLS / 2 ? 2 : 1;
+    return layout->joining == JOIN_SEPARATE && layout->cells[position] >= CELLS / 2 ? 2 : 1;
 }

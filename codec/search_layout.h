@@ -60,7 +60,7 @@ static inline bool uses_both_halves(enum shape shape)
     return shape > SHAPE_ONE_32;
 }
 
-struct __attribute__((may_alias)) plan {
+struct __attribute__((may_alias)) search_layout {
     struct tfci_format format;
     enum tfci_cpu cpu;
     enum joining joining;
@@ -87,27 +87,27 @@ struct __attribute__((may_alias)) plan {
     uint32_t columns[CELLS];
 };
 
-_Static_assert(sizeof(struct plan) <= sizeof(struct tfci_coder), "a plan must fit in a coder");
+_Static_assert(sizeof(struct search_layout) <= sizeof(struct tfci_coder), "a layout must fit in a coder");
 
-static inline const struct plan *plan_of(const struct tfci_coder *coder)
+static inline const struct search_layout *search_layout_of(const struct tfci_coder *coder)
 {
-    return (const struct plan *)coder;
+    return (const struct search_layout *)coder;
 }
 
-static inline unsigned cells_in_use(const struct plan *plan)
+static inline unsigned cells_in_use(const struct search_layout *layout)
 {
-    return plan->field_count << plan->fields[0].order;
+    return layout->field_count << layout->fields[0].order;
 }
 
-static inline bool repeats_symbols(const struct plan *plan)
+static inline bool repeats_symbols(const struct search_layout *layout)
 {
-    return plan->format.repetition == TFCI_REPEAT_SYMBOL;
+    return layout->format.repetition == TFCI_REPEAT_SYMBOL;
 }
 
 /* The bit of every cell, for values that are below their counts. */
-uint64_t tfci_cell_bits(const struct plan *plan, unsigned tfci, unsigned tfci2);
+uint64_t tfci_cell_bits(const struct search_layout *layout, unsigned tfci, unsigned tfci2);
 
-/* These fill in the last part of a plan. The paths with byte shuffles need taps, and the other needs runs. */
-void tfci_plan_places(struct plan *plan);
-void tfci_plan_taps(struct plan *plan);
-void tfci_plan_runs(struct plan *plan);
+/* These fill in the last part of a layout. The paths with byte shuffles need taps, and the other needs runs. */
+void tfci_lay_out_places(struct search_layout *layout);
+void tfci_lay_out_taps(struct search_layout *layout);
+void tfci_lay_out_runs(struct search_layout *layout);

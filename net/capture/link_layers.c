@@ -120,7 +120,7 @@ static bool looks_like_ethernet(struct bytes data, size_t at)
     return type == ARP || layer_of_ethertype(type);
 }
 
-/* Whether an IP header would account for all of the data, but for a link's padding and trailer. */
+/* Whether an IP header would account for all of the data, but for a link layer's padding and trailer. */
 static bool has_ip_length(struct bytes data)
 {
     enum { MAX_TRAILER = 32 };
@@ -181,7 +181,7 @@ layer *layer_of_link_type(int link_type)
     static const struct {
         int type;
         layer *first;
-    } links[] = {
+    } link_layers[] = {
         {0, bsd_loopback},         /* NULL */
         {1, layer_ethernet},       /* ETHERNET */
         {9, layer_ppp},            /* PPP */
@@ -201,9 +201,9 @@ layer *layer_of_link_type(int link_type)
         {252, layer_exported_pdu}, /* WIRESHARK_UPPER_PDU */
         {276, linux_cooked_2},     /* LINUX_SLL2 */
     };
-    for (size_t i = 0; i < COUNT_OF(links); i++)
-        if (links[i].type == link_type)
-            return links[i].first;
+    for (size_t i = 0; i < COUNT_OF(link_layers); i++)
+        if (link_layers[i].type == link_type)
+            return link_layers[i].first;
     return NULL;
 }
 

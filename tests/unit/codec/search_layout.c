@@ -1,4 +1,4 @@
-#include "codec/plan.h"
+#include "codec/search_layout.h"
 
 #include <criterion/criterion.h>
 
@@ -7,18 +7,18 @@
 static void assert_within_limits(struct tfci_format format)
 {
     struct tfci_coder coder = coder_for(format, TFCI_CPU_SCALAR);
-    struct plan plan = *plan_of(&coder);
+    struct search_layout layout = *search_layout_of(&coder);
     unsigned times[NO_CELL + 1] = {0};
     unsigned most_times = 0;
-    for (size_t i = 0; i < plan.length; i++) {
-        if (plan.cells[i] != NO_CELL && ++times[plan.cells[i]] > most_times)
+    for (size_t i = 0; i < layout.length; i++) {
+        if (layout.cells[i] != NO_CELL && ++times[layout.cells[i]] > most_times)
             most_times++;
     }
-    tfci_plan_taps(&plan);
+    tfci_lay_out_taps(&layout);
     /* Too few taps would give right answers, but slowly. */
-    bool has_taps = plan.tap_count > 0;
-    bool can_pad = plan.length >= CHUNK || (plan.length % 2 == 0 && !uses_both_halves(plan.shape));
-    if (most_times > 1 + MOST_REPEATS || plan.repeated_count > MOST_REPEATED || !has_taps || !can_pad)
+    bool has_taps = layout.tap_count > 0;
+    bool can_pad = layout.length >= CHUNK || (layout.length % 2 == 0 && !uses_both_halves(layout.shape));
+    if (most_times > 1 + MOST_REPEATS || layout.repeated_count > MOST_REPEATED || !has_taps || !can_pad)
         cr_assert_fail("%s, bits %u/%u, frame %u, gap %u:%u", tfci_code_name(format.code), format.bits,
                        format.tfci2_bits, format.frame_bits, format.gap.first, format.gap.length);
 }
@@ -41,7 +41,7 @@ static unsigned check_every_frame(struct tfci_format format)
     return checked;
 }
 
-Test(plan, every_code_in_every_frame_fits_the_taps_and_slots)
+Test(search_layout, every_code_in_every_frame_fits_the_taps_and_slots)
 {
     for (uint32_t code = 0; tfci_code_name(code); code++) {
         unsigned checked = 0;
