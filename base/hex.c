@@ -56,7 +56,8 @@ static bool parse_dump(const char *text, struct buffer *out, struct error *error
 
 static bool parse_groups(const char *text, struct buffer *out, struct error *error)
 {
-    for (const char *next = text; *(next += strspn(next, separators));) {
+    const char *next = text + strspn(text, separators);
+    while (*next) {
         bool has_prefix = strchr("0\\", next[0]) && (next[1] == 'x' || next[1] == 'X');
         const char *group = has_prefix ? next + 2 : next;
         size_t length = strspn(group, digits);
@@ -69,6 +70,7 @@ static bool parse_groups(const char *text, struct buffer *out, struct error *err
         for (size_t i = 0; i + 1 < length; i += 2)
             buffer_append_byte(out, octet_at(group + i));
         next = group + length;
+        next += strspn(next, separators);
     }
     return true;
 }

@@ -78,13 +78,16 @@ bool option_each_item(const char *text, bool (*take)(char *item, void *field, st
                       struct error *error)
 {
     static const char separators[] = ", \t";
-    for (size_t length; *(text += strspn(text, separators)); text += length) {
+    text += strspn(text, separators);
+    while (*text) {
         char item[128] = "";
-        length = strcspn(text, separators);
+        size_t length = strcspn(text, separators);
         if (length >= sizeof item)
             return FAIL(error, "an item is longer than %zu characters", sizeof item - 1);
         if (!take(memcpy(item, text, length), field, error))
             return false;
+        text += length;
+        text += strspn(text, separators);
     }
     return true;
 }

@@ -53,7 +53,10 @@ static bool read_arguments(int argc, char **argv, struct arena *arena, struct ar
     arguments->configs = ARENA_ARRAY(arena, const char *, argc);
     if (!arguments->assignments || !arguments->configs)
         return FAIL(error, "out of memory");
-    for (int letter; (letter = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
+    for (;;) {
+        int letter = getopt_long(argc, argv, ":h", options, NULL);
+        if (letter == -1)
+            break;
         if (letter == '?' || letter == ':')
             return FAIL(error, "%s %s; see 'tfcid --help'", letter == '?' ? "unknown option" : "no value for",
                         argv[optind - 1]);

@@ -166,7 +166,10 @@ Tfci__V1__Link *view_of_link(const struct api *api, const struct link_state *sta
     const struct context *context = state->context;
     const struct link *link = state->link;
     Tfci__V1__Link *view = PB_NEW(arena, link);
-    if (!view || !(view->link = PB_NEW(arena, link_id)))
+    if (!view)
+        return NULL;
+    view->link = PB_NEW(arena, link_id);
+    if (!view->link)
         return NULL;
     PB_SET(view->link, context, context->id);
     PB_SET(view->link, rl, link->rl);
