@@ -42,7 +42,7 @@ ARCHIVES := $(call archives_of,$(FOLDERS))
 
 # A build.mk may change FOLDER_SOURCES, and add to FOLDER_OBJECTS, GENERATED (needed before anything compiles) and `all`.
 GENERATED :=
-include $(wildcard $(addsuffix /build.mk,$(FOLDERS) docker docs .ci tests) tests/*/build.mk)
+include $(wildcard $(addsuffix /build.mk,$(FOLDERS) packaging docker docs .ci tests) tests/*/build.mk)
 
 .PHONY: all demo packages clean help
 all: $(OUT)/tfcid $(OUT)/tfcictl ## Build tfcid, tfcictl and libtfci

@@ -2,8 +2,8 @@
 
 C_FILES := $(call find_files,$(FOLDERS) tests docs,-name '*.[ch]')
 CHECKED_C := $(filter $(ONLY)%,$(filter %.c,$(C_FILES)))
-SHELL_SCRIPTS = $(shell grep -rlE '^\#!.*/(env )?(ba)?sh' .ci docker docs tests $(wildcard $(FOLDERS)) 2>/dev/null)
-TYPED_PYTHON := $(call find_files,$(FOLDERS) .ci docker docs,-name '*.py')
+SHELL_SCRIPTS = $(shell grep -rlE '^\#!.*/(env )?(ba)?sh' .ci docker packaging docs tests $(wildcard $(FOLDERS)) 2>/dev/null)
+TYPED_PYTHON := $(call find_files,$(FOLDERS) .ci docker packaging docs,-name '*.py')
 CHECK_FLAGS = $(LANGUAGE) $(INCLUDES) $(WARNINGS) $(FILE_FLAGS)
 
 # Named after the object, so that a file is checked again when a header that it includes changes.
@@ -19,6 +19,7 @@ format: tools ## Format the C and Python code
 
 lint: tools $(patsubst %.c,$(OUT)/lint/%.checked,$(CHECKED_C)) ## Run the linters and type checks
 	$(Q)clang-format --dry-run --Werror $(filter $(ONLY)%,$(C_FILES))
+	$(Q)python3 .ci/check_folders.py $(FOLDERS)
 	$(Q)shellcheck $(SHELL_SCRIPTS)
 	$(Q)$(TOOLS)/bin/ruff check --quiet . && $(TOOLS)/bin/ruff format --quiet --check .
 	$(Q)$(TOOLS)/bin/mypy --strict --ignore-missing-imports --cache-dir=build/mypy --no-error-summary $(TYPED_PYTHON)

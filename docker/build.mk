@@ -1,6 +1,4 @@
-# The image and the lab. The image is made from the Debian package, whose rules are in package/.
-
-include docker/package/build.mk
+# The image and the lab. The image is made from the Debian package, whose rules are in packaging/.
 
 .PHONY: image lab lab-up lab-down swarm
 image: ## Build the Docker images: tfcid, and tfcid-rnc with a shell

@@ -8,7 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[1]
 COMMAND = r"^  ([a-z -]*[a-z]) +([A-Z].*)"
 OPTION = r"^  (\S+(?: \S+)*)\s{2,}(.*(?:\n {3,}.*)*)"
 PAGES = {

@@ -14,7 +14,7 @@ FILL_IN = sed $(foreach name,VERSION PREFIX BINDIR LIBDIR INCLUDEDIR SYSCONFDIR,
 install_files = install -D -m $1 -t '$(DESTDIR)$2' $3
 install_template = $(FILL_IN) $1 | install -D -m 644 /dev/stdin '$(DESTDIR)$2/$(notdir $(basename $1))'
 
-$(MAN_PAGES) &: docker/package/man_pages.py $(OUT)/tfcid $(OUT)/tfcictl config/tfcid.yaml codec/tfci.h
+$(MAN_PAGES) &: packaging/man_pages.py $(OUT)/tfcid $(OUT)/tfcictl config/tfcid.yaml codec/tfci.h
 	$(Q)python3 $< $(VERSION) $(OUT) $(OUT)/man
 
 .PHONY: install uninstall deb
@@ -24,14 +24,14 @@ install: all $(MAN_PAGES) ## Install under PREFIX (default /usr/local), inside D
 	$(Q)cp -P --remove-destination $(OUT)/$(LIBTFCI_SONAME) $(OUT)/libtfci.so '$(DESTDIR)$(LIBDIR)'
 	$(Q)$(call install_files,644,$(INCLUDEDIR),codec/tfci.h)
 	$(Q)$(call install_files,644,$(INCLUDEDIR)/tfci/v1,proto/$(API))
-	$(Q)$(call install_template,docker/package/tfci.pc.in,$(LIBDIR)/pkgconfig)
-	$(Q)$(call install_template,docker/package/tfcid.service.in,$(UNITDIR))
+	$(Q)$(call install_template,packaging/tfci.pc.in,$(LIBDIR)/pkgconfig)
+	$(Q)$(call install_template,packaging/tfcid.service.in,$(UNITDIR))
 	$(Q)$(foreach page,$(MAN_PAGES),\
 	    $(call install_files,644,$(DATADIR)/man/man$(subst .,,$(suffix $(page))),$(page)) &&) true
-	$(Q)install -D -m 644 docker/package/completion.bash '$(DESTDIR)$(DATADIR)/bash-completion/completions/tfcictl'
+	$(Q)install -D -m 644 packaging/completion.bash '$(DESTDIR)$(DATADIR)/bash-completion/completions/tfcictl'
 	$(Q)ln -sf tfcictl '$(DESTDIR)$(DATADIR)/bash-completion/completions/tfcid'
 	$(Q)$(call install_files,644,$(DATADIR)/tfcid/scenarios,$(wildcard config/scenarios/*.yaml))
-	$(Q)$(call install_files,644,$(DATADIR)/doc/tfcid,LICENSE docker/package/NOTICE $(wildcard README.md))
+	$(Q)$(call install_files,644,$(DATADIR)/doc/tfcid,LICENSE packaging/NOTICE $(wildcard README.md))
 	$(Q)cp -R docs '$(DESTDIR)$(DATADIR)/doc/tfcid'
 	$(Q)test -e '$(DESTDIR)$(SYSCONFDIR)/tfcid/tfcid.yaml' || \
 	    $(call install_files,644,$(SYSCONFDIR)/tfcid,config/tfcid.yaml)
@@ -44,9 +44,21 @@ uninstall: ## Remove what install put there, but for the config file
 	        bash-completion/completions/tfcid bash-completion/completions/tfcictl)
 	$(Q)rm -rf '$(DESTDIR)$(INCLUDEDIR)'/tfci '$(DESTDIR)$(DATADIR)'/tfcid '$(DESTDIR)$(DATADIR)'/doc/tfcid
 
+# The revision makes the package sort above release 1.0.0's, which had none.
+DEB_VERSION := $(VERSION)-1
+DEBIAN := $(OUT)/deb/debian
+
 deb: ## Build a Debian package in build/
 	$(Q).ci/install build package
-	$(Q)rm -rf $(OUT)/deb
-	$(Q)$(MAKE) install DESTDIR=$(OUT)/deb/debian/tfcid PREFIX=/usr UNITDIR=/lib/systemd/system \
-	    LIBDIR=/usr/lib/$$(dpkg-architecture -q DEB_HOST_MULTIARCH)
-	$(Q)docker/package/build-deb $(VERSION) $(OUT)/deb $(OUT)
+	$(Q)$(MAKE) --silent all $(MAN_PAGES)
+	$(Q)rm -rf $(OUT)/deb $(OUT)/tfcid_*
+	$(Q)mkdir $(OUT)/deb && cp -R packaging/debian $(DEBIAN)
+	$(Q)printf 'tfcid (%s) unstable; urgency=medium\n\n  * Built from source.\n\n -- %s <%s>  %s\n' $(DEB_VERSION) \
+	    "$${DEBFULLNAME:-Local build}" "$${DEBEMAIL:-root@localhost}" \
+	    "$$(date -R $${SOURCE_DATE_EPOCH:+--date=@$$SOURCE_DATE_EPOCH})" >$(DEBIAN)/changelog
+	$(Q){ cat packaging/NOTICE; \
+	    sed -n '/^\/\/ Copyright/,/^$$/s,^// \?,,p' /usr/include/google/protobuf/descriptor.proto; \
+	    printf '\nThe Apache License is in /usr/share/common-licenses/Apache-2.0.\n'; } >$(DEBIAN)/copyright
+	$(Q)cd $(OUT)/deb && MAKEFLAGS= TFCID_SOURCE='$(CURDIR)' \
+	    dpkg-buildpackage --build=binary --no-sign --no-pre-clean --ignore-builtin-builddeps >log 2>&1 || { cat log; exit 1; }
+	@echo Built $(OUT)/tfcid_*.deb
