@@ -8,11 +8,11 @@ ASN1C_RUNTIME := asn_codecs_prim asn_SET_OF ber_decoder ber_tlv_length ber_tlv_t
                  NativeEnumerated NativeInteger NULL OCTET_STRING per_decoder per_encoder per_opentype per_support \
                  xer_decoder xer_encoder xer_support
 ASN1_MODULES := $(wildcard asn1/modules/*.asn)
-ASN1_IE_TABLES := asn1/ies/nbap.c asn1/ies/rnsap.c
+ASN1_IE_TABLES := $(sort $(wildcard asn1/families/*.c asn1/ies/*.[ch]))
 
 asn1_SOURCES := $(filter-out asn1/tabulate/%,$(asn1_SOURCES))
-asn1_OBJECTS += $(call objects_of,$(GEN)/asn1/schema.c)
-GENERATED += $(GEN)/asn1/schema.h
+asn1_OBJECTS += $(call objects_of,$(GEN)/asn1/schema/tables.c)
+GENERATED += $(GEN)/asn1/schema/tables.h $(GEN)/asn1/index.h
 
 $(ASN1C_OUT)/named_types.inc: $(ASN1_MODULES)
 	@echo "  asn1c"
@@ -25,12 +25,22 @@ $(ASN1C_OUT)/descriptors.a: $(ASN1C_OUT)/named_types.inc
 	    xargs -n 32 -P $$(nproc) $(CC) -w -pipe -D_DEFAULT_SOURCE -I. -I$(ASN1C_SKELETONS) -c
 	@rm -f $@ && $(AR) qcs $@ $(@D)/*.o
 
-$(ASN1C_OUT)/tabulate: asn1/tabulate/tabulate.c asn1/per/type.h $(ASN1C_OUT)/descriptors.a
+$(ASN1C_OUT)/tabulate: asn1/tabulate/tabulate.c asn1/schema/type.h $(ASN1C_OUT)/descriptors.a
 	$(Q)$(CC) $(LANGUAGE) $(WARNINGS) $(ASN1C_FLAGS) -o $@ $(filter-out %.h,$^) -lm
 
 $(OUT)/obj/asn1/tabulate/tabulate.o $(OUT)/lint/asn1/tabulate/tabulate.checked: private FILE_FLAGS := $(ASN1C_FLAGS)
 
-# IEs are named like members, so the names that the IE tables use join those of the modules.
-$(GEN)/asn1/schema.h $(GEN)/asn1/schema.c &: $(ASN1C_OUT)/tabulate $(ASN1_IE_TABLES)
+# IEs are named like members, so the names in the rows of the IE tables join those of the modules. The list is replaced
+# only when it changes, since much is compiled again after that.
+$(GEN)/asn1/ie_names: $(ASN1_IE_TABLES)
 	@mkdir -p $(@D)
-	$(Q)$< $(GEN)/asn1/schema.h $(GEN)/asn1/schema.c $$(grep -ohP '\bF_\K\w+' $(ASN1_IE_TABLES))
+	$(Q)grep -ohP '\b(IE|EXTENSION|MEMBER)\(.*?\bF_\K\w+' $^ | LC_ALL=C sort -u >$@.new
+	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
+
+$(GEN)/asn1/schema/tables.h $(GEN)/asn1/schema/tables.c &: $(ASN1C_OUT)/tabulate $(GEN)/asn1/ie_names
+	@mkdir -p $(GEN)/asn1/schema
+	$(Q)$< $(GEN)/asn1/schema/tables.h $(GEN)/asn1/schema/tables.c $$(cat $(GEN)/asn1/ie_names)
+
+$(GEN)/asn1/index.h: asn1/index.awk $(ASN1_IE_TABLES)
+	@mkdir -p $(@D)
+	$(Q)awk -f $^ >$@

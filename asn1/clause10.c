@@ -1,7 +1,7 @@
 #include "asn1/clause10.h"
 
-#include "asn1/conditions.h"
-#include "asn1/map/read.h"
+#include "asn1/map/conditions.h"
+#include "asn1/map/reader.h"
 
 /* The bounds of Criticality Diagnostics (TS 25.433 9.2.1.17). */
 enum { MAX_DIAGNOSES = 256, MAX_REPETITION = 255 };
@@ -76,7 +76,7 @@ static const char *why_not_understood(struct checker *checker, const struct leve
     if (ie->rule)
         return arena_printf(checker->arena, "(%s) has a value of %s that is not understood", ie->rule->title,
                             level->strange);
-    const struct feature *feature = feature_of_id(checker->grammar, ie->id);
+    const struct feature *feature = rules_find_feature(checker->grammar, ie->id);
     return feature ? arena_printf(checker->arena, "is for %s, which is not supported", feature->name)
                    : "is not understood";
 }
@@ -86,7 +86,7 @@ static void not_understood(struct checker *checker, const struct level *level)
 {
     struct ie *ie = level->siblings[level->index].ie;
     ie->passed_over = true;
-    if (!ie->rule && checker->skip_unsupported && feature_of_id(checker->grammar, ie->id))
+    if (!ie->rule && checker->skip_unsupported && rules_find_feature(checker->grammar, ie->id))
         return;
     if (ie->criticality == CRITICALITY_REJECT)
         NOTE(checker, rejected, CAUSE_ABSTRACT_SYNTAX_REJECT, "IE %u %s, and its criticality is reject", ie->id,
@@ -125,7 +125,7 @@ static void check_wrapped(struct checker *checker, const struct level *outer, st
                           const struct value *siblings, size_t index)
 {
     check_ie(checker, outer, siblings, index);
-    const struct ie_rule *rule = rule_of_field(scope.rules, scope.place);
+    const struct ie_rule *rule = rules_find_field(scope.rules, scope.place);
     if (rule && !siblings[index].ie->rule)
         missing(checker, outer, rule, index);
 }
@@ -134,8 +134,8 @@ static bool is_usable(const struct value *value)
 {
     if (!value || value->type->kind != KIND_LIST)
         return value != NULL;
-    for (size_t i = 0; i < count_of(value); i++)
-        if (item_at(value, i))
+    for (size_t i = 0; i < reader_count(value); i++)
+        if (reader_item(value, i))
             return true;
     return false;
 }
@@ -146,7 +146,7 @@ static void check_container(struct checker *checker, const struct level *outer, 
     /* 10.3.6: only the IEs that we know count for order. */
     const struct ie_rule *last = NULL;
     uint64_t seen = 0, usable = 0;
-    for (size_t i = 0; i < count_of(container); i++) {
+    for (size_t i = 0; i < reader_count(container); i++) {
         check_ie(checker, outer, container->items, i);
         const struct ie *ie = container->items[i].ie;
         if (!ie->rule)
@@ -180,7 +180,7 @@ static void check_conditions(struct checker *checker, struct level *level, const
     const struct condition *condition = condition_of(record->type);
     if (!condition || !level)
         return;
-    bool wanted = condition_holds(condition, record), present = get(record, condition->member) != NULL;
+    bool wanted = condition_holds(condition, record), present = reader_get(record, condition->member) != NULL;
     if (wanted == present)
         return;
     const struct ie *ie = ie_at(level);
@@ -215,12 +215,12 @@ static void check_record(struct checker *checker, struct level *level, struct va
 
 static void check_list(struct checker *checker, struct level *level, struct ie_scope scope, struct value *list)
 {
-    if (is_container(list->type)) {
+    if (value_is_container(list->type)) {
         check_container(checker, level, scope, list);
         return;
     }
-    scope = scope_of_items(checker->grammar, list->type, scope);
-    for (size_t i = 0; i < count_of(list); i++) {
+    scope = rules_of_items(checker->grammar, list->type, scope);
+    for (size_t i = 0; i < reader_count(list); i++) {
         if (list->type->element->kind == KIND_IE)
             check_wrapped(checker, level, scope, list->items, i);
         else

@@ -5,9 +5,7 @@
 
 static void conclude(struct received *received, enum verdict verdict, struct fault fault)
 {
-    /* 10.5: an error in an error indication is never answered. */
-    bool never_answered = received->request.header.procedure == PROCEDURE_ERROR_INDICATION;
-    received->verdict = verdict == RECEIVED_FAULTY && never_answered ? RECEIVED_IGNORED : verdict;
+    received->verdict = verdict;
     received->fault = fault;
 }
 
@@ -15,8 +13,8 @@ static void conclude(struct received *received, enum verdict verdict, struct fau
 static void unknown_procedure(const struct tree *tree, struct arena *arena, struct received *received)
 {
     const struct header *header = &received->request.header;
-    if (!tree->procedure || tree->procedure->procedure) {
-        bool in_error_indication = tree->procedure && tree->procedure->procedure == PROCEDURE_ERROR_INDICATION;
+    if (!tree->procedure || tree->procedure->mapper) {
+        bool in_error_indication = tree->procedure && tree->procedure->reports_errors;
         conclude(received, in_error_indication ? RECEIVED_IGNORED : RECEIVED_FAULTY,
                  (struct fault){CAUSE_ABSTRACT_SYNTAX_REJECT, "there is no such type of message"});
         return;
@@ -31,7 +29,7 @@ static void unknown_procedure(const struct tree *tree, struct arena *arena, stru
 static bool is_foreign_reply(const struct tree *tree, const struct header *header)
 {
     bool is_outcome = header->wire.kind == SUCCESSFUL || header->wire.kind == UNSUCCESSFUL;
-    return is_outcome && tree->procedure->procedure == PROCEDURE_UNKNOWN;
+    return is_outcome && !tree->procedure->mapper;
 }
 
 /*
@@ -43,10 +41,10 @@ static void take_foreign_reply(const struct tree *tree, struct arena *arena, str
     const struct header *header = &received->request.header;
     struct header indication = {
         .protocol = header->protocol, .procedure = PROCEDURE_ERROR_INDICATION, .wire.dedicated = true};
-    const struct value *contents = get(tree->envelope.items, F_value);
+    const struct value *contents = reader_get(tree->envelope.items, F_value);
     struct per_input input = {.bytes = {contents->data, (size_t)contents->number},
                               .grammar = grammar_of(header->protocol),
-                              .body_rules = procedure_to_send(&indication)->messages[INITIATING]};
+                              .body_rules = procedures_find_header(&indication).form->messages->of_kind[INITIATING]};
     struct value body;
     struct error error;
     if (per_decode(TYPE(Utran_Body), &input, arena, &body, &error) != PER_DONE) {
@@ -56,32 +54,48 @@ static void take_foreign_reply(const struct tree *tree, struct arena *arena, str
     struct reply *reply = &received->reply;
     reply->header = *header;
     reply->outcome = header->wire.kind == SUCCESSFUL ? OUTCOME_SUCCESS : OUTCOME_FAILURE;
-    read_context_ids(&body, &reply->context, &reply->peer_context);
-    read_diagnostics(arena, get(&body, F_diagnostics), &reply->diagnostics);
-    if (reply->outcome == OUTCOME_FAILURE && get(&body, F_cause))
-        reply->fault.cause = read_cause(get(&body, F_cause));
+    ids_read_contexts(&body, &reply->context, &reply->peer_context);
+    cause_read_diagnostics(arena, reader_get(&body, F_diagnostics), &reply->diagnostics);
+    if (reply->outcome == OUTCOME_FAILURE && reader_get(&body, F_cause))
+        reply->fault.cause = cause_read(reader_get(&body, F_cause));
     conclude(received, RECEIVED_REPLY, NO_FAULT);
+}
+
+static void read_reply(const struct tree *tree, struct arena *arena, struct received *received)
+{
+    const struct request *request = &received->request;
+    struct reply *reply = &received->reply;
+    reply->header = request->header;
+    if (tree->procedure->reports_errors)
+        reply->outcome = OUTCOME_ERROR_INDICATION;
+    else
+        reply->outcome = request->header.wire.kind == UNSUCCESSFUL ? OUTCOME_FAILURE : OUTCOME_SUCCESS;
+    reply->context = request->context;
+    reply->peer_context = request->peer_context;
+    reply->rnc = reader_maybe(&tree->body, F_rncId);
+    cause_read_diagnostics(arena, reader_get(&tree->body, F_diagnostics), &reply->diagnostics);
+    if (tree->procedure->mapper->read_reply)
+        tree->procedure->mapper->read_reply(arena, &tree->body, reply);
 }
 
 static void take_message(struct tree *tree, const struct pdu_options *options, struct arena *arena,
                          struct received *received)
 {
     struct request *request = &received->request;
-    bool is_error = request->header.procedure == PROCEDURE_ERROR_INDICATION;
+    bool is_error = tree->procedure->reports_errors;
+    const struct mapper *mapper = tree->procedure->mapper;
     bool is_request = request->header.wire.kind == INITIATING && !is_error;
     struct fault fault = clause10_check(tree, options->skip_unsupported, arena, &request->diagnostics);
-    read_context_ids(&tree->body, &request->context, &request->peer_context);
+    ids_read_contexts(&tree->body, &request->context, &request->peer_context);
     if (is_error)
         request->diagnostics = (struct diagnostics){0};
 
     if (!fault.cause && is_request) {
-        read_request(arena, &tree->body, request);
+        request->rnc = reader_maybe(&tree->body, F_rncId);
+        if (mapper->read_request)
+            mapper->read_request(arena, &tree->body, request);
     } else if (!fault.cause) {
-        received->reply.header = request->header;
-        received->reply.outcome = is_error                                    ? OUTCOME_ERROR_INDICATION
-                                  : request->header.wire.kind == UNSUCCESSFUL ? OUTCOME_FAILURE
-                                                                              : OUTCOME_SUCCESS;
-        read_reply(arena, &tree->body, &received->reply);
+        read_reply(tree, arena, received);
     }
     if (arena->exhausted)
         fault = OUT_OF_MEMORY;
@@ -96,23 +110,27 @@ void pdu_receive(enum protocol protocol, struct bytes pdu, const struct pdu_opti
 {
     struct tree tree;
     struct error error;
-    enum per_status status = tree_decode(protocol, pdu, options->max_depth, arena, &tree, &error);
+    enum per_status status = tree_decode_supported(protocol, pdu, options->max_depth, arena, &tree, &error);
     *received = (struct received){.request.header = tree_header(&tree), .too_deep = status == PER_TOO_DEEP};
     struct request *request = &received->request;
+    bool is_served = tree.rules && tree.procedure->mapper;
 
     if (status == PER_NO_MEMORY) {
-        read_context_ids(&tree.body, &request->context, &request->peer_context);
+        ids_read_contexts(&tree.body, &request->context, &request->peer_context);
         conclude(received, request->header.wire.kind == INITIATING ? RECEIVED_FAULTY : RECEIVED_IGNORED, OUT_OF_MEMORY);
     } else if (status != PER_DONE) {
         conclude(received, RECEIVED_FAULTY, FAULT(arena, CAUSE_TRANSFER_SYNTAX, "%s", error.text));
     } else if (options->any_reply && is_foreign_reply(&tree, &request->header)) {
         take_foreign_reply(&tree, arena, received);
-    } else if (request->header.procedure == PROCEDURE_UNKNOWN) {
-        read_context_ids(&tree.body, &request->context, &request->peer_context);
+    } else if (!is_served) {
+        ids_read_contexts(&tree.body, &request->context, &request->peer_context);
         unknown_procedure(&tree, arena, received);
     } else {
         take_message(&tree, options, arena, received);
     }
+    /* 10.5: an error in an error indication is never answered. */
+    if (received->verdict == RECEIVED_FAULTY && is_served && tree.procedure->reports_errors)
+        received->verdict = RECEIVED_IGNORED;
 }
 
 static bool can_fail(const struct request *request, enum cause cause)
@@ -128,17 +146,17 @@ static bool can_fail(const struct request *request, enum cause cause)
 /* An error indication has a procedure of its own, so its diagnostics say which message it is about. */
 static void name_the_message(const struct header *header, enum cause cause, struct diagnostics *diagnostics)
 {
-    const struct procedure_rule *rule = procedure_to_send(header);
-    if (!header->wire.known && !(rule->procedure && cause != CAUSE_TRANSFER_SYNTAX))
+    struct procedure_match own = procedures_find_header(header);
+    if (!header->wire.known && !(own.rule->mapper && cause != CAUSE_TRANSFER_SYNTAX))
         return;
-    diagnostics->code = some(header->wire.known ? header->wire.code : rule->code);
-    diagnostics->duplex = some(header->wire.known ? header->wire.duplex : rule->duplex);
+    diagnostics->code = some(header->wire.known ? header->wire.code : own.form->code);
+    diagnostics->duplex = some(header->wire.known ? header->wire.duplex : own.form->duplex);
     diagnostics->trigger = some(header->wire.kind);
     diagnostics->transaction = some(header->transaction);
     diagnostics->long_transaction = header->long_transaction;
     if (cause == CAUSE_ABSTRACT_SYNTAX_REJECT || cause == CAUSE_ABSTRACT_SYNTAX_NOTIFY ||
         cause == CAUSE_FALSELY_CONSTRUCTED)
-        diagnostics->criticality = some(header->wire.known ? header->wire.criticality : rule->criticality);
+        diagnostics->criticality = some(header->wire.known ? header->wire.criticality : own.rule->criticality);
 }
 
 struct reply pdu_refusal(const struct request *request, struct fault fault)

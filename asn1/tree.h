@@ -1,7 +1,9 @@
 /* A whole PDU as a tree of values, before clause 10 has looked at it: whatever PER can decode, and back. */
 #pragma once
 
+#include "asn1/grammar.h"
 #include "asn1/per/per.h"
+#include "asn1/procedures.h"
 
 struct tree {
     enum protocol protocol;
@@ -17,6 +19,9 @@ void tree_identify(struct tree *tree);
 /* The tree points into `pdu`. After an error it holds what was read before it. */
 enum per_status tree_decode(enum protocol protocol, struct bytes pdu, unsigned max_depth, struct arena *arena,
                             struct tree *tree, struct error *error);
+/* The same for a receiver, to which refused procedures and IEs are unknown ones, whether or not they have a layout. */
+enum per_status tree_decode_supported(enum protocol protocol, struct bytes pdu, unsigned max_depth, struct arena *arena,
+                                      struct tree *tree, struct error *error);
 bool tree_encode(struct tree *tree, struct arena *arena, struct bytes *pdu, struct error *error);
 
 /* Puts `own`, and the ports after it, in place of each IP bearer address that we can read. False if there was none. */
@@ -26,5 +31,3 @@ bool tree_replace_bearers(struct tree *tree, struct bearer_address own, struct a
 struct header tree_header(const struct tree *tree);
 /* The standard's name for the message, such as "RADIO LINK SETUP REQUEST". */
 const char *tree_title(const struct tree *tree);
-/* "NBAP" or "RNSAP". */
-const char *protocol_title(enum protocol protocol);

@@ -2,6 +2,11 @@
 
 const char *const protocol_names[PROTOCOL_COUNT + 1] = {"nbap", "rnsap"};
 
+const char *protocol_title(enum protocol protocol)
+{
+    return protocol == PROTOCOL_NBAP ? "NBAP" : "RNSAP";
+}
+
 /* Where a family's bodies have their links; 0 if they have none. */
 static const struct {
     size_t in_request, in_reply;

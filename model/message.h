@@ -101,6 +101,8 @@ struct reply {
 };
 
 extern const char *const protocol_names[PROTOCOL_COUNT + 1];
+/* "NBAP" or "RNSAP". */
+const char *protocol_title(enum protocol protocol);
 
 /* These go by the envelope as it was received, and so know the procedures that we lack too (message_names.c). */
 const char *message_name(const struct header *header);

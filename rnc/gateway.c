@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "asn1/ies/rules.h"
+#include "asn1/procedures.h"
 #include "base/map.h"
 #include "net/timer.h"
 
@@ -132,10 +132,10 @@ bool gateway_ask(struct gateway *gateway, struct route *route, const struct requ
     if (!pdu_encode_request(request, &gateway->outbound, &pdu, error))
         return false;
     struct transaction transaction = {.sent = request->header, .answered = answered, .arg = arg};
-    const struct procedure_rule *rule = procedure_to_send(&request->header);
+    const struct procedure_form *form = procedures_find_header(&request->header).form;
     transaction.sent.wire.known = true;
-    transaction.sent.wire.code = rule->code;
-    transaction.sent.wire.duplex = rule->duplex;
+    transaction.sent.wire.code = form->code;
+    transaction.sent.wire.duplex = form->duplex;
     return send_and_wait(gateway, route, pdu, transaction, error);
 }
 

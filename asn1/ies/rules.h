@@ -1,18 +1,19 @@
 /* Which IE may stand where: the standards' object sets, as tables. Decoding, clause 10 and building all read them. */
 #pragma once
 
-#include "asn1/schema.h"
+#include "asn1/schema/tables.h"
 #include "model/message.h"
 
 enum presence {
     OPTIONAL,
     MANDATORY,
-    ESSENTIAL, /* mandatory, and though its criticality says to carry on without it, nothing could be done */
+    ESSENTIAL, /* mandatory, and the message is refused without it, even though its criticality is not reject */
 };
 
 enum ie_use {
     USED,
-    UNUSED, /* understood, and of no consequence here */
+    UNUSED,  /* understood, and of no consequence here */
+    REFUSED, /* it can be shown and built, but a receiver takes it for an unknown IE; it must be optional */
 };
 
 /* A table of these is in the order that the IEs must come in, and ends with `{0}`. */
@@ -29,13 +30,9 @@ struct ie_rule {
 
 enum duplex { DUPLEX_TDD, DUPLEX_FDD, DUPLEX_COMMON };
 
-struct procedure_rule {
-    enum procedure procedure;
-    uint8_t code;
-    uint8_t duplex;
-    uint8_t criticality;
-    bool dedicated;                                   /* NBAP's message discriminator */
-    const struct ie_rule *messages[UNSUCCESSFUL + 1]; /* NULL for a kind that it does not have */
+/* The IE tables of one procedure in one protocol. */
+struct messages {
+    const struct ie_rule *of_kind[UNSUCCESSFUL + 1]; /* NULL for a kind of message that it does not have */
 };
 
 /* IEs of a feature that we lack, wherever they stand. The ids end with 0. */
@@ -45,18 +42,11 @@ struct feature {
 };
 
 struct grammar {
-    uint16_t envelope;                       /* its type */
-    const struct procedure_rule *procedures; /* ends with PROCEDURE_UNKNOWN, whose IEs are those that name a context */
-    const struct feature *lacking;           /* ends with `{0}` */
-    const struct ie_rule *nested[TYPE_COUNT];
+    enum protocol protocol;
+    uint16_t envelope;                        /* the type of a whole PDU */
+    const struct feature *lacking;            /* ends with `{0}` */
+    const struct ie_rule *nested[TYPE_COUNT]; /* the table of each type that holds IEs */
 };
-
-extern const struct grammar nbap_grammar, rnsap_grammar;
-
-static inline const struct grammar *grammar_of(enum protocol protocol)
-{
-    return protocol == PROTOCOL_NBAP ? &nbap_grammar : &rnsap_grammar;
-}
 
 /* The rules that apply at one place. */
 struct ie_scope {
@@ -72,23 +62,19 @@ static inline const struct ie_rule *rules_within(const struct grammar *grammar, 
 }
 
 /* A list of wrapped items has a rule of its own; a container's are those of the record that holds it. */
-static inline struct ie_scope scope_of_items(const struct grammar *grammar, const struct type *list,
+static inline struct ie_scope rules_of_items(const struct grammar *grammar, const struct type *list,
                                              struct ie_scope outer)
 {
     const struct ie_rule *own = grammar->nested[list - schema_types];
     return own ? (struct ie_scope){own, F_item} : outer;
 }
 
-static inline bool rule_is_in_container(const struct ie_rule *rule)
+static inline bool rules_is_in_container(const struct ie_rule *rule)
 {
     return rule->place == F_ies || rule->place == F_extensions;
 }
 
-/* Each gives NULL if there is none such. */
-const struct ie_rule *rule_of_id(struct ie_scope scope, uint16_t id);
-const struct ie_rule *rule_of_field(const struct ie_rule *rules, enum field field);
-const struct feature *feature_of_id(const struct grammar *grammar, uint16_t id);
-
-/* Each gives the row of PROCEDURE_UNKNOWN if there is none such. */
-const struct procedure_rule *procedure_of_code(const struct grammar *grammar, int64_t code, int64_t duplex);
-const struct procedure_rule *procedure_to_send(const struct header *header);
+/* Each returns NULL if it finds nothing. */
+const struct ie_rule *rules_find_id(struct ie_scope scope, uint16_t id);
+const struct ie_rule *rules_find_field(const struct ie_rule *rules, enum field field);
+const struct feature *rules_find_feature(const struct grammar *grammar, uint16_t id);

@@ -78,81 +78,74 @@ static const struct binding diagnostics_bindings[] = {
 
 /* ---- Reading ---- */
 
-enum cause read_cause(const struct value *cause)
+enum cause cause_read(const struct value *cause)
 {
     enum protocol protocol = cause && cause->type == TYPE(Rnsap_Cause) ? PROTOCOL_RNSAP : PROTOCOL_NBAP;
     for (enum cause known = CAUSE_NONE + 1; known < CAUSE_COUNT; known++) {
         const struct wire_cause *wire = &causes[known][protocol];
-        if (!wire->stands_in && maybe_is(maybe_of(cause, wire->group), wire->index))
+        if (!wire->stands_in && maybe_is(reader_maybe(cause, wire->group), wire->index))
             return known;
     }
-    return get(cause, F_radioNetwork) ? CAUSE_RADIO_UNSPECIFIED
-           : get(cause, F_transport)  ? CAUSE_TRANSPORT_UNSPECIFIED
-           : get(cause, F_protocol)   ? CAUSE_PROTOCOL_UNSPECIFIED
-                                      : CAUSE_MISC_UNSPECIFIED;
+    return reader_get(cause, F_radioNetwork) ? CAUSE_RADIO_UNSPECIFIED
+           : reader_get(cause, F_transport)  ? CAUSE_TRANSPORT_UNSPECIFIED
+           : reader_get(cause, F_protocol)   ? CAUSE_PROTOCOL_UNSPECIFIED
+                                             : CAUSE_MISC_UNSPECIFIED;
 }
 
 static void read_step(struct arena *arena, const struct value *item, void *step)
 {
     (void)arena;
-    read_bound(item, step_bindings, step);
+    reader_bound(item, step_bindings, step);
 }
 
 static void read_diagnosis(struct arena *arena, const struct value *item, void *model)
 {
     struct ie_diagnosis *diagnosis = model;
-    read_bound(item, diagnosis_bindings, diagnosis);
-    diagnosis->criticality = (enum criticality)number_of(item, F_ieCriticality);
-    READ_LIST(arena, get(item, F_structure), read_step, diagnosis->path);
+    reader_bound(item, diagnosis_bindings, diagnosis);
+    diagnosis->criticality = (enum criticality)reader_number(item, F_ieCriticality);
+    READER_LIST(arena, reader_get(item, F_structure), read_step, diagnosis->path);
 }
 
-void read_diagnostics(struct arena *arena, const struct value *value, struct diagnostics *diagnostics)
+void cause_read_diagnostics(struct arena *arena, const struct value *value, struct diagnostics *diagnostics)
 {
-    const struct value *transaction = get(value, F_transactionId);
-    read_bound(get(value, F_procedure), procedure_bindings, diagnostics);
-    read_bound(value, diagnostics_bindings, diagnostics);
+    const struct value *transaction = reader_get(value, F_transactionId);
+    reader_bound(reader_get(value, F_procedure), procedure_bindings, diagnostics);
+    reader_bound(value, diagnostics_bindings, diagnostics);
     if (transaction)
         diagnostics->transaction = some(transaction->items->number);
-    diagnostics->long_transaction = get(transaction, F_longId) != NULL;
-    READ_LIST(arena, get(value, F_faults), read_diagnosis, diagnostics->ies);
+    diagnostics->long_transaction = reader_get(transaction, F_longId) != NULL;
+    READER_LIST(arena, reader_get(value, F_faults), read_diagnosis, diagnostics->ies);
 }
 
 /* ---- Writing ---- */
 
-void write_cause(struct writer *writer, struct value *parent, enum cause cause)
+void cause_write(struct builder *builder, struct value *parent, enum cause cause)
 {
-    enum protocol protocol = writer->grammar == &nbap_grammar ? PROTOCOL_NBAP : PROTOCOL_RNSAP;
-    const struct wire_cause *wire = &causes[cause ? cause : CAUSE_MISC_UNSPECIFIED][protocol];
-    put_number(writer, put(writer, parent, F_cause), wire->group, wire->index);
+    const struct wire_cause *wire = &causes[cause ? cause : CAUSE_MISC_UNSPECIFIED][builder->grammar->protocol];
+    builder_number(builder, builder_put(builder, parent, F_cause), wire->group, wire->index);
 }
 
-void write_transaction(struct writer *writer, struct value *parent, int32_t id, bool long_form)
+static void write_diagnosis(struct builder *builder, struct value *item, const struct ie_diagnosis *diagnosis)
 {
-    bool fits_short = id <= TYPE(Utran_TransactionId_shortId)->max;
-    put_number(writer, put(writer, parent, F_transactionId), fits_short && !long_form ? F_shortId : F_longId, id);
-}
-
-static void write_diagnosis(struct writer *writer, struct value *item, const struct ie_diagnosis *diagnosis)
-{
-    write_bound(writer, item, diagnosis_bindings, diagnosis);
-    put_number(writer, item, F_ieCriticality, diagnosis->criticality);
-    struct value *structure = put_list(writer, item, F_structure, diagnosis->path.count);
+    builder_bound(builder, item, diagnosis_bindings, diagnosis);
+    builder_number(builder, item, F_ieCriticality, diagnosis->criticality);
+    struct value *structure = builder_list(builder, item, F_structure, diagnosis->path.count);
     for (size_t i = 0; i < diagnosis->path.count; i++)
-        write_bound(writer, add_item(writer, structure), step_bindings, &diagnosis->path.items[i]);
+        builder_bound(builder, builder_add_item(builder, structure), step_bindings, &diagnosis->path.items[i]);
 }
 
-void write_diagnostics(struct writer *writer, struct value *body, const struct diagnostics *diagnostics)
+void cause_write_diagnostics(struct builder *builder, struct value *body, const struct diagnostics *diagnostics)
 {
     if (!diagnostics->code.present && !diagnostics->trigger.present && !diagnostics->criticality.present &&
         !diagnostics->transaction.present && !diagnostics->ies.count)
         return;
-    struct value *value = put(writer, body, F_diagnostics);
+    struct value *value = builder_put(builder, body, F_diagnostics);
     if (diagnostics->code.present)
-        write_bound(writer, put(writer, value, F_procedure), procedure_bindings, diagnostics);
-    write_bound(writer, value, diagnostics_bindings, diagnostics);
+        builder_bound(builder, builder_put(builder, value, F_procedure), procedure_bindings, diagnostics);
+    builder_bound(builder, value, diagnostics_bindings, diagnostics);
     if (diagnostics->transaction.present)
-        write_transaction(writer, value, diagnostics->transaction.value, diagnostics->long_transaction);
-    struct value *list = put_list(writer, value, F_faults, diagnostics->ies.count);
+        ids_write_transaction(builder, value, diagnostics->transaction.value, diagnostics->long_transaction);
+    struct value *list = builder_list(builder, value, F_faults, diagnostics->ies.count);
     for (size_t i = 0; i < diagnostics->ies.count; i++)
-        write_diagnosis(writer, add_item(writer, list), &diagnostics->ies.items[i]);
+        write_diagnosis(builder, builder_add_item(builder, list), &diagnostics->ies.items[i]);
 }

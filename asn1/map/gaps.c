@@ -27,46 +27,48 @@ static const struct binding start_bindings[] = {
     {0},
 };
 
-enum { DEACTIVATE };
-
 static void read_pattern(struct arena *arena, const struct value *item, void *pattern)
 {
     (void)arena;
-    read_bound(item, pattern_bindings, pattern);
+    reader_bound(item, pattern_bindings, pattern);
 }
 
 static void read_start(struct arena *arena, const struct value *item, void *start)
 {
     (void)arena;
-    read_bound(item, start_bindings, start);
+    reader_bound(item, start_bindings, start);
 }
 
-void read_gaps(struct arena *arena, const struct value *body, struct request *request)
+void gaps_read_patterns(struct arena *arena, const struct value *body, gap_pattern_list *patterns)
 {
-    const struct value *active = get(body, F_activePatterns);
-    READ_LIST(arena, get(body, F_gapPatterns), read_pattern, request->change.gap_patterns);
-    READ_LIST(arena, get(active, F_patterns), read_start, request->gaps.starts);
-    request->gaps.present = active != NULL;
-    request->gaps.change_cfn = (uint8_t)number_of(active, F_changeCfn);
-    request->stops_compressed_mode = maybe_is(maybe_of(body, F_compressedMode), DEACTIVATE);
+    READER_LIST(arena, reader_get(body, F_gapPatterns), read_pattern, *patterns);
 }
 
-void write_gaps(struct writer *writer, struct value *body, const struct request *request)
+void gaps_read_activation(struct arena *arena, const struct value *body, struct gap_activation *gaps)
 {
-    gap_pattern_list patterns = request->change.gap_patterns;
-    struct value *list = put_list(writer, body, F_gapPatterns, patterns.count);
-    for (size_t i = 0; i < patterns.count; i++)
-        write_bound(writer, add_item(writer, list), pattern_bindings, &patterns.items[i]);
-    if (patterns.count && request->header.tdd)
-        needed(writer, list, "gap patterns");
-    if (request->stops_compressed_mode)
-        put_number(writer, body, F_compressedMode, DEACTIVATE);
+    const struct value *active = reader_get(body, F_activePatterns);
+    READER_LIST(arena, reader_get(active, F_patterns), read_start, gaps->starts);
+    gaps->present = active != NULL;
+    gaps->change_cfn = (uint8_t)reader_number(active, F_changeCfn);
+}
 
-    if (!request->gaps.present && !is_mandatory(writer, body, F_activePatterns))
+void gaps_write_patterns(struct builder *builder, struct value *body, gap_pattern_list patterns)
+{
+    if (!patterns.count)
         return;
-    struct value *active = put(writer, body, F_activePatterns);
-    put_number(writer, active, F_changeCfn, request->gaps.change_cfn);
-    list = put_list(writer, active, F_patterns, request->gaps.starts.count);
-    for (size_t i = 0; i < request->gaps.starts.count; i++)
-        write_bound(writer, add_item(writer, list), start_bindings, &request->gaps.starts.items[i]);
+    struct value *list =
+        builder_require(builder, builder_list(builder, body, F_gapPatterns, patterns.count), "gap patterns");
+    for (size_t i = 0; i < patterns.count; i++)
+        builder_bound(builder, builder_add_item(builder, list), pattern_bindings, &patterns.items[i]);
+}
+
+void gaps_write_activation(struct builder *builder, struct value *body, const struct gap_activation *gaps)
+{
+    if (!gaps->present && !builder_is_mandatory(builder, body, F_activePatterns))
+        return;
+    struct value *active = builder_put(builder, body, F_activePatterns);
+    builder_number(builder, active, F_changeCfn, gaps->change_cfn);
+    struct value *list = builder_list(builder, active, F_patterns, gaps->starts.count);
+    for (size_t i = 0; i < gaps->starts.count; i++)
+        builder_bound(builder, builder_add_item(builder, list), start_bindings, &gaps->starts.items[i]);
 }

@@ -1,79 +1,110 @@
 /*
  * Checked trees to model/ and back. Each file maps one topic in both directions, for both protocols and every message
- * that carries it: a reader takes what is there, and a writer fills the places that the message has.
+ * that carries it. The files of asn1/families/ put whole messages together from these.
  */
 #pragma once
 
-#include "asn1/map/read.h"
-#include "asn1/map/write.h"
+#include "asn1/map/builder.h"
+#include "asn1/map/reader.h"
 
-enum { USUAL_SIR_TARGET = 60 }; /* 6 dB */
+enum { USUAL_SIR_TARGET = 60 };     /* 6 dB */
+enum { USUAL_INITIAL_POWER = -30 }; /* -3 dB */
+enum { ACTIVITY_ACTIVE = 0 };
 
-/* request.c */
-void read_context_ids(const struct value *body, struct maybe *context, struct maybe *peer_context);
-void read_request(struct arena *arena, const struct value *body, struct request *request);
-void write_context_ids(struct writer *writer, struct value *body, struct maybe context, struct maybe peer_context);
-void write_request(struct writer *writer, struct value *body, const struct request *request);
+/*
+ * Reads and writes the body of a family's messages. The header, the context and RNC ids and the diagnostics are done
+ * for it. A function is NULL where the messages hold nothing else.
+ */
+struct mapper {
+    void (*read_request)(struct arena *arena, const struct value *body, struct request *request);
+    void (*write_request)(struct builder *builder, struct value *body, const struct request *request);
+    void (*read_reply)(struct arena *arena, const struct value *body, struct reply *reply);
+    void (*write_reply)(struct builder *builder, struct value *body, const struct reply *reply);
+};
 
-/* reply.c */
-void read_reply(struct arena *arena, const struct value *body, struct reply *reply);
-void write_reply(struct writer *writer, struct value *body, const struct reply *reply);
+/* ids.c */
+void ids_read_contexts(const struct value *body, struct maybe *context, struct maybe *peer_context);
+void ids_write_contexts(struct builder *builder, struct value *parent, struct maybe context, struct maybe peer_context);
+void ids_write(struct builder *builder, struct value *body, struct maybe context, struct maybe peer_context,
+               struct maybe rnc);
+void ids_write_transaction(struct builder *builder, struct value *parent, int32_t id, bool long_form);
+
+/* change.c. The first of `links` carries the PDSCH, unless the change names another. */
+void change_read(struct arena *arena, const struct value *body, const struct header *header,
+                 struct radio_change *change);
+void change_write(struct builder *builder, struct value *body, const struct radio_change *change,
+                  link_request_list links, bool tdd);
+
+/* results.c. The reader also sets the reply's fault, if it failed as a whole. */
+void results_read(struct arena *arena, const struct value *body, struct reply *reply, link_result_list *links);
+void results_write_successes(struct builder *builder, struct value *parent, enum field field, const struct reply *reply,
+                             link_result_list links);
+void results_write_failure(struct builder *builder, struct value *body, const struct reply *reply,
+                           link_result_list links);
 
 /* bearer.c */
-struct bearer_address read_bearer(const struct value *record);
-void write_bearer(struct writer *writer, struct value *record, const struct bearer_address *address);
+struct bearer_address bearer_read_address(const struct value *record);
+void bearer_write_address(struct builder *builder, struct value *record, const struct bearer_address *address);
 /* Our own end of a bearer that a request asks for, if the request has an address. */
-void write_own_bearer(struct writer *writer, struct value *record);
+void bearer_write_own_address(struct builder *builder, struct value *record);
 
 /* cause.c */
-enum cause read_cause(const struct value *cause);
-void read_diagnostics(struct arena *arena, const struct value *value, struct diagnostics *diagnostics);
-void write_cause(struct writer *writer, struct value *parent, enum cause cause);
-void write_diagnostics(struct writer *writer, struct value *body, const struct diagnostics *diagnostics);
-void write_transaction(struct writer *writer, struct value *parent, int32_t id, bool long_form);
+enum cause cause_read(const struct value *cause);
+void cause_read_diagnostics(struct arena *arena, const struct value *value, struct diagnostics *diagnostics);
+void cause_write(struct builder *builder, struct value *parent, enum cause cause);
+void cause_write_diagnostics(struct builder *builder, struct value *body, const struct diagnostics *diagnostics);
 
 /* cell.c: what a drift RNC says of its cells. */
-bool read_flexible_hard_split(const struct value *parent);
-void read_neighbours(struct arena *arena, const struct value *link, struct link_result *result);
-void write_capabilities(struct writer *writer, struct value *parent, bool flexible_hard_split);
-void write_neighbours(struct writer *writer, struct value *link, int32_t rnc, const struct link_result *result);
-void write_service_area(struct writer *writer, struct value *parent);
+bool cell_read_flexible_hard_split(const struct value *parent);
+void cell_read_neighbours(struct arena *arena, const struct value *link, struct link_result *result);
+void cell_write_capabilities(struct builder *builder, struct value *parent, bool flexible_hard_split);
+void cell_write_neighbours(struct builder *builder, struct value *link, int32_t rnc, const struct link_result *result);
+void cell_write_service_area(struct builder *builder, struct value *parent);
 
 /* links.c */
-void read_links(struct arena *arena, const struct value *body, link_request_list *links);
-void read_dl_code(struct arena *arena, const struct value *item, void *code);
-void write_links(struct writer *writer, struct value *body, const struct request *request);
+void links_read(struct arena *arena, const struct value *body, link_request_list *links);
+void links_read_code(struct arena *arena, const struct value *item, void *code);
+/* `change` names the DCHs that need a bearer address. */
+void links_write(struct builder *builder, struct value *body, link_request_list links,
+                 const struct radio_change *change);
+void links_write_one(struct builder *builder, struct value *item, const struct link_request *link,
+                     const struct radio_change *change);
 /* With no codes, it gives the link a usual one where the record needs it. */
-void write_dl_codes(struct writer *writer, struct value *link, const struct dl_code *codes, size_t count);
+void links_write_codes(struct builder *builder, struct value *link, const struct dl_code *codes, size_t count);
 
 /* dpch.c */
-void read_dpchs(struct arena *arena, const struct value *body, bool is_nbap, struct radio_change *change);
-void write_dpchs(struct writer *writer, struct value *body, const struct radio_change *change);
+void dpch_read(struct arena *arena, const struct value *body, bool is_nbap, struct radio_change *change);
+void dpch_write(struct builder *builder, struct value *body, const struct radio_change *change);
 
 /* tdd.c */
-void read_cctrchs(struct arena *arena, const struct value *body, struct radio_change *change);
-void write_cctrchs(struct writer *writer, struct value *body, const struct radio_change *change);
+void tdd_read_cctrchs(struct arena *arena, const struct value *body, struct radio_change *change);
+void tdd_write_cctrchs(struct builder *builder, struct value *body, const struct radio_change *change);
 
 /* dch.c */
-void read_dchs(struct arena *arena, const struct value *body, struct radio_change *change);
-void write_dchs(struct writer *writer, struct value *body, const struct radio_change *change, bool tdd);
+void dch_read(struct arena *arena, const struct value *body, struct radio_change *change);
+void dch_write(struct builder *builder, struct value *body, const struct radio_change *change, bool tdd);
 
-/* dsch.c. The writer comes after write_dpchs(). */
-void read_dschs(struct arena *arena, const struct value *body, struct radio_change *change);
-void write_dschs(struct writer *writer, struct value *body, const struct request *request);
+/* dsch.c. dsch_write() must come after dpch_write(). */
+void dsch_read(struct arena *arena, const struct value *body, struct radio_change *change);
+void dsch_write(struct builder *builder, struct value *body, const struct radio_change *change,
+                link_request_list links);
 
 /* gaps.c */
-void read_gaps(struct arena *arena, const struct value *body, struct request *request);
-void write_gaps(struct writer *writer, struct value *body, const struct request *request);
+void gaps_read_patterns(struct arena *arena, const struct value *body, gap_pattern_list *patterns);
+void gaps_read_activation(struct arena *arena, const struct value *body, struct gap_activation *gaps);
+void gaps_write_patterns(struct builder *builder, struct value *body, gap_pattern_list patterns);
+void gaps_write_activation(struct builder *builder, struct value *body, const struct gap_activation *gaps);
 
 /* formats.c: transport formats and their combinations. Absent or empty ones are not written. */
-void read_tfs(struct arena *arena, const struct value *value, struct tfs *tfs);
-void read_tfcs(struct arena *arena, const struct value *value, tfc_list *tfcs);
+void formats_read_tfs(struct arena *arena, const struct value *value, struct tfs *tfs);
+void formats_read_tfcs(struct arena *arena, const struct value *value, tfc_list *tfcs);
 /* The DSCH's part of a split set, or the whole of a DSCH's own. */
-void read_dsch_tfcs(struct arena *arena, const struct value *value, dsch_tfc_list *tfcs);
-void read_retention(const struct value *channel, struct retention_priority *retention);
-void write_tfs(struct writer *writer, struct value *parent, enum field field, const struct tfs *tfs, bool tdd);
-void write_uplink_tfcs(struct writer *writer, struct value *parent, tfc_list tfcs, bool tdd);
-void write_downlink_tfcs(struct writer *writer, struct value *parent, tfc_list tfcs, dsch_tfc_list dsch_tfcs);
-void write_dsch_tfcs(struct writer *writer, struct value *parent, dsch_tfc_list tfcs);
-void write_retention(struct writer *writer, struct value *channel, const struct retention_priority *retention);
+void formats_read_dsch_tfcs(struct arena *arena, const struct value *value, dsch_tfc_list *tfcs);
+void formats_read_retention(const struct value *channel, struct retention_priority *retention);
+void formats_write_tfs(struct builder *builder, struct value *parent, enum field field, const struct tfs *tfs,
+                       bool tdd);
+void formats_write_uplink_tfcs(struct builder *builder, struct value *parent, tfc_list tfcs, bool tdd);
+void formats_write_downlink_tfcs(struct builder *builder, struct value *parent, tfc_list tfcs, dsch_tfc_list dsch_tfcs);
+void formats_write_dsch_tfcs(struct builder *builder, struct value *parent, dsch_tfc_list tfcs);
+void formats_write_retention(struct builder *builder, struct value *channel,
+                             const struct retention_priority *retention);

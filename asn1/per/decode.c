@@ -92,10 +92,10 @@ static inline bool read_extension_bit(struct decoder *decoder, const struct type
 static inline bool read_bounded(struct decoder *decoder, int32_t min, int32_t max, int64_t *number)
 {
     uint32_t span = (uint32_t)(max - min), offset;
-    unsigned width = bits_for(span);
+    unsigned width = per_bits_for(span);
     if (span > UINT16_MAX) {
         uint32_t octets_less_one;
-        if (!read_bits(decoder, bits_for((width - 1) / 8), &octets_less_one))
+        if (!read_bits(decoder, per_bits_for((width - 1) / 8), &octets_less_one))
             return false;
         width = 8 * (octets_less_one + 1);
     } else if (span >= UINT8_MAX) {
@@ -246,7 +246,7 @@ static bool decode_string(struct decoder *decoder, const struct type *type, stru
         return read_counted(decoder, unit, string) && (extended || check_size(decoder, string, start));
     if (!read_bounded(decoder, type->min, type->max, &string->number))
         return false;
-    if (string_is_aligned(type))
+    if (per_string_is_aligned(type))
         align(decoder);
     return read_contents(decoder, (size_t)string->number * unit, &string->data);
 }
@@ -293,9 +293,12 @@ static bool grow(struct decoder *decoder, struct value *value, size_t count, siz
     if (more > bits_left(decoder))
         return REFUSE(decoder, decoder->source.position, "the count says %zu items, but the data ends first", more);
     struct value *items = allocate(decoder, (count + more) * sizeof *items);
-    if (items && count)
+    if (!items)
+        return false;
+    if (count)
         memcpy(items, value->items, count * sizeof *items);
-    return items && (value->items = items);
+    value->items = items;
+    return true;
 }
 
 /* Members that a later release has put after the extension mark. */
@@ -305,7 +308,9 @@ static bool decode_additions(struct decoder *decoder, struct value *record)
     uint32_t bit, count;
     if (!read_bits(decoder, 7, &count))
         return false;
-    if (count++ >= 64) {
+    /* The top bit says that the count takes the general length form. The short form holds the count less one. */
+    count++;
+    if (count > 64) {
         size_t length;
         bool more;
         decoder->source.position -= 6;
@@ -355,8 +360,11 @@ static bool decode_record(struct decoder *decoder, const struct type *type, stru
     uint32_t extension_bit = 1U << type->optional_count, presence_bit = extension_bit;
     for (size_t i = 0; i < type->count; i++) {
         const struct member *member = &type->members[i];
-        if (member->optional && !(preamble & (presence_bit >>= 1)))
-            continue;
+        if (member->optional) {
+            presence_bit >>= 1;
+            if (!(preamble & presence_bit))
+                continue;
+        }
         if (!decode_member(decoder, member->type, (struct ie_scope){rules, member->field}, &record->items[i]))
             return path_in_member(decoder->path, member);
     }
@@ -365,7 +373,10 @@ static bool decode_record(struct decoder *decoder, const struct type *type, stru
 
 static bool decode_choice(struct decoder *decoder, const struct type *type, struct value *choice)
 {
-    if (!read_index(decoder, type, &choice->number) || !(choice->items = allocate(decoder, sizeof *choice->items)))
+    if (!read_index(decoder, type, &choice->number))
+        return false;
+    choice->items = allocate(decoder, sizeof *choice->items);
+    if (!choice->items)
         return false;
     if (choice->number >= type->count)
         return decode_open(decoder, RAW_OCTETS, choice->items);
@@ -391,7 +402,7 @@ static bool decode_list(struct decoder *decoder, const struct type *type, struct
     bool extended;
     if (!read_extension_bit(decoder, type, &extended))
         return false;
-    scope = scope_of_items(decoder->input->grammar, type, scope);
+    scope = rules_of_items(decoder->input->grammar, type, scope);
     if (!extended && type->max <= PER_LONGEST_BOUNDED_SIZE) {
         int64_t count;
         return read_bounded(decoder, type->min, type->max, &count) && decode_items(decoder, scope, (size_t)count, list);
@@ -404,17 +415,35 @@ static bool decode_list(struct decoder *decoder, const struct type *type, struct
     return extended || check_size(decoder, list, start);
 }
 
+/* Nothing depends on the value of a refused IE, so one that does not fit its layout is kept as raw octets. */
+static bool decode_refused(struct decoder *decoder, struct ie *ie)
+{
+    struct source start = decoder->source;
+    if (decoder->input->supported_only)
+        ie->rule = NULL;
+    else if (decode_open(decoder, TYPE(ie->rule->type), &ie->value))
+        return true;
+    else if (decoder->status != PER_MALFORMED)
+        return false;
+    decoder->source = start;
+    decoder->path->text[0] = '\0';
+    return decode_open(decoder, RAW_OCTETS, &ie->value);
+}
+
 static bool decode_ie(struct decoder *decoder, struct ie_scope scope, struct value *value)
 {
     int64_t id, criticality;
-    struct ie *ie = value->ie = allocate(decoder, sizeof *ie);
+    struct ie *ie = allocate(decoder, sizeof *ie);
+    value->ie = ie;
     if (!ie || !read_bounded(decoder, 0, UINT16_MAX, &id))
         return false;
     ie->id = (uint16_t)id;
-    ie->rule = rule_of_id(scope, ie->id);
+    ie->rule = rules_find_id(scope, ie->id);
     if (!read_bounded(decoder, 0, TYPE(Utran_Criticality)->max, &criticality))
         return FAIL_AT(decoder->error, "criticality") || path_in_ie(decoder->path, ie);
     ie->criticality = (uint8_t)criticality;
+    if (ie->rule && ie->rule->use == REFUSED)
+        return decode_refused(decoder, ie) || path_in_ie(decoder->path, ie);
     return decode_open(decoder, ie->rule ? TYPE(ie->rule->type) : RAW_OCTETS, &ie->value) ||
            path_in_ie(decoder->path, ie);
 }

@@ -63,10 +63,10 @@ static bool write_bounded(struct encoder *encoder, int32_t min, int32_t max, int
     if (number < min || number > max)
         return FAIL(encoder->error, "%" PRId64 " is outside %d to %d", number, min, max);
     uint32_t span = (uint32_t)(max - min), offset = (uint32_t)(number - min);
-    unsigned width = bits_for(span);
+    unsigned width = per_bits_for(span);
     if (span > UINT16_MAX) {
-        unsigned octets = (bits_for(offset | 1) + 7) / 8;
-        if (!write_bits(encoder, bits_for((width - 1) / 8), octets - 1))
+        unsigned octets = (per_bits_for(offset | 1) + 7) / 8;
+        if (!write_bits(encoder, per_bits_for((width - 1) / 8), octets - 1))
             return false;
         width = 8 * octets;
     } else if (span >= UINT8_MAX) {
@@ -172,7 +172,7 @@ static bool encode_string(struct encoder *encoder, const struct value *string)
         return false;
     if (counted)
         return write_counted(encoder, string->data, (size_t)string->number, unit);
-    if (string_is_aligned(string->type))
+    if (per_string_is_aligned(string->type))
         align(encoder);
     return write_contents(encoder, string->data, (size_t)string->number * unit);
 }

@@ -15,20 +15,20 @@ static bool prepend(struct path *path, const char *step)
 /* An IE is named as if it were a member of the record that holds its container. */
 bool path_in_member(struct path *path, const struct member *member)
 {
-    return is_container(member->type) && *path->text ? false : prepend(path, field_names[member->field]);
+    return value_is_container(member->type) && *path->text ? false : prepend(path, field_names[member->field]);
 }
 
 bool path_in_list(struct path *path, const struct type *list, size_t index)
 {
     char step[32];
     snprintf(step, sizeof step, "[%zu]", index);
-    return is_container(list) ? false : prepend(path, step);
+    return value_is_container(list) ? false : prepend(path, step);
 }
 
 bool path_in_ie(struct path *path, const struct ie *ie)
 {
     if (ie->rule)
-        return rule_is_in_container(ie->rule) && prepend(path, field_names[ie->rule->field]);
+        return rules_is_in_container(ie->rule) && prepend(path, field_names[ie->rule->field]);
     char step[32];
     snprintf(step, sizeof step, "ie%u", ie->id);
     return prepend(path, step);

@@ -14,6 +14,7 @@ struct per_input {
     const struct grammar *grammar;
     const struct ie_rule *body_rules; /* the message's own IEs */
     unsigned max_depth;
+    bool supported_only; /* leave an IE that is REFUSED as raw octets with no rule, like an unknown one */
 };
 
 enum per_status { PER_DONE, PER_MALFORMED, PER_TOO_DEEP, PER_NO_MEMORY };
@@ -26,13 +27,13 @@ enum per_status per_decode(const struct type *type, const struct per_input *inpu
 bool per_encode(const struct value *value, struct arena *arena, struct bytes *bytes, struct error *error);
 
 /* How many bits hold the numbers from 0 to `span`. */
-static inline unsigned bits_for(uint32_t span)
+static inline unsigned per_bits_for(uint32_t span)
 {
     return span ? 32 - (unsigned)__builtin_clz(span) : 0;
 }
 
 /* The contents of a string start on an octet, unless its size is fixed at 16 bits or fewer (X.691 16.9, 17.6). */
-static inline bool string_is_aligned(const struct type *type)
+static inline bool per_string_is_aligned(const struct type *type)
 {
     return type->min != type->max || type->max > (type->kind == KIND_BITS ? 16 : 2);
 }

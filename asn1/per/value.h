@@ -36,18 +36,18 @@ struct ie {
 #define RAW_OCTETS TYPE(Utran_OpenType)
 
 /* A list of assorted IEs, as opposed to a list of items that are each wrapped in one. */
-static inline bool is_container(const struct type *type)
+static inline bool value_is_container(const struct type *type)
 {
     return type == TYPE(Utran_Ies) || type == TYPE(Utran_Extensions);
 }
 
 /* Of a record or a choice; -1 if it has none such. */
-static inline int member_index(const struct type *type, enum field field)
+static inline int value_member_index(const struct type *type, enum field field)
 {
     return type->positions[field] - 1;
 }
 
-static inline size_t string_octets(const struct value *string)
+static inline size_t value_string_octets(const struct value *string)
 {
     return string->type->kind == KIND_BITS ? ((size_t)string->number + 7) / 8 : (size_t)string->number;
 }

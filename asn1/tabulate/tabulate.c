@@ -1,8 +1,9 @@
 /*
  * Build tool: tabulate HEADER SOURCE [NAME...]
  *
- * Prints asn1c's descriptors as the tables of asn1/per/type.h. asn1c's own are filled in lazily, by writing to globals,
- * and tell a type's kind only by its function pointers; these are constant, and need none of its run-time library.
+ * Prints asn1c's descriptors as the tables of asn1/schema/type.h. asn1c's own are filled in lazily, by writing to
+ * globals, and tell a type's kind only by its function pointers; these are constant, and need none of its run-time
+ * library.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,7 +16,7 @@
 #include <constr_SEQUENCE.h>
 #include <constr_SEQUENCE_OF.h>
 
-#include "asn1/per/type.h"
+#include "asn1/schema/type.h"
 #include "base/macros.h"
 
 #define X(name) extern asn_TYPE_descriptor_t asn_DEF_##name;
@@ -189,7 +190,7 @@ static void print_type(FILE *out, struct schema *schema, const struct entry *ent
 /* Printing a type adds the inline types that it holds, so the loop's end moves. */
 static void print_source(FILE *out, struct schema *schema)
 {
-    fputs("#include <stddef.h>\n\n#include \"asn1/schema.h\"\n\nconst struct type schema_types[] = {\n", out);
+    fputs("#include <stddef.h>\n\n#include \"asn1/schema/tables.h\"\n\nconst struct type schema_types[] = {\n", out);
     for (size_t i = 0; i < schema->type_count; i++)
         print_type(out, schema, &schema->types[i]);
     fputs("};\n\nconst char *const field_names[] = {\n", out);
@@ -200,7 +201,7 @@ static void print_source(FILE *out, struct schema *schema)
 
 static void print_header(FILE *out, const struct schema *schema)
 {
-    fputs("#pragma once\n\n#include \"asn1/per/type.h\"\n\nenum type_id {\n", out);
+    fputs("#pragma once\n\n#include \"asn1/schema/type.h\"\n\nenum type_id {\n", out);
     for (size_t i = 0; i < schema->type_count; i++)
         fprintf(out, "    %s,\n", schema->types[i].name);
     fputs("    TYPE_COUNT\n};\n\nenum field {\n", out);

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "asn1/map/read.h"
+#include "asn1/map/reader.h"
 #include "base/text.h"
 
 enum { STEP_SIZE = 48 };
@@ -45,7 +45,8 @@ static void look_in_container(struct value *container, uint16_t id, struct place
 {
     place->parent = container;
     place->index = container->type ? (size_t)container->number : 0;
-    for (size_t i = place->index; i--;) {
+    for (size_t left = place->index; left; left--) {
+        size_t i = left - 1;
         const struct ie *ie = container->items[i].ie;
         if (ie->id == id || (!place->slot && place->rule && ie->rule && ie->rule > place->rule))
             place->index = i;
@@ -62,15 +63,19 @@ static bool find_ie(struct value *record, const struct ie_rule *rules, const cha
     bool by_id = strncmp(name, "ie", 2) == 0 && text_to_integer(name + 2, 0, UINT16_MAX, &id, &ignored);
     while (rule && rule->place && (by_id ? rule->id != id : strcmp(field_names[rule->field], name) != 0))
         rule++;
-    rule = rule && rule_is_in_container(rule) ? rule : NULL;
+    rule = rule && rules_is_in_container(rule) ? rule : NULL;
+    /* A refused IE that is named by its id is placed like any unknown one, whether or not it has a layout. */
+    if (rule && by_id && rule->use == REFUSED)
+        rule = NULL;
     if (!rule && !by_id)
         return false;
 
     /* An unknown IE may be in either container of a message, and is added to the first. */
     bool found = false;
-    for (size_t i = record->type->count; i-- && !(found && place->slot);) {
+    for (size_t left = record->type->count; left && !(found && place->slot); left--) {
+        size_t i = left - 1;
         const struct member *member = &record->type->members[i];
-        if (!is_container(member->type) || (rule && rule->place != member->field))
+        if (!value_is_container(member->type) || (rule && rule->place != member->field))
             continue;
         *place = (struct place){
             .type = TYPE(Utran_Ie), .container = member->type, .scope = {rules, member->field}, .rule = rule, .id = id};
@@ -104,7 +109,7 @@ static bool step_by_index(const struct tree *tree, struct value *list, const cha
         .slot = index < list->number ? &list->items[index] : NULL,
         .type = list->type->element,
         .container = list->type,
-        .scope = scope_of_items(grammar_of(tree->protocol), list->type, place->scope),
+        .scope = rules_of_items(grammar_of(tree->protocol), list->type, place->scope),
         .id = -1,
     };
     return true;
@@ -172,7 +177,7 @@ static json_t *as_whole_ie(const struct place *place, json_t *value)
         json_object_set_new(whole, "id", json_integer(place->id));
         return whole;
     }
-    const struct ie_rule *rule = place->rule ? place->rule : rule_of_field(place->scope.rules, place->scope.place);
+    const struct ie_rule *rule = place->rule ? place->rule : rules_find_field(place->scope.rules, place->scope.place);
     return json_pack("{sisO}", "id", rule ? rule->id : 0, "value", value);
 }
 
@@ -235,8 +240,8 @@ bool tree_edit(struct tree *tree, enum edit_kind kind, const char *path, json_t 
 
 static void visit_ids(const struct value *parent, context_visitor *visit, void *arg)
 {
-    struct value *own = (struct value *)get_either(parent, F_nodeBContext, F_dRnti);
-    struct value *peer = (struct value *)get_either(parent, F_crncContext, F_sRnti);
+    struct value *own = (struct value *)reader_get_either(parent, F_nodeBContext, F_dRnti);
+    struct value *peer = (struct value *)reader_get_either(parent, F_crncContext, F_sRnti);
     if (own)
         visit(&own->number, false, arg);
     if (peer)
@@ -245,8 +250,8 @@ static void visit_ids(const struct value *parent, context_visitor *visit, void *
 
 void tree_visit_contexts(struct tree *tree, context_visitor *visit, void *arg)
 {
-    const struct value *items = get(get(get(&tree->body, F_reset), F_contexts), F_items);
+    const struct value *items = reader_get(reader_get(reader_get(&tree->body, F_reset), F_contexts), F_items);
     visit_ids(&tree->body, visit, arg);
-    for (size_t i = 0; i < count_of(items); i++)
-        visit_ids(get(item_at(items, i), F_context), visit, arg);
+    for (size_t i = 0; i < reader_count(items); i++)
+        visit_ids(reader_get(reader_item(items, i), F_context), visit, arg);
 }

@@ -108,7 +108,8 @@ static bool parse_bits(struct parser *parser, json_t *json, const struct type *t
     if ((has_size && !check_keys(parser, json, NULL, keys)) ||
         !parse_hex(parser, has_size ? json_object_get(json, "hex") : json, type, string))
         return false;
-    int64_t bits = string->number *= 8;
+    string->number *= 8;
+    int64_t bits = string->number;
     return !has_size || parse_integer(parser, json_object_get(json, "bits"), MAX(bits - 7, 0), bits, &string->number) ||
            FAIL_AT(parser->error, "bits");
 }
@@ -174,7 +175,7 @@ static bool parse_list(struct parser *parser, json_t *json, const struct type *t
     list->number = (int64_t)json_array_size(json);
     if (!allocate(parser, list, json_array_size(json)))
         return false;
-    scope = scope_of_items(grammar_of(parser->tree->protocol), type, scope);
+    scope = rules_of_items(grammar_of(parser->tree->protocol), type, scope);
     for (size_t i = 0; i < json_array_size(json); i++)
         if (!parse(parser, json_array_get(json, i), type->element, scope, &list->items[i]))
             return path_in_list(&parser->path, type, i);
@@ -190,7 +191,7 @@ static bool identify_ie(struct parser *parser, json_t *json, struct ie_scope sco
         if (!parse_integer(parser, json_object_get(json, "id"), 0, UINT16_MAX, &id))
             return FAIL_AT(parser->error, "id");
         ie->id = (uint16_t)id;
-        ie->rule = rule_of_id(scope, ie->id);
+        ie->rule = rules_find_id(scope, ie->id);
         return true;
     }
     for (const struct ie_rule *rule = scope.rules; name && rule && rule->place; rule++)
@@ -221,7 +222,8 @@ static bool parse_ie_contents(struct parser *parser, json_t *json, struct ie *ie
 static bool parse_ie(struct parser *parser, json_t *json, struct ie_scope scope, struct value *value)
 {
     static const char *const keys[] = {"id", "name", "criticality", "value", "raw", NULL};
-    struct ie *ie = value->ie = ARENA_NEW(parser->arena, struct ie);
+    struct ie *ie = ARENA_NEW(parser->arena, struct ie);
+    value->ie = ie;
     if (!ie)
         return FAIL(parser->error, "the message needs more memory than its limit");
     return check_keys(parser, json, NULL, keys) && identify_ie(parser, json, scope, ie) &&

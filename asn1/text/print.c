@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "asn1/map/read.h"
+#include "asn1/map/reader.h"
 
 enum { LINE_WIDTH = 110, NOTE_COLUMN = 44, INDENT = 2 };
 
@@ -51,7 +51,7 @@ static void print_name(struct buffer *out, const struct value *parent, size_t in
 static void print_string(struct buffer *out, const struct value *string)
 {
     buffer_printf(out, string->number ? "0x" : "(empty)");
-    for (size_t i = 0; i < string_octets(string); i++)
+    for (size_t i = 0; i < value_string_octets(string); i++)
         buffer_printf(out, "%02x", string->data[i]);
     if (string->type->kind == KIND_BITS && string->number % 8)
         buffer_printf(out, " (%" PRId64 " bits)", string->number);
@@ -90,7 +90,7 @@ static void print_inline(struct buffer *out, const struct value *value)
 
 static void print_note(const struct printer *printer, const struct ie *ie, size_t column)
 {
-    const struct feature *feature = ie->rule ? NULL : feature_of_id(printer->grammar, ie->id);
+    const struct feature *feature = ie->rule ? NULL : rules_find_feature(printer->grammar, ie->id);
     buffer_printf(printer->out, "%*s-- IE %u, %s, %s", (int)(column + 2 < NOTE_COLUMN ? NOTE_COLUMN - column : 2), "",
                   ie->id, TYPE(Utran_Criticality)->names[ie->criticality],
                   ie->rule  ? ie->rule->title
@@ -106,7 +106,7 @@ static void print_child(const struct printer *printer, const struct value *paren
     const struct ie *ie = value->type->kind == KIND_IE ? value->ie : NULL;
     size_t start = out->size;
     buffer_printf(out, "%*s", INDENT * depth, "");
-    if (!ie || !is_container(parent->type))
+    if (!ie || !value_is_container(parent->type))
         print_name(out, parent, index);
     else if (ie->rule)
         buffer_printf(out, "%s", field_names[ie->rule->field]);
@@ -133,7 +133,7 @@ static void print_child(const struct printer *printer, const struct value *paren
 static void print_children(const struct printer *printer, const struct value *value, int depth)
 {
     for (size_t i = 0; i < child_count(value); i++) {
-        if (is_container(value->items[i].type))
+        if (value_is_container(value->items[i].type))
             print_children(printer, &value->items[i], depth);
         else if (value->items[i].type)
             print_child(printer, value, i, depth);
@@ -147,7 +147,7 @@ void tree_print(const struct tree *tree, struct buffer *out)
     buffer_printf(out, "%s (%s", tree_title(tree), protocol_title(tree->protocol));
     if (header.wire.known) {
         buffer_printf(out, ", procedure %u ", header.wire.code);
-        print_inline(out, get(get(tree->envelope.items, F_procedure), F_ddMode));
+        print_inline(out, reader_get(reader_get(tree->envelope.items, F_procedure), F_ddMode));
         buffer_printf(out, ", %s, %s, transaction %u",
                       field_names[tree->envelope.type->members[header.wire.kind].field],
                       TYPE(Utran_Criticality)->names[header.wire.criticality], header.transaction);
@@ -158,6 +158,6 @@ void tree_print(const struct tree *tree, struct buffer *out)
         return;
     }
     buffer_printf(out, "%*sraw: ", INDENT, "");
-    print_string(out, header.wire.known ? get(tree->envelope.items, F_value) : tree->envelope.items);
+    print_string(out, header.wire.known ? reader_get(tree->envelope.items, F_value) : tree->envelope.items);
     buffer_printf(out, "\n");
 }

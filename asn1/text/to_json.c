@@ -1,11 +1,11 @@
 #include "asn1/text/json.h"
 
-#include "asn1/map/read.h"
+#include "asn1/map/reader.h"
 #include "base/hex.h"
 
 static json_t *hex_of(struct arena *arena, const struct value *string)
 {
-    return json_string(hex_format(arena, (struct bytes){string->data, string_octets(string)}));
+    return json_string(hex_format(arena, (struct bytes){string->data, value_string_octets(string)}));
 }
 
 /* Both take over `item`, and on failure free everything and give NULL, so that calls can be chained. */
@@ -98,6 +98,6 @@ json_t *tree_to_json(struct arena *arena, const struct tree *tree)
     object = with(object, "kind", json_string(field_names[envelope->type->members[envelope->number].field]));
     object = with_members(arena, object, message, message->type->count - (size_t)1);
     if (!tree->body.type)
-        return with(object, "raw", hex_of(arena, get(message, F_value)));
+        return with(object, "raw", hex_of(arena, reader_get(message, F_value)));
     return with_members(arena, object, &tree->body, tree->body.type->count);
 }

@@ -116,7 +116,7 @@ Test(clause10, a_deletion_with_an_unknown_ie_goes_by_its_criticality)
 {
 #define LONGER_DELETION "001844041e000004008f00020001002c0002000100d580060000ce800100fde8"
     struct received ignored = receive(PROTOCOL_NBAP, octets(LONGER_DELETION "400100"));
-    cr_expect(ignored.verdict == RECEIVED_REQUEST && ignored.request.links.count == 1 &&
+    cr_expect(ignored.verdict == RECEIVED_REQUEST && ignored.request.link_set.links.count == 1 &&
               !ignored.request.diagnostics.ies.count);
     struct received notified = receive(PROTOCOL_NBAP, octets(LONGER_DELETION "800100"));
     cr_expect_eq(notified.verdict, RECEIVED_REQUEST);

@@ -56,9 +56,11 @@ Test(mapping, messages_that_the_model_holds_whole_come_back_the_same)
     size_t count = 0;
     for (const struct vector *vector = vectors(); vector->name; vector++)
         for (size_t i = 0; i < COUNT_OF(parts); i++)
-            if (strstr(vector->name, parts[i]) && ++count)
+            if (strstr(vector->name, parts[i])) {
+                count++;
                 cr_expect_str_eq(through_the_model(vector->protocol, vector->pdu), hex_of(vector->pdu), "%s",
                                  vector->name);
+            }
     cr_expect_geq(count, 60);
 }
 
@@ -73,7 +75,7 @@ Test(mapping, what_we_send_reads_back_as_what_it_was_made_from)
 
 static void expect_hard_split_call(const struct request *request)
 {
-    const struct radio_change *change = &request->change;
+    const struct radio_change *change = &request->link_set.change;
     cr_expect(change->mode.split && maybe_is(change->mode.split_type, SPLIT_HARD) &&
               maybe_is(change->mode.tfci2_length, 6));
     cr_expect(maybe_is(change->parameters[DL_SLOT_FORMAT], 9) && maybe_is(change->parameters[DL_PO1], 16));
@@ -83,8 +85,8 @@ static void expect_hard_split_call(const struct request *request)
     cr_assert_eq(change->dchs_to_add.count, 4);
     cr_expect(change->dchs_to_add.items[2].group == 8 && change->dchs_to_add.items[3].group == 31);
     cr_expect_eq(change->dchs_to_add.items[3].tfs[DOWNLINK].formats.items[1].block_size, 148);
-    cr_assert_eq(request->links.count, 3);
-    cr_expect(request->links.items[2].cell == 1003 && maybe_is(request->links.items[1].ssdt_id, 1));
+    cr_assert_eq(request->link_set.links.count, 3);
+    cr_expect(request->link_set.links.items[2].cell == 1003 && maybe_is(request->link_set.links.items[1].ssdt_id, 1));
 }
 
 Test(mapping, a_setup_means_the_same_in_either_protocol)
@@ -96,23 +98,25 @@ Test(mapping, a_setup_means_the_same_in_either_protocol)
         struct received other = receive(request.header.protocol, encode_request(&request));
         cr_assert_eq(other.verdict, RECEIVED_REQUEST, "%s", other.fault.reason);
         expect_hard_split_call(&other.request);
-        cr_expect_eq(other.request.change.parameters[DSCH_PC].present, request.change.parameters[DSCH_PC].present);
-        cr_expect_eq(other.request.change.parameters[DSCH_PC_WINDOW].value,
-                     request.change.parameters[DSCH_PC_WINDOW].value);
+        cr_expect_eq(other.request.link_set.change.parameters[DSCH_PC].present,
+                     request.link_set.change.parameters[DSCH_PC].present);
+        cr_expect_eq(other.request.link_set.change.parameters[DSCH_PC_WINDOW].value,
+                     request.link_set.change.parameters[DSCH_PC_WINDOW].value);
     }
 }
 
 Test(mapping, dschs_can_be_added_changed_and_deleted_in_either_protocol)
 {
     struct request request = request_of("nbap_reconf_prepare_hard_len3");
-    struct dsch dschs[] = {request.change.dschs_to_add.items[0], request.change.dschs_to_add.items[0]};
+    struct dsch dschs[] = {request.reconfiguration.change.dschs_to_add.items[0],
+                           request.reconfiguration.change.dschs_to_add.items[0]};
     dschs[1].id = 77;
-    request.change.dschs_to_add = (dsch_list){dschs, 2};
-    request.change.dschs_to_modify = (dsch_list){&(struct dsch){.id = 5, .priority = {true, 3}}, 1};
-    request.change.dschs_to_delete = (id_list){(const uint8_t[]){6, 7}, 2};
+    request.reconfiguration.change.dschs_to_add = (dsch_list){dschs, 2};
+    request.reconfiguration.change.dschs_to_modify = (dsch_list){&(struct dsch){.id = 5, .priority = {true, 3}}, 1};
+    request.reconfiguration.change.dschs_to_delete = (id_list){(const uint8_t[]){6, 7}, 2};
     for (enum protocol protocol = 0; protocol < PROTOCOL_COUNT; protocol++) {
         request.header.protocol = protocol;
-        struct radio_change change = receive(protocol, encode_request(&request)).request.change;
+        struct radio_change change = receive(protocol, encode_request(&request)).request.reconfiguration.change;
         cr_assert(change.dschs_to_add.count == 2 && change.dschs_to_modify.count == 1 &&
                   change.dschs_to_delete.count == 2);
         cr_expect(change.dschs_to_add.items[1].id == 77 && change.dschs_to_delete.items[1] == 7);
@@ -123,17 +127,17 @@ Test(mapping, dschs_can_be_added_changed_and_deleted_in_either_protocol)
 
 Test(mapping, rnsap_split_without_a_type_is_hard)
 {
-    cr_expect(maybe_is(request_of("rnsap_setup_split_without_type").change.mode.split_type, SPLIT_HARD));
-    cr_expect_not(request_of("nbap_setup_split_without_type").change.mode.split_type.present);
+    cr_expect(maybe_is(request_of("rnsap_setup_split_without_type").link_set.change.mode.split_type, SPLIT_HARD));
+    cr_expect_not(request_of("nbap_setup_split_without_type").link_set.change.mode.split_type.present);
 }
 
 Test(mapping, tdd_takes_its_modulation_from_the_slot_with_the_tfci)
 {
-    struct cctrch cctrch = request_of("nbap_setup_tdd128_8psk_coding32").change.cctrchs[DOWNLINK].items[0];
+    struct cctrch cctrch = request_of("nbap_setup_tdd128_8psk_coding32").link_set.change.cctrchs[DOWNLINK].items[0];
     cr_expect(cctrch.low_chip_rate && cctrch.uses_8psk && cctrch.tfci_coding == 32 && !cctrch.tfci_absent);
     struct bytes pdu =
         EDITED("nbap_setup_tdd128_8psk_coding32", "dlCctrchs[0].lcrDpch.slots[0].tfciPresence='notPresent'");
-    cctrch = receive(PROTOCOL_NBAP, pdu).request.change.cctrchs[DOWNLINK].items[0];
+    cctrch = receive(PROTOCOL_NBAP, pdu).request.link_set.change.cctrchs[DOWNLINK].items[0];
     cr_expect(cctrch.tfci_absent && !cctrch.uses_8psk);
 }
 
@@ -174,12 +178,13 @@ Test(mapping, a_partial_failure_keeps_both_kinds_of_link)
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         const struct vector *vector = vector_named(names[i]);
         struct reply reply = receive(vector->protocol, vector->pdu).reply;
-        struct link_result links[] = {{.rl = 9, .fault.cause = CAUSE_UNKNOWN_CELL}, reply.links.items[0]};
+        struct link_result links[] = {{.rl = 9, .fault.cause = CAUSE_UNKNOWN_CELL}, reply.link_set.links.items[0]};
         reply.outcome = OUTCOME_FAILURE;
-        reply.links = (link_result_list){links, 2};
+        reply.link_set.links = (link_result_list){links, 2};
         reply = receive(vector->protocol, encode_reply(&reply)).reply;
-        cr_assert(reply.outcome == OUTCOME_FAILURE && !reply.fault.cause && reply.links.count == 2, "%s", names[i]);
-        const struct link_result *up = &reply.links.items[0], *down = &reply.links.items[1];
+        cr_assert(reply.outcome == OUTCOME_FAILURE && !reply.fault.cause && reply.link_set.links.count == 2, "%s",
+                  names[i]);
+        const struct link_result *up = &reply.link_set.links.items[0], *down = &reply.link_set.links.items[1];
         cr_expect(down->rl == 9 && down->fault.cause == CAUSE_UNKNOWN_CELL && !up->fault.cause);
         cr_expect_eq(up->tfci2_bearer.present, i == 0);
         cr_expect_eq(up->tfci_pc_mode.value, i % 2 ? 2 : 0);
@@ -210,7 +215,7 @@ Test(mapping, what_a_message_cannot_carry_is_named)
     request.context.present = false;
     expect_unsendable(&request, "needs its Node B Communication Context ID");
     request = request_of("nbap_setup_normal_amr");
-    request.change.parameters[DL_PO1] = some(25);
+    request.link_set.change.parameters[DL_PO1] = some(25);
     expect_unsendable(&request, "dlDpch.powerOffsets.po1: 25 is outside 0 to 24");
 }
 

@@ -177,7 +177,7 @@ Test(per, additions_from_a_later_release_are_kept_but_not_read)
 {
     /* Extended; RL 3; three additions, of which the first and the last are present. */
     struct value record = both_ways(Utran_LinkRef, "860a8001aa02bbcc");
-    cr_expect_eq(number_of(&record, F_rlId), 3);
+    cr_expect_eq(reader_number(&record, F_rlId), 3);
     cr_expect_eq(record.number, 3);
     struct bytes pdu = EDITED("nbap_deletion", "links[0]={'rlId': 3, 'additions': ['aa', null, 'bbcc']}");
     cr_expect_not_null(strstr(hex_of(pdu), "860a8001aa02bbcc"));

@@ -1,6 +1,6 @@
-#include "asn1/conditions.h"
+#include "asn1/map/conditions.h"
 
-#include "asn1/map/read.h"
+#include "asn1/map/reader.h"
 
 static const struct condition tfci_presence = {F_tfciPresence, F_slotFormat, 12, 16, "slot formats 12 to 16"};
 static const struct condition max_dpdchs = {F_maxDpdchs, F_minSf, 0, 0, "a minimum spreading factor of 4"};
@@ -22,6 +22,6 @@ const struct condition *condition_of(const struct type *record)
 
 bool condition_holds(const struct condition *condition, const struct value *record)
 {
-    const struct value *decider = get(record, condition->decided_by);
+    const struct value *decider = reader_get(record, condition->decided_by);
     return decider && decider->number >= condition->min && decider->number <= condition->max;
 }
