@@ -14,6 +14,37 @@ enum { KIB = 1 << 10, MIB = 1 << 20, GIB = 1 << 30, DAY_MS = 24 * 3600 * 1000 };
 
 static const char *const clock_names[] = {"wall", "manual", NULL};
 
+static const char *const profile_names[] = {"plain", "node-b", NULL};
+
+/* The keys whose defaults the profile gives. */
+static const struct {
+    size_t offset;
+    bool by_profile[PROFILE_NODE_B + 1];
+} profile_keys[] = {
+    {offsetof(struct settings, nbap.announce), {false, true}},
+    {offsetof(struct settings, signalling.any_cell), {true, false}},
+    {offsetof(struct settings, signalling.indications), {false, true}},
+};
+
+static bool is_profile_key(const struct option_spec *key)
+{
+    for (size_t i = 0; i < COUNT_OF(profile_keys); i++)
+        if (key->offset == profile_keys[i].offset)
+            return true;
+    return false;
+}
+
+/* Called after each key, so that it does not matter whether `profile` comes before the others or after. */
+static void apply_profile(struct settings *settings, const struct option_spec *given)
+{
+    for (size_t i = 0; i < COUNT_OF(profile_keys); i++) {
+        if (given && given->offset == profile_keys[i].offset)
+            settings->given_over_profile |= 1U << i;
+        if (!(settings->given_over_profile >> i & 1))
+            *(bool *)((char *)settings + profile_keys[i].offset) = profile_keys[i].by_profile[settings->profile];
+    }
+}
+
 static bool parse_host(const char *text, void *field, struct error *error)
 {
     return net_address_parse(text, 0, field, error) &&
@@ -93,6 +124,67 @@ static bool parse_lengths(const char *text, void *field, struct error *error)
     return option_each_item(text, take_lengths, field, error);
 }
 
+/* Port 0 is any free one, and so may be repeated. */
+static bool add_number(struct number_set *set, int64_t number, bool may_repeat, size_t most, struct error *error)
+{
+    for (size_t i = 0; i < set->count && !may_repeat; i++)
+        if (set->items[i] == number)
+            return FAIL(error, "%lld is listed twice", (long long)number);
+    if (set->count == most)
+        return FAIL(error, "takes at most %zu", most);
+    set->items[set->count++] = (uint32_t)number;
+    return true;
+}
+
+static bool take_local_cells(char *item, void *set, struct error *error)
+{
+    enum { LARGEST_LOCAL_CELL_ID = 268435455 };
+    int64_t first, last;
+    if (!read_range(item, 0, LARGEST_LOCAL_CELL_ID, &first, &last, error))
+        return false;
+    for (; first <= last; first++)
+        if (!add_number(set, first, false, MAX_LOCAL_CELLS, error))
+            return false;
+    return true;
+}
+
+static bool parse_local_cells(const char *text, void *field, struct error *error)
+{
+    ((struct number_set *)field)->count = 0;
+    return option_each_item(text, take_local_cells, field, error);
+}
+
+static bool take_dedicated_port(char *item, void *set, struct error *error)
+{
+    int64_t port;
+    return text_to_integer(item, 0, UINT16_MAX, &port, error) &&
+           add_number(set, port, port == 0, MAX_DEDICATED_PORTS, error);
+}
+
+static bool parse_dedicated_ports(const char *text, void *field, struct error *error)
+{
+    ((struct number_set *)field)->count = 0;
+    return option_each_item(text, take_dedicated_port, field, error);
+}
+
+static bool take_dial_target(char *item, void *field, struct error *error)
+{
+    struct dial_list *list = field;
+    if (list->count == MAX_DIALLED_RNCS)
+        return FAIL(error, "takes at most %d", MAX_DIALLED_RNCS);
+    struct dial_target *target = &list->items[list->count++];
+    target->port = 0;
+    if (!net_split_host_port(item, target->host, &target->port, error) || !*target->host || !target->port)
+        return FAIL(error, "'%s' is not HOST:PORT", item);
+    return true;
+}
+
+static bool parse_dial_list(const char *text, void *field, struct error *error)
+{
+    ((struct dial_list *)field)->count = 0;
+    return option_each_item(text, take_dial_target, field, error);
+}
+
 #define AT(member) offsetof(struct settings, member)
 #define NUMBER(member, min, max) INTEGER_OPTION(#member, NULL, AT(member), min, max, NULL)
 #define PORT(member) NUMBER(member, 0, UINT16_MAX)
@@ -102,12 +194,18 @@ static bool parse_lengths(const char *text, void *field, struct error *error)
 #define PARSED(member, parse) CUSTOM_OPTION(#member, NULL, AT(member), parse, NULL)
 
 static const struct option_spec keys[] = {
+    KEYWORD(profile, profile_names),
+    PARSED(local_cells, parse_local_cells),
     KEYWORD(sctp.transport, sctp_transport_names),
     PARSED(sctp.listen, parse_host),
     PORT(sctp.udp_port),
     NUMBER(sctp.heartbeat_ms, 10, DAY_MS),
     PARSED(sctp.allow, parse_networks),
     PORT(nbap.port),
+    PARSED(nbap.dedicated_ports, parse_dedicated_ports),
+    PARSED(nbap.connect, parse_dial_list),
+    NUMBER(nbap.connect_udp_port, 1, UINT16_MAX),
+    FLAG(nbap.announce),
     PORT(rnsap.port),
     NUMBER(rnsap.point_code, 0, SCCP_MAX_POINT_CODE),
     NUMBER(rnsap.rnc_id, 0, 4095),
@@ -123,6 +221,8 @@ static const struct option_spec keys[] = {
     PARSED(fp.allow, parse_networks),
     PARSED(fp.send_allow, parse_networks),
     FLAG(signalling.skip_unsupported),
+    FLAG(signalling.any_cell),
+    FLAG(signalling.indications),
     PARSED(signalling.hard_split_lengths, parse_lengths),
     NUMBER(drift.timeout_ms, 1, DAY_MS),
     NUMBER(drift.max_backoff_ms, 10, DAY_MS),
@@ -164,12 +264,13 @@ struct settings settings_default(void)
     struct net_address loopback = net_address_from_octets((const uint8_t[]){127, 0, 0, 1}, 4, 0);
     return (struct settings){
         .sctp = {.listen = loopback, .udp_port = SCTP_DEFAULT_UDP_PORT, .heartbeat_ms = 500},
-        .nbap.port = SCTP_DEFAULT_NBAP_PORT,
+        .local_cells = {3, {1, 2, 3}},
+        .nbap = {.port = SCTP_DEFAULT_NBAP_PORT, .connect_udp_port = SCTP_DEFAULT_UDP_PORT},
         .rnsap = {.port = IUR_DEFAULT_PORT, .point_code = 2, .rnc_id = 2},
         .grpc.listen = {true, net_address_with_port(&loopback, 50051)},
         .metrics.listen = {true, net_address_with_port(&loopback, 9464)},
         .fp = {.enabled = true, .listen = loopback, .ports = {20000, 29999}},
-        .signalling.hard_split_lengths = ALL_HARD_SPLIT_LENGTHS,
+        .signalling = {.any_cell = true, .hard_split_lengths = ALL_HARD_SPLIT_LENGTHS},
         .drift = {.timeout_ms = 3000, .max_backoff_ms = 2000},
         .capture.max_bytes = GIB,
         .log = {.level = LEVEL_INFO, .repeats_per_second = LOG_DEFAULT_REPEATS},
@@ -234,7 +335,13 @@ static bool read_key(struct reading *reading, const struct yaml_value *yaml, con
     } else if (first_key_in(name)) {
         return true;
     }
-    return document_set_option(yaml, name, key_groups, reading->settings, reading->arena, reading->error);
+    /* A profile's key that is left empty, as in the default config, is left to the profile. */
+    if (key && yaml->kind == VALUE_IS_EMPTY && is_profile_key(key))
+        return true;
+    if (!document_set_option(yaml, name, key_groups, reading->settings, reading->arena, reading->error))
+        return false;
+    apply_profile(reading->settings, key);
+    return true;
 }
 
 bool settings_read(struct settings *settings, const struct yaml_value *root, struct arena *arena, struct error *error)
@@ -275,6 +382,11 @@ bool settings_check(const struct settings *settings, struct error *error)
         return FAIL(error, "grpc.tls_client_ca needs grpc.tls_certificate and grpc.tls_key");
     if (settings->nbap.port && settings->nbap.port == settings->rnsap.port)
         return FAIL(error, "nbap.port and rnsap.port are both %d", (int)settings->nbap.port);
+    for (size_t i = 0; i < settings->nbap.dedicated_ports.count; i++) {
+        uint32_t port = settings->nbap.dedicated_ports.items[i];
+        if (port && (port == settings->nbap.port || port == settings->rnsap.port))
+            return FAIL(error, "nbap.dedicated_ports has %u, which is nbap.port or rnsap.port too", port);
+    }
     return true;
 }
 

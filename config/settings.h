@@ -5,6 +5,22 @@
 
 enum clock_kind { WALL_CLOCK, MANUAL_CLOCK };
 
+enum profile { PROFILE_PLAIN, PROFILE_NODE_B };
+enum { MAX_DEDICATED_PORTS = 16, MAX_LOCAL_CELLS = 1024, MAX_DIALLED_RNCS = 16 };
+
+struct number_set {
+    size_t count;
+    uint32_t items[MAX_LOCAL_CELLS];
+};
+
+struct dial_list {
+    size_t count;
+    struct dial_target {
+        char host[NET_HOST_SIZE];
+        uint16_t port;
+    } items[MAX_DIALLED_RNCS];
+};
+
 struct port_range {
     uint16_t first, last;
 };
@@ -15,6 +31,9 @@ struct endpoint {
 };
 
 struct settings {
+    int profile;                 /* enum profile. It sets the keys that say so below, unless they are given too */
+    uint32_t given_over_profile; /* a bit for each of those that has been */
+    struct number_set local_cells;
     struct {
         int transport; /* enum sctp_transport */
         struct net_address listen;
@@ -22,7 +41,10 @@ struct settings {
         struct net_networks allow;
     } sctp;
     struct {
-        int64_t port;
+        int64_t port, connect_udp_port;
+        struct number_set dedicated_ports;
+        struct dial_list connect;
+        bool announce; /* by the profile */
     } nbap;
     struct {
         int64_t port, point_code, rnc_id;
@@ -43,6 +65,7 @@ struct settings {
     } fp;
     struct {
         bool skip_unsupported;
+        bool any_cell, indications;  /* by the profile */
         unsigned hard_split_lengths; /* as for radio_config_check() */
     } signalling;
     struct {

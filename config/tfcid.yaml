@@ -2,6 +2,12 @@
 # `tfcid --config FILE --check` checks a file; `--set sctp.listen=0.0.0.0` overrides one key.
 # Any port may be 0: the ready line and `tfcictl status` then say which one was bound.
 
+# plain never speaks first, and takes links in any cell. node-b behaves as a real RNC expects of a Node B.
+# It sets the three keys that are marked "profile", unless you give them too.
+profile: plain
+
+local_cells: [1, 2, 3]  # the Local Cell IDs that an audit lists, and that cells can be set up on; or a range, 1-48
+
 sctp:
   transport: auto       # udp (RFC 6951), kernel, or auto: both, where the host can
   listen: 127.0.0.1
@@ -10,7 +16,11 @@ sctp:
   heartbeat_ms: 500     # a peer counts as lost after seven of these go unanswered
 
 nbap:
-  port: 5113
+  port: 5113            # the common port, which takes every message
+  dedicated_ports: []   # communication control ports, such as [5114]; their ids are 1, 2 and so on
+  connect: []           # RNCs to dial and keep dialling, as HOST:PORT
+  connect_udp_port: 9899  # theirs, for SCTP over UDP
+  announce:             # profile: send RESET REQUEST or AUDIT REQUIRED INDICATION on each new association
 
 rnsap:
   port: 2905
@@ -38,8 +48,10 @@ fp:
 signalling:
   hard_split_lengths: 1-9   # the values of Length of TFCI2 that are taken, such as [3, 4, 6, 7]
   skip_unsupported: false   # if true, HSPA and F-DPCH IEs are ignored, not refused
+  any_cell:                 # profile: with no `cells` listed, every cell id is ours
+  indications:              # profile: report each link set's synchronisation, unasked
 
-# With no cells listed, every cell id is ours. Otherwise, for example:
+# Cells that exist without a CELL SETUP REQUEST. For example:
 #
 # cells:
 #   - id: 1001

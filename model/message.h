@@ -61,6 +61,7 @@ struct request {
     struct maybe context;      /* Node B Communication Context ID, or D-RNTI */
     struct maybe peer_context; /* CRNC Communication Context ID, or S-RNTI */
     struct maybe rnc;          /* RNSAP: the sender's RNC id */
+    struct maybe cell_id;      /* C-ID, for a procedure about a cell */
     /* When sending: our end of each new bearer, which an IP node needs. OWN_PORTS from this one are used. */
     struct bearer_address own_address;
     struct diagnostics diagnostics; /* what clause 10 has to tell the sender about this request */

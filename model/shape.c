@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/map.h"
+
 static const void *member_of(const struct shape_field *field, const void *value)
 {
     return (const char *)value + field->offset;
@@ -42,6 +44,8 @@ static inline int64_t get_number(enum field_type type, const void *member)
         return *(const uint32_t *)member;
     case FIELD_INT8:
         return *(const int8_t *)member;
+    case FIELD_INT16:
+        return *(const int16_t *)member;
     case FIELD_INT32:
         return *(const int32_t *)member;
     default:
@@ -66,6 +70,7 @@ bool shape_set_number(const struct shape_field *field, void *value, int64_t numb
         *(uint8_t *)member = (uint8_t)number;
         break;
     case FIELD_UINT16:
+    case FIELD_INT16:
         *(uint16_t *)member = (uint16_t)number;
         break;
     case FIELD_UINT32:
@@ -102,6 +107,8 @@ bool shape_equal(const struct shape *shape, const void *a, const void *b)
             equal = lists_are_equal(field, shape_get_list(field, a), shape_get_list(field, b));
         else if (field->type == FIELD_STRUCT)
             equal = shape_equal(field->shape, member_of(field, a), member_of(field, b));
+        else if (field->type == FIELD_OCTETS)
+            equal = memcmp(member_of(field, a), member_of(field, b), field->max_items) == 0;
         else
             equal = get_number(field->type, member_of(field, a)) == get_number(field->type, member_of(field, b));
         if (!equal)
@@ -126,6 +133,8 @@ static uint64_t add_to_hash(uint64_t hash, const struct shape *shape, const void
                 hash = add_to_hash(hash, field->shape, item_of(field, list, i));
         } else if (field->type == FIELD_STRUCT) {
             hash = add_to_hash(hash, field->shape, member_of(field, value));
+        } else if (field->type == FIELD_OCTETS) {
+            hash = mix(hash, hash_bytes(member_of(field, value), field->max_items));
         } else {
             hash = mix(hash, (uint64_t)get_number(field->type, member_of(field, value)));
         }
@@ -173,6 +182,8 @@ static char *copy(const struct shape *shape, const void *from, char *to, char *r
                 room = copy(field->shape, item_of(field, list, i), items + i * field->shape->size, room);
         } else if (field->type == FIELD_STRUCT) {
             room = copy(field->shape, member_of(field, from), to + field->offset, room);
+        } else if (field->type == FIELD_OCTETS) {
+            memcpy(to + field->offset, member_of(field, from), field->max_items);
         } else {
             shape_set_number(field, to, shape_get_number(field, from));
         }

@@ -14,9 +14,11 @@ enum field_type {
     FIELD_UINT32,
     FIELD_UINT64,
     FIELD_INT8,
+    FIELD_INT16,
     FIELD_INT32,
     FIELD_INT64,
     FIELD_MAYBE,
+    FIELD_OCTETS, /* an array of `max_items` */
     FIELD_STRUCT,
     FIELD_LIST, /* a LIST_OF structs */
 };
@@ -27,6 +29,7 @@ struct shape_field {
     enum field_type type;
     const struct shape *shape; /* of the struct, or of the list's items */
     size_t max_items;
+    bool is_unstored; /* it means nothing after a restart */
 };
 
 struct shape {
@@ -39,13 +42,15 @@ struct shape {
 #define FIELD_TYPE_OF(value)                                                                                           \
     _Generic(value, bool: FIELD_BOOL, uint8_t: FIELD_UINT8, uint16_t: FIELD_UINT16, uint32_t: FIELD_UINT32,            \
              uint64_t: FIELD_UINT64, int8_t: FIELD_INT8, int32_t: FIELD_INT32, int64_t: FIELD_INT64,                   \
-             struct maybe: FIELD_MAYBE)
+             int16_t: FIELD_INT16, struct maybe: FIELD_MAYBE)
 
 /* The rows of a shape. A number is any integer, a bool or a struct maybe. */
-#define SHAPE_NAMED(name, type, member) {name, offsetof(type, member), FIELD_TYPE_OF(((type *)0)->member), NULL, 0}
+#define SHAPE_NAMED(name, type, member) {name, offsetof(type, member), FIELD_TYPE_OF(((type *)0)->member), NULL, 0, false}
 #define SHAPE_NUMBER(type, member) SHAPE_NAMED(#member, type, member)
-#define SHAPE_STRUCT(name, type, member, shape) {name, offsetof(type, member), FIELD_STRUCT, &(shape), 0}
-#define SHAPE_LIST(name, type, member, shape, max) {name, offsetof(type, member), FIELD_LIST, &(shape), max}
+#define SHAPE_UNSTORED(type, member) {#member, offsetof(type, member), FIELD_TYPE_OF(((type *)0)->member), NULL, 0, true}
+#define SHAPE_OCTETS(type, member) {#member, offsetof(type, member), FIELD_OCTETS, NULL, sizeof(((type *)0)->member), false}
+#define SHAPE_STRUCT(name, type, member, shape) {name, offsetof(type, member), FIELD_STRUCT, &(shape), 0, false}
+#define SHAPE_LIST(name, type, member, shape, max) {name, offsetof(type, member), FIELD_LIST, &(shape), max, false}
 #define SHAPE_OF(type, fields) {sizeof(type), fields, COUNT_OF(fields)}
 // clang-format on
 

@@ -44,9 +44,9 @@ static inline struct node_b *node_b_numbered(struct drift *drift, uint8_t number
     return &drift->node_bs[number - 1];
 }
 
-static inline struct loss node_b_loss(const struct node_b *node_b)
+static inline struct context_event node_b_loss(const struct node_b *node_b)
 {
-    return (struct loss){.reason = "node-b-lost", .node_b = node_b->number};
+    return (struct context_event){.reason = "node-b-lost", .propose = link_propose_loss, .node_b = node_b->number};
 }
 
 /* ---- forward.c: the parts of struct forwarder ---- */

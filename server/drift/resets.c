@@ -164,7 +164,7 @@ void node_b_give_up(struct node_b *node_b, uint32_t context)
     owe_reset(node_b, context);
     struct subject *subject = executor_find_context(node_b->executor, context);
     if (subject)
-        cascade_lose_one(node_b->executor, subject, node_b_loss(node_b));
+        cascade_to_one(node_b->executor, subject, node_b_loss(node_b));
 }
 
 void drift_release(struct drift *drift, const struct context *before, const struct context *after)

@@ -34,20 +34,20 @@ static void go_on_soon(struct cascade *cascade)
         net_timer_start(cascade->continuation, 0);
 }
 
-struct loss_job {
-    struct loss loss;
+struct event_job {
+    struct context_event event;
     struct cascade *cascade; /* the one that it is part of, or NULL */
 };
 
-static struct proposal propose_loss(struct job *job)
+static struct proposal propose(struct job *job)
 {
-    const struct loss_job *data = job->data;
-    return link_propose_loss(job_context(job), &data->loss, &job->view);
+    const struct event_job *data = job->data;
+    return data->event.propose(job_context(job), &data->event, &job->view);
 }
 
 static void on_job_done(struct job *job)
 {
-    const struct loss_job *data = job->data;
+    const struct event_job *data = job->data;
     if (!data->cascade)
         return;
     note_fault(data->cascade, job->proposal.fault);
@@ -55,19 +55,19 @@ static void on_job_done(struct job *job)
     go_on_soon(data->cascade);
 }
 
-static const struct job_type losing = {.propose = propose_loss, .done = on_job_done, .is_urgent = true};
+static const struct job_type event_job_type = {.propose = propose, .done = on_job_done, .is_urgent = true};
 
-static bool submit_loss(struct executor *executor, struct subject *subject, struct loss_job data)
+static bool submit_event(struct executor *executor, struct subject *subject, struct event_job data)
 {
-    struct job *job = job_new(executor, &losing, data.loss.reason, &data, sizeof data);
+    struct job *job = job_new(executor, &event_job_type, data.event.reason, &data, sizeof data);
     if (job)
         job_submit(job, subject);
     return job != NULL;
 }
 
-void cascade_lose_one(struct executor *executor, struct subject *subject, struct loss loss)
+void cascade_to_one(struct executor *executor, struct subject *subject, struct context_event event)
 {
-    if (!submit_loss(executor, subject, (struct loss_job){.loss = loss}))
+    if (!submit_event(executor, subject, (struct event_job){.event = event}))
         log_error(&(struct log_scope){.context = subject->id}, "out of memory: a lost context stays until it is reset");
 }
 
@@ -78,7 +78,7 @@ static void start_job(struct cascade *cascade, uint32_t id)
         cascade->ended++;
         return;
     }
-    if (!submit_loss(cascade->executor, subject, (struct loss_job){cascade->loss, cascade})) {
+    if (!submit_event(cascade->executor, subject, (struct event_job){cascade->event, cascade})) {
         note_fault(cascade, OUT_OF_MEMORY);
         cascade->ended++;
     }
@@ -110,7 +110,7 @@ static void on_continuation(evutil_socket_t unused, short what, void *cascade)
     go_on(cascade);
 }
 
-struct cascade *cascade_new(struct executor *executor, struct loss loss, cascade_done *done, void *arg)
+struct cascade *cascade_new(struct executor *executor, struct context_event event, cascade_done *done, void *arg)
 {
     struct cascade *cascade = malloc(sizeof *cascade);
     struct event *continuation = cascade ? evtimer_new(executor->base, on_continuation, cascade) : NULL;
@@ -121,7 +121,7 @@ struct cascade *cascade_new(struct executor *executor, struct loss loss, cascade
     /* A reset may name a context twice: by our id, and by the RNC's. */
     *cascade = (struct cascade){.arg = arg,
                                 .executor = executor,
-                                .loss = loss,
+                                .event = event,
                                 .done = done,
                                 .ids.limit = 2 * (size_t)MAX_CONTEXT_ID * sizeof(uint32_t),
                                 .last_serial = executor->state.contexts.last_serial,

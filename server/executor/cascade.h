@@ -1,4 +1,4 @@
-/* Losses: for one context, or as a cascade over many, a few at a time, so that it holds neither the loop nor memory. */
+/* Events: for one context, or as a cascade over many, a few at a time, so that it holds neither the loop nor memory. */
 #pragma once
 
 #include "server/executor/executor.h"
@@ -15,7 +15,7 @@ struct cascade {
     bool is_abandoned;  /* the service has stopped before it was done */
 
     struct executor *executor;
-    struct loss loss;
+    struct context_event event;
     cascade_done *done;
     struct buffer ids;    /* of uint32_t */
     uint64_t last_serial; /* contexts that came later are not meant, whatever their ids */
@@ -26,10 +26,10 @@ struct cascade {
 };
 
 /* For one context. Nobody waits for it. */
-void cascade_lose_one(struct executor *executor, struct subject *subject, struct loss loss);
+void cascade_to_one(struct executor *executor, struct subject *subject, struct context_event event);
 
 /* NULL without memory. Add the contexts, and then start it. */
-struct cascade *cascade_new(struct executor *executor, struct loss loss, cascade_done *done, void *arg);
+struct cascade *cascade_new(struct executor *executor, struct context_event event, cascade_done *done, void *arg);
 void cascade_add(struct cascade *cascade, const struct subject *subject);
 /* A short one may be done when this returns. */
 void cascade_start(struct cascade *cascade);

@@ -21,6 +21,11 @@ static bool frees(const void *before, const void *draft)
     return before && ((const struct context *)draft)->link_count < ((const struct context *)before)->link_count;
 }
 
+static void proposed(struct executor *executor, struct subject *subject, const void *draft)
+{
+    table_note_draft(&executor->state.contexts, subject, draft);
+}
+
 static struct fault open_ports(struct executor *executor, void *value, struct arena *arena)
 {
     struct context *draft = value;
@@ -52,14 +57,16 @@ static bool listens_on(const struct context *context, uint16_t port)
     return false;
 }
 
-static void count(struct statistics *statistics, const struct context *context, int sign)
+static void count(struct executor *executor, const struct context *context, int sign)
 {
+    struct statistics *statistics = &executor->statistics;
     if (!context)
         return;
     statistics->contexts += sign;
     for (size_t i = 0; i < context->link_count; i++) {
         struct link_state state = link_state_at(context, &context->links[i], context->changed_at);
         statistics->links[link_mode(&state)] += sign;
+        executor->state.cells.link_counts[state.link->cell] += sign;
     }
 }
 
@@ -71,8 +78,8 @@ static void replaced(struct executor *executor, const void *before, const void *
         if (bearer->port && !bearer->node_b && !listens_on(after, bearer->port))
             fp_ports_close(executor->bearer_ports, bearer->port);
     }
-    count(&executor->statistics, before, -1);
-    count(&executor->statistics, after, 1);
+    count(executor, before, -1);
+    count(executor, after, 1);
 }
 
 static bool put(struct store *store, uint32_t id, const void *frozen, bool must_fit, store_done *done, void *arg)
@@ -80,20 +87,21 @@ static bool put(struct store *store, uint32_t id, const void *frozen, bool must_
     return store_put_context(store, id, frozen, must_fit, done, arg);
 }
 
-static int64_t next_change(const void *frozen)
+static int64_t next_change(const void *frozen, int64_t last_tick)
 {
-    return timeline_next_change(frozen);
+    return tick_next_for_context(frozen, last_tick);
 }
 
 static struct proposal settle(const void *frozen, const struct node_view *view)
 {
-    return phases_settle(frozen, view);
+    return tick_context(frozen, view);
 }
 
 const struct subject_type context_subject_type = {.freeze = freeze,
                                                   .free = free_frozen,
                                                   .ends = ends,
                                                   .frees = frees,
+                                                  .proposed = proposed,
                                                   .open_ports = open_ports,
                                                   .close_new_ports = close_new_ports,
                                                   .replaced = replaced,

@@ -14,7 +14,7 @@ struct executor *executor_new(struct event_base *base, const struct settings *se
     executor->settings = settings;
     executor->base = base;
     executor->clock = clock_start(settings->clock == MANUAL_CLOCK, 0);
-    if (state_start(&executor->state, &settings->cells) && frame_timer_start(executor))
+    if (state_start(&executor->state, &settings->cells, settings->signalling.any_cell) && frame_timer_start(executor))
         return executor;
     executor_free(executor);
     return NULL;

@@ -48,7 +48,8 @@ struct forwarder {
 /* Where the messages that a procedure proposes go. */
 struct outbox {
     struct fault (*encode)(struct outgoing *message, struct arena *arena, void *arg);
-    void (*send)(struct outgoing *message, void *arg);
+    /* `subject` is the one to take the answer, or NULL. */
+    void (*send)(struct outgoing *message, const struct subject *subject, void *arg);
     void *arg;
 };
 
@@ -59,6 +60,7 @@ struct executor {
     struct state state;
     struct statistics statistics;
     bool is_stopping;
+    bool has_restored_state; /* the state file has had cells or contexts, so that RNCs may rely on what we hold */
 
     /* Others set these. All but the outbox stay empty where the settings turn them off. */
     struct store *store;
@@ -105,6 +107,8 @@ void executor_save_unsaved(struct executor *executor, size_t most);
 
 bool frame_timer_start(struct executor *executor);
 void frame_timer_set(struct executor *executor, struct subject *subject);
+/* After a restart. What fell due while the node was down is applied, but is not reported late. */
+void frame_timer_set_all(struct executor *executor);
 /* Applies what has fallen due for one subject, or for all. Coding never needs this; revisions, ports and watchers do.
  */
 void frame_timer_settle(struct executor *executor, struct subject *subject);

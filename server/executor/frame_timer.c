@@ -19,13 +19,30 @@ static void arm(struct executor *executor)
 static int64_t due_frame(const struct subject *subject)
 {
     const struct subject_type *type = subject_type(subject->kind);
-    return subject->value && type->next_change ? type->next_change(subject->value) : NEVER;
+    return subject->value && type->next_change ? type->next_change(subject->value, subject->last_tick) : NEVER;
 }
 
 void frame_timer_set(struct executor *executor, struct subject *subject)
 {
     timers_set(&executor->state.timers, subject, due_frame(subject));
     arm(executor);
+}
+
+static void set_after_restart(struct executor *executor, struct subject *subject)
+{
+    subject->last_tick = executor_now(executor);
+    frame_timer_set(executor, subject);
+}
+
+void frame_timer_set_all(struct executor *executor)
+{
+    struct state *state = &executor->state;
+    for (size_t id = 0; id < COUNT_OF(state->cells.by_id); id++)
+        if (state->cells.by_id[id])
+            set_after_restart(executor, state->cells.by_id[id]);
+    for (struct subject *context = table_from(&state->contexts, 0); context;
+         context = table_from(&state->contexts, context->id + 1))
+        set_after_restart(executor, context);
 }
 
 static struct proposal propose_settling(struct job *job)
@@ -35,13 +52,15 @@ static struct proposal propose_settling(struct job *job)
     return subject_type(job->subject->kind)->settle(job->subject->value, &job->view);
 }
 
-static void restore_limit(struct job *job)
+static void on_settled(struct job *job)
 {
+    if (!job->proposal.fault.cause)
+        job->subject->last_tick = job->view.now;
     job->arena.limit = job->executor->settings->limits.arena_bytes;
 }
 
 static const struct job_type settling = {
-    .propose = propose_settling, .done = restore_limit, .is_urgent = true, .is_derived = true};
+    .propose = propose_settling, .done = on_settled, .is_urgent = true, .is_derived = true};
 
 void frame_timer_settle(struct executor *executor, struct subject *subject)
 {

@@ -66,7 +66,7 @@ void job_free(struct job *job)
         if (job->counted_in->count == 0)
             free(map_remove(&executor->open_requests, job->counted_in->association));
     }
-    if (job->frozen)
+    if (job->frozen && job->subject)
         type_of(job)->free(job->frozen, &executor->state.pool);
     if (!executor->spare_job && !executor->is_stopping) {
         arena_reset(&job->arena);
@@ -94,7 +94,7 @@ void job_end(struct job *job, struct fault fault)
     if (job->type->reply)
         job->type->reply(job);
     for (struct outgoing *message = job->proposal.outbox; message && !fault.cause; message = message->next)
-        outbox->send(message, outbox->arg);
+        outbox->send(message, job->subject, outbox->arg);
     if (job->type->done)
         job->type->done(job);
     if (job->subject && job->subject->running == job)
@@ -130,7 +130,7 @@ static void add_to_cascade(const struct subject *subject, void *cascade)
 static void await_consequence(struct job *job)
 {
     const struct consequence *consequence = job->proposal.consequence;
-    struct cascade *cascade = cascade_new(job->executor, consequence->loss, on_consequence_done, job);
+    struct cascade *cascade = cascade_new(job->executor, consequence->event, on_consequence_done, job);
     if (!cascade) {
         job_end(job, OUT_OF_MEMORY);
         return;
@@ -258,11 +258,15 @@ void job_resume(struct job *job)
 static void start(struct job *job)
 {
     struct executor *executor = job->executor;
-    job->view = (struct node_view){.cells = &executor->state.cells,
-                                   .hard_split_lengths = executor->settings->signalling.hard_split_lengths,
+    job->view = (struct node_view){.settings = executor->settings,
+                                   .cells = &executor->state.cells,
+                                   .node = executor->state.node.node,
                                    .now = executor_now(executor),
+                                   .last_tick = job->subject ? job->subject->last_tick : 0,
                                    .arena = &job->arena};
     job->proposal = job->type->propose(job);
+    if (job->subject && job->proposal.draft && type_of(job)->proposed)
+        type_of(job)->proposed(executor, job->subject, job->proposal.draft);
     const struct forwarder *forwarder = &executor->forwarder;
     bool is_forwarded = forwarder->forward && job->request && job->subject && job->proposal.draft &&
                         forwarder->forward(job, forwarder->arg);

@@ -3,12 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void *copy_of(const void *draft, size_t size)
-{
-    void *frozen = malloc(size);
-    return frozen ? memcpy(frozen, draft, size) : NULL;
-}
-
 static void free_block(void *frozen, struct config_pool *pool)
 {
     (void)pool;
@@ -18,7 +12,8 @@ static void free_block(void *frozen, struct config_pool *pool)
 static void *freeze_node(const void *draft, struct config_pool *pool)
 {
     (void)pool;
-    return copy_of(draft, sizeof(struct node_state));
+    void *frozen = malloc(sizeof(struct node_state));
+    return frozen ? memcpy(frozen, draft, sizeof(struct node_state)) : NULL;
 }
 
 static bool store_node(struct store *store, uint32_t id, const void *frozen, bool must_fit, store_done *done, void *arg)
@@ -27,14 +22,7 @@ static bool store_node(struct store *store, uint32_t id, const void *frozen, boo
     return store_put_node(store, done, arg);
 }
 
-static void *freeze_cell(const void *draft, struct config_pool *pool)
-{
-    (void)pool;
-    return copy_of(draft, sizeof(struct cell_state));
-}
-
 static const struct subject_type node_subject_type = {.freeze = freeze_node, .free = free_block, .store = store_node};
-static const struct subject_type cell_subject_type = {.freeze = freeze_cell, .free = free_block};
 
 const struct subject_type *subject_type(enum subject_kind kind)
 {

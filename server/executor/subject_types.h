@@ -13,6 +13,8 @@ struct subject_type {
     /* Whether the change gives something up. That is never refused for want of room on the disk. */
     bool (*frees)(const void *before, const void *draft);
 
+    /* Called as soon as a draft is proposed, which may yet be refused. */
+    void (*proposed)(struct executor *executor, struct subject *subject, const void *draft);
     /* Opens the ports that a draft needs, and closes them again if it is not applied, even after a failure. */
     struct fault (*open_ports)(struct executor *executor, void *draft, struct arena *arena);
     void (*close_new_ports)(struct executor *executor, const void *draft);
@@ -22,12 +24,11 @@ struct subject_type {
     /* As store_put_context(). Without it, the value is not stored. */
     bool (*store)(struct store *store, uint32_t id, const void *frozen, bool must_fit, store_done *done, void *arg);
 
-    /* The first frame in which the value changes by itself, or NEVER; and what it is by then. */
-    int64_t (*next_change)(const void *frozen);
+    /* The next frame in which the clock has something to do for it, or NEVER; and what that is. */
+    int64_t (*next_change)(const void *frozen, int64_t last_tick);
     struct proposal (*settle)(const void *frozen, const struct node_view *view);
 };
 
 const struct subject_type *subject_type(enum subject_kind kind);
 
-/* context_type.c */
-extern const struct subject_type context_subject_type;
+extern const struct subject_type cell_subject_type, context_subject_type;

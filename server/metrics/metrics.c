@@ -67,6 +67,15 @@ static void render_signalling(struct buffer *text, const struct api *api)
     for (size_t procedure = 0; procedure < PROCEDURE_COUNT; procedure++)
         histogram(durations, "procedure", procedure_names[procedure], &statistics->procedure_latencies[procedure]);
 
+    metric(text, "counter", "messages_started_total",
+           "Messages that the node began. One with no RNC to go to is dropped.");
+    for (size_t procedure = 0; procedure < PROCEDURE_COUNT; procedure++)
+        for (size_t sent = 0; sent < 2; sent++)
+            if (statistics->started[procedure][sent])
+                buffer_printf(text, "tfcid_messages_started_total{procedure=\"%s\",outcome=\"%s\"} %" PRIu64 "\n",
+                              procedure_names[procedure], sent ? "sent" : "dropped",
+                              statistics->started[procedure][sent]);
+
     single(text, "gauge", "contexts", "UEs that have links here.", statistics->contexts);
     struct metric links = metric(text, "gauge", "links", "Radio links, by the code of their downlink.");
     for (enum tfci_code mode = 0; (int)mode < LINK_MODE_COUNT; mode++)

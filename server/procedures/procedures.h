@@ -4,38 +4,65 @@
  */
 #pragma once
 
+#include "config/settings.h"
 #include "server/state/selection.h"
 #include "server/state/state.h"
 #include "server/state/timeline.h"
 
 /* All that a procedure may read besides its subject. */
 struct node_view {
+    const struct settings *settings;
     const struct cell_table *cells;
-    unsigned hard_split_lengths;
+    const struct node_state *node;
     int64_t now;
+    int64_t last_tick;         /* the subject's: all that fell due until this frame has been done */
+    struct rnc_address sender; /* of the request in hand, if it came over SCTP */
     struct arena *arena;
 };
 
-/* A message that the node starts. It leaves once the change is stored. */
+/* What became of a request that the node has started. */
+struct heard {
+    enum procedure procedure;
+    uint64_t token;
+    bool is_answered; /* or else the time ran out, or the association ended */
+    enum outcome outcome;
+    enum cause cause;
+};
+
+/* It runs as a job of its own, on the subject that sent the request. `value` is NULL if that has ended. */
+typedef struct proposal answer_taker(const void *value, const struct heard *heard, const struct node_view *view);
+
+/* A message that the node starts. It leaves once the change is stored; with nowhere to go, it is dropped and counted.
+ */
 struct outgoing {
     struct request request;
-    struct maybe context; /* it goes to the RNC of this UE; without one, to every RNC */
+    struct rnc_address to;
+    bool is_for_every_rnc; /* on the common port, unless `context` has an SCCP connection */
+    uint16_t control_port;
+    struct maybe context;      /* the UE that it is about */
+    answer_taker *take_answer; /* optional */
+    uint64_t token;            /* comes back in struct heard */
     struct outgoing *next;
     /* The outbox fills in these. */
     struct bytes pdu;
     uint32_t associations; /* how many took it */
 };
 
-/* An end of links that no request about their context has asked for. */
-struct loss {
+/* What happens to a context though no request was about it, such as a reset. */
+struct context_event {
     const char *reason; /* for watchers; a constant */
-    uint8_t node_b;     /* only the links at this Node B end; with 0, all do */
+    /* `context` is NULL if it has ended meanwhile. */
+    struct proposal (*propose)(const struct context *context, const struct context_event *event,
+                               const struct node_view *view);
+    /* If one of these is given, the event concerns only the links at that Node B, or in that cell. */
+    uint8_t node_b;
+    struct maybe cell;
 };
 
 /* What follows for other subjects. The reply waits until it has happened, at the Node Bs too. */
 struct consequence {
     struct selection contexts;
-    struct loss loss;
+    struct context_event event;
 };
 
 struct proposal {
@@ -73,8 +100,6 @@ bool procedure_reply(const struct reply_source *source, struct reply *reply);
 /* Takes back link `index` of a setup or addition, which its Node B has refused. */
 void link_withdraw(struct proposal *proposal, const struct request *request, size_t index, struct fault fault);
 
-enum { CONTROL_PORT = 1 };
-
 /* ---- What happens to a context without a request ---- */
 
 enum phase { PHASE_NONE, PHASE_ACTIVE, PHASE_PREPARED, PHASE_COMMITTED, PHASE_COUNT };
@@ -83,7 +108,13 @@ enum phase context_phase(const struct context *context, int64_t now);
 
 /* The context as it is by now: old bearers and old history are gone. */
 struct proposal phases_settle(const struct context *context, const struct node_view *view);
-struct proposal link_propose_loss(const struct context *context, const struct loss *loss, const struct node_view *view);
+/* A context_event's `propose`, which ends the links that the event concerns. */
+struct proposal link_propose_loss(const struct context *context, const struct context_event *event,
+                                  const struct node_view *view);
+
+/* The next frame in which the clock has something to do for the context, or NEVER; and what that is (tick.c). */
+int64_t tick_next_for_context(const struct context *context, int64_t last_tick);
+struct proposal tick_context(const struct context *context, const struct node_view *view);
 
 /* From a RADIO INTERFACE PARAMETER UPDATE. Offsets are in quarter dB. */
 struct power_update {
@@ -101,6 +132,13 @@ struct proposal power_propose_ssdt(const struct context *context, const struct s
                                    const struct node_view *view);
 
 /* ---- Messages that the node starts ---- */
+
+/* Both append a message whose body is yet to be filled in. Without memory they return NULL, and set the fault. */
+struct outgoing *outgoing_about_context(struct proposal *proposal, enum procedure procedure,
+                                        const struct context *context, struct arena *arena);
+/* On the common port. With NULL for `rnc`, it goes to every RNC. */
+struct outgoing *outgoing_to_rnc(struct proposal *proposal, enum protocol protocol, enum procedure procedure,
+                                 const struct rnc_address *rnc, struct arena *arena);
 
 /* `context` is the UE's, or NULL if only its S-RNTI is known. */
 struct proposal transfer_propose(const struct context *context, uint32_t s_rnti, struct transfer_indication indication,

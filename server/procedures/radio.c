@@ -27,7 +27,8 @@ struct fault radio_change_apply(struct context_edit *edit, const struct radio_ch
     if (fault.cause)
         return fault;
     /* A split that the node has once taken stays valid, whatever signalling.hard_split_lengths has become since. */
-    unsigned lengths = change->mode.present ? edit->view->hard_split_lengths : ALL_HARD_SPLIT_LENGTHS;
+    unsigned lengths =
+        change->mode.present ? edit->view->settings->signalling.hard_split_lengths : ALL_HARD_SPLIT_LENGTHS;
     fault = radio_config_check(next, lengths, edit->arena);
     if (fault.cause)
         return fault;

@@ -10,7 +10,7 @@ enum { CONTEXTS_A_RESET = 250, RESETS_A_TURN = 8, WAIT_FOR_ROOM_MS = 5 };
 
 struct orphan {
     uint32_t id;
-    struct serving_rnc rnc; /* without a host if it had no SCCP connection */
+    struct rnc_address rnc; /* without a host if it had no SCCP connection */
 };
 
 /* One RESET REQUEST, for a run of orphans with one serving RNC. */
@@ -45,7 +45,7 @@ size_t orphans_count(const struct orphans *orphans)
 bool orphans_add(struct orphans *orphans, const struct context *context)
 {
     drift_release(orphans->drift, context, NULL);
-    return buffer_append(&orphans->list, &(struct orphan){context->id, context->serving_rnc}, sizeof(struct orphan));
+    return buffer_append(&orphans->list, &(struct orphan){context->id, context->rnc_address}, sizeof(struct orphan));
 }
 
 /* If the ids have gone round, an orphan's id and its record belong to a new context by now. */
@@ -118,8 +118,8 @@ static void on_iur_up(const struct sctp_peer *peer, void *orphans)
     size_t count;
     struct notice *notices = notices_of(orphans, &count);
     for (size_t i = 0; i < count; i++) {
-        const struct serving_rnc *rnc = &notices[i].orphans->rnc;
-        if (notices[i].association != peer->id && rnc->host_size == host_size && !memcmp(rnc->host, host, host_size)) {
+        const struct rnc_address *rnc = &notices[i].orphans->rnc;
+        if (notices[i].association != peer->id && rnc_address_has_host(rnc, host, host_size)) {
             notices[i].association = peer->id;
             notices[i].is_sent = false;
         }
@@ -133,7 +133,7 @@ static void on_sender(evutil_socket_t unused, short what, void *orphans)
     send_notices(orphans);
 }
 
-static int compare_rncs(const struct serving_rnc *a, const struct serving_rnc *b)
+static int compare_rncs(const struct rnc_address *a, const struct rnc_address *b)
 {
     if (a->host_size != b->host_size)
         return a->host_size - b->host_size;

@@ -54,6 +54,19 @@ static bool restore_node(const struct node_record *node, void *arg, struct error
     return true;
 }
 
+static bool restore_cell(struct cell_state *draft, void *arg, struct error *error)
+{
+    const struct restoring *restoring = arg;
+    struct executor *executor = restoring->executor;
+    struct subject *subject = state_need_cell(&executor->state, draft->cell.id);
+    struct cell_state *frozen = subject ? cell_state_freeze(draft) : NULL;
+    if (!frozen)
+        return FAIL(error, "out of memory");
+    executor_replace(executor, subject, frozen, "restart", false);
+    executor->has_restored_state = true;
+    return true;
+}
+
 static bool restore_holding(const struct holding *holding, void *arg, struct error *error)
 {
     (void)error;
@@ -66,18 +79,19 @@ static bool restore_context(struct context *draft, bool had_node_bs, void *arg, 
 {
     struct restoring *restoring = arg;
     struct executor *executor = restoring->executor;
-    if (had_node_bs || draft->serving_rnc.host_size)
+    if (had_node_bs || (draft->protocol == PROTOCOL_RNSAP && draft->rnc_address.host_size))
         return orphans_add(restoring->orphans, draft) || FAIL(error, "out of memory");
 
     reopen_bearers(executor, draft);
     count_stray_links(restoring, draft);
     struct subject *subject = state_add_context(
-        &executor->state, draft->id, (struct context_keys){draft->protocol, draft->rnc, draft->peer_context});
+        &executor->state, draft->id,
+        (struct context_keys){.protocol = draft->protocol, .rnc = draft->rnc, .peer_context = draft->peer_context});
     struct context *frozen = subject ? context_freeze(draft, &executor->state.pool) : NULL;
     if (!frozen)
         return FAIL(error, "out of memory");
     executor_replace(executor, subject, frozen, "restart", false);
-    timers_set(&executor->state.timers, subject, timeline_next_change(frozen));
+    table_note_draft(&executor->state.contexts, subject, frozen);
     return true;
 }
 
@@ -102,8 +116,11 @@ bool restore_state(struct executor *executor, struct drift *drift, struct orphan
                                           .cells = &settings->cells,
                                           .get_node = get_node,
                                           .arg = executor};
-    const struct store_visitor visitor = {
-        .node = restore_node, .holding = restore_holding, .context = restore_context, .arg = restoring};
+    const struct store_visitor visitor = {.node = restore_node,
+                                          .cell = restore_cell,
+                                          .holding = restore_holding,
+                                          .context = restore_context,
+                                          .arg = restoring};
     executor->store = store_open(&options, &visitor, error);
     if (executor->store)
         warn_of_stray_links(restoring);
@@ -120,6 +137,8 @@ bool restore_state(struct executor *executor, struct drift *drift, struct orphan
             (double)clock_ns_ahead_of_host(&executor->clock) / 1e9);
     log_info(NULL, "restored %zu contexts from %s; released %zu that cannot go on", executor->state.contexts.count,
              settings->state.path, orphans_count(orphans));
+    executor->has_restored_state |= node.last_context != 0;
+    frame_timer_set_all(executor);
     frame_timer_settle_all(executor);
     return orphans_start(orphans) || FAIL(error, "out of memory");
 }

@@ -1,33 +1,143 @@
-/* The messages that the node starts: their octets, and where they go. */
+/* The messages that the node starts: their octets, where they go, and what becomes of their answers. */
+#include <stdlib.h>
+
+#include "base/log.h"
 #include "server/signalling/signalling.h"
+
+/* A message whose answer its procedure wants. */
+struct awaited {
+    struct signalling *signalling;
+    enum subject_kind kind;
+    uint32_t id;
+    answer_taker *take_answer;
+    struct heard heard;
+    LIST_ENTRY(awaited) in_list;
+};
 
 static struct fault encode(struct outgoing *message, struct arena *arena, void *arg)
 {
-    const struct signalling *signalling = arg;
-    message->request.rnc = some(signalling->executor->settings->rnsap.rnc_id);
+    struct signalling *signalling = arg;
+    struct request *request = &message->request;
+    request->rnc = some(signalling->executor->settings->rnsap.rnc_id);
+    if (request->header.protocol == PROTOCOL_NBAP) {
+        signalling->last_transaction = (signalling->last_transaction + 1) % MAX_TRANSACTIONS;
+        request->header.transaction = signalling->last_transaction;
+    }
     struct error error;
-    if (pdu_encode_request(&message->request, arena, &message->pdu, &error))
+    if (pdu_encode_request(request, arena, &message->pdu, &error))
         return NO_FAULT;
     return arena->exhausted ? OUT_OF_MEMORY : FAULT(arena, CAUSE_SEMANTIC, "%s", error.text);
 }
 
-static void send_to_rncs(struct outgoing *message, void *arg)
+/* ---- Answers ---- */
+
+static struct proposal propose_for_answer(struct job *job)
+{
+    const struct awaited *awaited = job->data;
+    return awaited->take_answer(job_value(job), &awaited->heard, &job->view);
+}
+
+static const struct job_type answer_job = {.propose = propose_for_answer, .is_urgent = true, .is_irrevocable = true};
+
+static void on_answer(const struct answer *answer, void *arg)
+{
+    struct awaited *awaited = arg;
+    struct executor *executor = awaited->signalling->executor;
+    awaited->heard.is_answered = answer->kind == ANSWER_REPLY;
+    awaited->heard.outcome = answer->reply.outcome;
+    awaited->heard.cause = answer->reply.fault.cause;
+    struct subject *subject = awaited->take_answer ? state_find(&executor->state, awaited->kind, awaited->id) : NULL;
+    const char *reason = procedure_names[awaited->heard.procedure];
+    struct job *job = subject ? job_new(executor, &answer_job, reason, awaited, sizeof *awaited) : NULL;
+    LIST_REMOVE(awaited, in_list);
+    free(awaited);
+    if (job)
+        job_submit(job, subject);
+}
+
+/* It is encoded again, since a transaction id belongs to one association. */
+static bool ask(struct signalling *signalling, struct route *route, const struct subject *subject,
+                struct outgoing *message, struct error *error)
+{
+    struct awaited *awaited = malloc(sizeof *awaited);
+    if (!awaited)
+        return FAIL(error, "out of memory");
+    struct request *request = &message->request;
+    *awaited = (struct awaited){.signalling = signalling,
+                                .kind = subject ? subject->kind : SUBJECT_NODE,
+                                .id = subject ? subject->id : 0,
+                                .take_answer = subject ? message->take_answer : NULL,
+                                .heard = {.procedure = request->header.procedure, .token = message->token}};
+    struct gateway *gateway = signalling->interfaces[request->header.protocol].gateway;
+    if (!gateway_next_transaction(gateway, route->association, &request->header.transaction, error) ||
+        !gateway_ask(gateway, route, request, on_answer, awaited, error)) {
+        free(awaited);
+        return false;
+    }
+    LIST_INSERT_HEAD(&signalling->awaited, awaited, in_list);
+    return true;
+}
+
+void outbox_forget_answers(struct signalling *signalling)
+{
+    struct awaited *awaited = LIST_FIRST(&signalling->awaited);
+    while (awaited) {
+        struct awaited *next = LIST_NEXT(awaited, in_list);
+        free(awaited);
+        awaited = next;
+    }
+    LIST_INIT(&signalling->awaited);
+}
+
+/* ---- Sending ---- */
+
+static void send_on(struct signalling *signalling, struct route route, const struct subject *subject,
+                    struct outgoing *message)
+{
+    const struct header *header = &message->request.header;
+    struct error error;
+    bool sent = procedure_has_response(header->procedure)
+                    ? ask(signalling, &route, subject, message, &error)
+                    : gateway_send(signalling->interfaces[header->protocol].gateway, &route, message->pdu, &error);
+    message->associations += sent;
+}
+
+/* An RNSAP message about a UE goes where its SCCP connection is; if it is dedicated, on that connection. */
+static struct route route_over_iur(struct signalling *signalling, const struct outgoing *message)
+{
+    const struct subject *ue = executor_find_context(signalling->executor, message->context.value);
+    struct route route = {.association = ue ? iur_association(signalling_iur(signalling), ue->connection) : 0};
+    if (route.association && procedure_subject(message->request.header.procedure) == SUBJECT_CONTEXT)
+        route.connection = ue->connection;
+    return route;
+}
+
+static void send_message(struct outgoing *message, const struct subject *subject, void *arg)
 {
     struct signalling *signalling = arg;
-    struct gateway *gateway = signalling->interfaces[message->request.header.protocol].gateway;
-    const struct subject *ue =
-        message->context.present ? executor_find_context(signalling->executor, message->context.value) : NULL;
-    uint64_t only = ue ? iur_association(signalling_iur(signalling), ue->connection) : 0;
-    size_t cursor = 0;
-    for (uint64_t association = gateway_next_association(gateway, &cursor); association;
-         association = gateway_next_association(gateway, &cursor)) {
-        struct route route = {.association = association};
-        if ((!only || association == only) && gateway_send(gateway, &route, message->pdu, &(struct error){0}))
-            message->associations++;
+    const struct header *header = &message->request.header;
+    const struct interface *interface = &signalling->interfaces[header->protocol];
+    struct route route = {0};
+    if (header->protocol == PROTOCOL_RNSAP && message->context.present)
+        route = route_over_iur(signalling, message);
+    else if (!message->is_for_every_rnc)
+        route.association = ports_find_association(interface, &message->to, message->control_port);
+
+    if (route.association) {
+        send_on(signalling, route, subject, message);
+    } else if (message->is_for_every_rnc) {
+        size_t cursor = 0;
+        for (uint64_t association = gateway_next_association(interface->gateway, &cursor); association;
+             association = gateway_next_association(interface->gateway, &cursor))
+            if (ports_control_port_of(interface, association) == COMMON_PORT)
+                send_on(signalling, (struct route){.association = association}, subject, message);
     }
+    signalling->executor->statistics.started[header->procedure][message->associations > 0]++;
+    log_debug(&(struct log_scope){.context = message->context.value}, "%s %s", request_name(header->procedure),
+              message->associations ? "sent" : "dropped: its RNC has no association with room for it");
 }
 
 struct outbox outbox_of(struct signalling *signalling)
 {
-    return (struct outbox){encode, send_to_rncs, signalling};
+    return (struct outbox){encode, send_message, signalling};
 }

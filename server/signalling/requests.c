@@ -10,7 +10,7 @@ struct exchange {
     struct route route;
     struct responder responder;
     struct net_address local; /* ours, as the peer reached it */
-    struct serving_rnc serving_rnc;
+    struct rnc_address rnc_address;
     int64_t started_ns;
     struct request request;
     int outcome; /* enum outcome, or OUTCOME_IGNORED */
@@ -134,11 +134,10 @@ static void ignore(struct exchange *exchange, struct fault fault)
 static struct proposal propose(struct job *job)
 {
     const struct exchange *exchange = job->data;
+    job->view.sender = exchange->rnc_address;
     struct proposal proposal = procedure_propose(job_value(job), job->request, &job->view);
-    if (proposal.draft && job->subject && job->subject->kind == SUBJECT_CONTEXT && !job->subject->context) {
+    if (proposal.draft && job->subject && job->subject->kind == SUBJECT_CONTEXT && !job->subject->context)
         proposal.context->id = job->subject->id;
-        proposal.context->serving_rnc = exchange->serving_rnc;
-    }
     return proposal;
 }
 
@@ -218,7 +217,8 @@ static struct fault create_context(const struct exchange *exchange, struct subje
         executor->statistics.limit_hits[LIMIT_CONTEXTS]++;
         return (struct fault){CAUSE_NODE_B_RESOURCES, "there are limits.contexts contexts already"};
     }
-    struct context_keys keys = {request->header.protocol, request->rnc.value, request->peer_context.value};
+    struct context_keys keys = {
+        .protocol = request->header.protocol, .rnc = request->rnc.value, .peer_context = request->peer_context.value};
     *subject = state_add_context(&executor->state, 0, keys);
     if (!*subject)
         return OUT_OF_MEMORY;
@@ -238,8 +238,13 @@ static struct fault find_subject(struct exchange *exchange, struct subject **sub
     /* It should have been connectionless, and may end the very connection that it came on. */
     if (*subject)
         exchange->route.connection = 0;
-    *subject = &executor_of(exchange)->state.node;
-    return NO_FAULT;
+    struct state *state = &executor_of(exchange)->state;
+    if (procedure_subject(procedure) == SUBJECT_NODE || !exchange->request.cell_id.present) {
+        *subject = procedure_subject(procedure) == SUBJECT_NODE ? &state->node : NULL;
+        return NO_FAULT;
+    }
+    *subject = state_need_cell(state, exchange->request.cell_id.value);
+    return *subject ? NO_FAULT : OUT_OF_MEMORY;
 }
 
 static void submit(struct exchange *arrived, struct subject *subject, struct arena *arena)
@@ -267,12 +272,11 @@ static void note_origin(struct exchange *exchange, const struct inbound *inbound
     if (!inbound->peer)
         return;
     exchange->local = inbound->peer->local;
-    if (exchange->interface->protocol == PROTOCOL_RNSAP) {
-        size_t size;
-        const uint8_t *host = net_address_octets(&inbound->peer->address, &size);
-        exchange->serving_rnc = (struct serving_rnc){.point_code = inbound->route.point_code.value, .host_size = size};
-        memcpy(exchange->serving_rnc.host, host, size);
-    }
+    size_t size;
+    const uint8_t *host = net_address_octets(&inbound->peer->address, &size);
+    exchange->rnc_address = (struct rnc_address){
+        .association = inbound->peer->id, .point_code = inbound->route.point_code.value, .host_size = size};
+    memcpy(exchange->rnc_address.host, host, size);
 }
 
 void requests_receive(struct inbound *inbound, void *arg)

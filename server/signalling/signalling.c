@@ -32,7 +32,8 @@ static void on_released(uint64_t connection, uint64_t tag, const char *reason, v
     if (!subject || subject->connection != connection)
         return;
     log_info(&(struct log_scope){.context = subject->id}, "the context ends with its SCCP connection: %s", reason);
-    cascade_lose_one(executor, subject, (struct loss){.reason = "connection-lost"});
+    cascade_to_one(executor, subject,
+                   (struct context_event){.reason = "connection-lost", .propose = link_propose_loss});
 }
 
 static const struct gateway_handler handler = {
@@ -112,7 +113,8 @@ struct signalling *signalling_new(struct executor *executor, struct capture_writ
                                       .refusals.limit = REFUSAL_ARENA_BYTES};
     if (!signalling->sctp ||
         !start_interface(signalling, PROTOCOL_NBAP, settings->nbap.port, "sctp.udp_port or nbap.port", error) ||
-        !start_interface(signalling, PROTOCOL_RNSAP, settings->rnsap.port, "rnsap.port", error)) {
+        !start_interface(signalling, PROTOCOL_RNSAP, settings->rnsap.port, "rnsap.port", error) ||
+        !ports_listen_on_dedicated(&signalling->interfaces[PROTOCOL_NBAP], error)) {
         signalling_free(signalling);
         return NULL;
     }
@@ -130,6 +132,7 @@ void signalling_free(struct signalling *signalling)
         return;
     for (enum protocol protocol = 0; protocol < PROTOCOL_COUNT; protocol++)
         gateway_free(signalling->interfaces[protocol].gateway);
+    outbox_forget_answers(signalling);
     sctp_stack_free(signalling->sctp);
     arena_free(&signalling->refusals);
     free(signalling);

@@ -1,6 +1,8 @@
 /* The node's Iub and Iur: PDUs from RNCs become jobs, and replies and the executor's outbox become PDUs. */
 #pragma once
 
+#include <sys/queue.h>
+
 #include "rnc/gateway.h"
 #include "server/executor/executor.h"
 #include "server/signalling/result.h"
@@ -13,6 +15,8 @@ struct interface {
     enum protocol protocol;
     struct gateway *gateway;
     uint16_t port;
+    uint16_t dedicated_ports[MAX_DEDICATED_PORTS]; /* Iub only; as bound */
+    size_t dedicated_count;
 };
 
 struct signalling {
@@ -20,6 +24,8 @@ struct signalling {
     struct sctp_stack *sctp;
     struct interface interfaces[PROTOCOL_COUNT];
     struct subscriber subscriber;
+    uint16_t last_transaction; /* of our NBAP messages that have no answer */
+    LIST_HEAD(, awaited) awaited;
     struct arena refusals; /* for one at a time */
     /* Optional: an Iur association has come up. */
     void (*iur_up)(const struct sctp_peer *peer, void *arg);
@@ -46,3 +52,10 @@ static inline struct iur *signalling_iur(const struct signalling *signalling)
 void requests_receive(struct inbound *inbound, void *arg);
 /* outbox.c */
 struct outbox outbox_of(struct signalling *signalling);
+void outbox_forget_answers(struct signalling *signalling);
+/* ports.c */
+bool ports_listen_on_dedicated(struct interface *interface, struct error *error);
+uint16_t ports_control_port_of(const struct interface *interface, uint64_t association);
+/* The RNC's association on that port, or else on the common one; or 0. */
+uint64_t ports_find_association(const struct interface *interface, const struct rnc_address *rnc,
+                                uint16_t control_port);

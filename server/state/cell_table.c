@@ -20,9 +20,10 @@ void cell_table_remove(struct cell_table *table, struct subject *subject)
     free(subject);
 }
 
-bool cell_table_seed(struct cell_table *table, const struct cells *configured)
+bool cell_table_seed(struct cell_table *table, const struct cells *configured, bool allows_any_cell)
 {
-    table->has_any_cell = configured->list.count == 0;
+    table->configured = configured;
+    table->has_any_cell = allows_any_cell && configured->list.count == 0;
     for (size_t i = 0; i < configured->list.count; i++) {
         struct subject *subject = cell_table_add(table, configured->list.items[i].id);
         if (!subject)
@@ -30,7 +31,7 @@ bool cell_table_seed(struct cell_table *table, const struct cells *configured)
         subject->cell = malloc(sizeof *subject->cell);
         if (!subject->cell)
             return false;
-        *subject->cell = (struct cell_state){.cell = configured->list.items[i]};
+        *subject->cell = cell_state_default(configured->list.items[i]);
     }
     return true;
 }
@@ -41,4 +42,13 @@ bool cell_table_find(const struct cell_table *table, uint16_t id, struct cell *c
     bool is_listed = subject && subject->cell;
     *cell = is_listed ? subject->cell->cell : (struct cell){.id = id, .flexible_hard_split = true};
     return is_listed || table->has_any_cell;
+}
+
+bool cell_table_get(const struct cell_table *table, uint16_t id, struct cell_state *cell)
+{
+    const struct subject *subject = table->by_id[id];
+    struct cell configured;
+    bool is_ours = cell_table_find(table, id, &configured);
+    *cell = subject && subject->cell ? *subject->cell : cell_state_default(configured);
+    return is_ours;
 }

@@ -1,18 +1,15 @@
 /* The cells that the node has now. The config's `cells` are only the first of them. */
 #pragma once
 
-#include "config/cells.h"
+#include "server/state/cell_state.h"
 #include "server/state/subject.h"
-
-/* A cell's value, in one block of memory. */
-struct cell_state {
-    struct cell cell;
-};
 
 /* Start with zeroed memory. */
 struct cell_table {
     struct subject *by_id[UINT16_MAX + 1];
     size_t count;
+    uint32_t link_counts[UINT16_MAX + 1];
+    const struct cells *configured;
     bool has_any_cell; /* a cell that is not in the table is ours too */
 };
 
@@ -21,8 +18,10 @@ struct subject *cell_table_add(struct cell_table *table, uint16_t id);
 /* The caller frees the value. */
 void cell_table_remove(struct cell_table *table, struct subject *subject);
 
-/* Adds the config's cells. False without memory. */
-bool cell_table_seed(struct cell_table *table, const struct cells *configured);
+/* Adds the config's cells, which must outlive the table. False without memory. */
+bool cell_table_seed(struct cell_table *table, const struct cells *configured, bool allows_any_cell);
 
 /* False if the cell is not ours. `cell` is filled in either way. */
 bool cell_table_find(const struct cell_table *table, uint16_t id, struct cell *cell);
+/* The same, with its whole value. For one of any_cell's that has no subject, that is the default. */
+bool cell_table_get(const struct cell_table *table, uint16_t id, struct cell_state *cell);

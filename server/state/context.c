@@ -119,3 +119,16 @@ uint32_t context_rls_at(const struct context *context, uint8_t node_b)
             rls |= 1U << context->links[i].rl;
     return rls;
 }
+
+uint16_t context_control_port(const struct context *context)
+{
+    return MAX(context->control_port, FIRST_CONTROL_PORT);
+}
+
+bool context_has_link_in(const struct context *context, uint16_t cell)
+{
+    for (size_t i = 0; context && i < context->link_count; i++)
+        if (context->links[i].cell == cell)
+            return true;
+    return false;
+}

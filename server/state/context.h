@@ -5,6 +5,7 @@
 #pragma once
 
 #include "model/message.h"
+#include "model/rnc_address.h"
 
 /* When something takes effect: for each link, in its first frame from `earliest` with this CFN, or `span` frames on. */
 struct moment {
@@ -61,19 +62,13 @@ struct bearer {
     bool is_new;    /* made by the procedure in hand */
 };
 
-/* The other end of an SCCP connection: whom to tell when a restart has lost it. */
-struct serving_rnc {
-    uint16_t point_code;
-    uint8_t host_size; /* 0 if the context has no connection */
-    uint8_t host[16];
-};
-
 struct context {
     uint32_t id;
     uint32_t peer_context;
     uint16_t rnc;
     uint8_t protocol;
-    struct serving_rnc serving_rnc;
+    uint8_t control_port; /* NBAP; read it through context_control_port() */
+    struct rnc_address rnc_address;
     uint64_t revision;
     int64_t changed_at;    /* the frame of the last change */
     int64_t horizon;       /* frames before this one are forgotten */
@@ -100,6 +95,10 @@ const struct link *context_link(const struct context *context, unsigned rl);
 /* The first link at that Node B, or NULL. `context` may be NULL. */
 const struct link *context_link_at(const struct context *context, uint8_t node_b);
 bool context_has_node_bs(const struct context *context);
+bool context_has_link_in(const struct context *context, uint16_t cell);
+/* Communication Control Port IDs count from 1. We use 0 for the common port, which has no id. */
+enum { COMMON_PORT, FIRST_CONTROL_PORT };
+uint16_t context_control_port(const struct context *context);
 /* Bit n stands for RL n. */
 uint32_t context_rls(const struct context *context);
 uint32_t context_rls_at(const struct context *context, uint8_t node_b);

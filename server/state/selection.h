@@ -3,12 +3,20 @@
 
 #include "server/state/table.h"
 
-/* Those that came over one interface; over Iur, from one RNC. */
+enum selection_kind {
+    /* These three take only contexts that came over `protocol`; over Iur, only those of `rnc`. */
+    SELECT_ALL,
+    SELECT_LISTED,   /* those with one of the ids in `items`, none of which is repeated */
+    SELECT_ON_PORTS, /* those on one of the communication control ports in `items` */
+    SELECT_IN_CELL,  /* those that have a link in `cell` or are about to, and some that have not */
+};
+
 struct selection {
+    enum selection_kind kind;
     enum protocol protocol;
     struct maybe rnc;
-    bool takes_all;
-    reset_item_list items; /* or else those with one of these ids, none of which is repeated */
+    reset_item_list items;
+    uint16_t cell;
 };
 
 typedef void selection_visitor(const struct subject *subject, void *arg);

@@ -9,10 +9,11 @@ static bool reserve_one_more_timer(struct state *state)
     return timers_reserve(&state->timers, 1 + state->cells.count + state->contexts.count + 1);
 }
 
-bool state_start(struct state *state, const struct cells *configured)
+bool state_start(struct state *state, const struct cells *configured, bool allows_any_cell)
 {
     state->node = (struct subject){.kind = SUBJECT_NODE, .node = calloc(1, sizeof(struct node_state))};
-    return state->node.node && cell_table_seed(&state->cells, configured) && reserve_one_more_timer(state);
+    return state->node.node && cell_table_seed(&state->cells, configured, allows_any_cell) &&
+           reserve_one_more_timer(state);
 }
 
 void state_free(struct state *state)
@@ -36,6 +37,13 @@ struct subject *state_add_context(struct state *state, uint32_t id, struct conte
     if (!reserve_one_more_timer(state))
         return NULL;
     return id ? table_add_at(&state->contexts, id, keys) : table_add(&state->contexts, keys);
+}
+
+struct subject *state_need_cell(struct state *state, uint16_t id)
+{
+    if (state->cells.by_id[id])
+        return state->cells.by_id[id];
+    return reserve_one_more_timer(state) ? cell_table_add(&state->cells, id) : NULL;
 }
 
 void state_remove(struct state *state, struct subject *subject)

@@ -21,7 +21,7 @@ struct state {
 };
 
 /* False without memory. */
-bool state_start(struct state *state, const struct cells *configured);
+bool state_start(struct state *state, const struct cells *configured, bool allows_any_cell);
 /* After every cell and context has been removed. */
 void state_free(struct state *state);
 
@@ -30,5 +30,7 @@ struct subject *state_find(struct state *state, enum subject_kind kind, uint32_t
 
 /* Under a free id, or for 0 under the next that is free. NULL if there is none, or without memory. */
 struct subject *state_add_context(struct state *state, uint32_t id, struct context_keys keys);
+/* Adds one without a value if there is none. That goes again after a job that gives it none. NULL without memory. */
+struct subject *state_need_cell(struct state *state, uint16_t id);
 /* For a cell or a context. The caller frees its value. */
 void state_remove(struct state *state, struct subject *subject);

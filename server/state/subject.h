@@ -9,10 +9,15 @@ struct context_keys {
     uint8_t protocol;
     uint16_t rnc; /* RNSAP only */
     uint32_t peer_context;
+    /* These two follow its drafts: see table_note_draft(). */
+    uint8_t control_port;
+    uint32_t cell_ring; /* the cell's id plus 1; 0 before it has links, and SEVERAL_CELLS once it has been in two */
 };
 
+enum { SEVERAL_CELLS = UINT16_MAX + 2 };
+
 /* The contexts with one key form a ring, in the order of their arrival. */
-enum table_index { BY_PEER_CONTEXT, BY_OWNER, INDEX_COUNT };
+enum table_index { BY_PEER_CONTEXT, BY_OWNER, BY_CELL, INDEX_COUNT };
 
 struct ring_links {
     uint32_t next, previous; /* ids */
@@ -30,8 +35,9 @@ struct subject {
         struct context *context;
     };
     struct job *running, *waiting;
-    uint8_t kind;   /* enum subject_kind */
-    bool had_value; /* if a context never does, its id is given out again, so that a refusal leaves no trace */
+    int64_t last_tick; /* the frame in which the clock last had its turn with it */
+    uint8_t kind;      /* enum subject_kind */
+    bool had_value;    /* if a context never does, its id is given out again, so that a refusal leaves no trace */
 
     /* For a context only. */
     struct context_keys keys;

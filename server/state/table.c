@@ -26,6 +26,8 @@ struct subject *table_from(const struct table *table, uint32_t id)
 
 static uint32_t *first_of_ring(struct table *table, enum table_index index, struct context_keys keys)
 {
+    if (index == BY_CELL)
+        return &table->first_by_cell[keys.cell_ring];
     if (index == BY_PEER_CONTEXT)
         return &table->first_by_peer_context[keys.peer_context & ALL_CONTEXTS];
     return &table->first_by_owner[keys.protocol == PROTOCOL_NBAP ? 0 : 1 + keys.rnc % RNC_ID_COUNT];
@@ -67,6 +69,19 @@ struct subject *table_next_with_key(struct table *table, enum table_index index,
     if (!after)
         return table_find(table, first);
     return after->rings[index].next == first ? NULL : table_find(table, after->rings[index].next);
+}
+
+void table_note_draft(struct table *table, struct subject *subject, const struct context *draft)
+{
+    subject->keys.control_port = context_control_port(draft);
+    for (size_t i = 0; i < draft->link_count; i++) {
+        uint32_t ring = draft->links[i].cell + 1U;
+        if (subject->keys.cell_ring == ring || subject->keys.cell_ring == SEVERAL_CELLS)
+            continue;
+        leave_ring(table, BY_CELL, subject);
+        subject->keys.cell_ring = subject->keys.cell_ring ? SEVERAL_CELLS : ring;
+        join_ring(table, BY_CELL, subject);
+    }
 }
 
 /* The page that new ids come from stays, or each call on a quiet node would allocate it anew. */

@@ -14,6 +14,7 @@ struct table {
     /* The id of each ring's first subject, or 0. Only the pages that are touched take memory. */
     uint32_t first_by_peer_context[ALL_CONTEXTS + 1];
     uint32_t first_by_owner[1 + RNC_ID_COUNT]; /* NBAP, and then each RNC id of RNSAP */
+    uint32_t first_by_cell[SEVERAL_CELLS + 1];
 };
 
 struct subject *table_find(const struct table *table, uint32_t id);
@@ -28,6 +29,9 @@ struct subject *table_next_with_key(struct table *table, enum table_index index,
 /* Under the next free id, or under a given free one. NULL if there is none, or without memory. */
 struct subject *table_add(struct table *table, struct context_keys keys);
 struct subject *table_add_at(struct table *table, uint32_t id, struct context_keys keys);
+/* Brings the keys up to a draft as soon as it is proposed, so that a cell's deletion finds a link that is on its way.
+ */
+void table_note_draft(struct table *table, struct subject *subject, const struct context *draft);
 /* The caller frees the context. */
 void table_remove(struct table *table, struct subject *subject);
 /* After every subject has been removed. */

@@ -6,7 +6,7 @@
 #include "net/fp/frame.h"
 #include "net/grpc/status.h"
 
-enum { LATENCY_BUCKETS = 12, MAX_RPC_METHODS = 16, LINK_MODE_COUNT = TFCI_TDD_8PSK + 1 };
+enum { LATENCY_BUCKETS = 12, MAX_RPC_METHODS = 48, LINK_MODE_COUNT = TFCI_TDD_8PSK + 1 };
 
 /* Beyond enum outcome: the message had no answer, or one that says "done" where there was nothing to do. */
 enum { OUTCOME_IGNORED = OUTCOME_ERROR_INDICATION + 1, OUTCOME_COUNT };
@@ -36,6 +36,7 @@ struct statistics {
     uint64_t links[LINK_MODE_COUNT]; /* by the downlink's enum tfci_code */
     uint64_t procedures[PROTOCOL_COUNT][PROCEDURE_COUNT][OUTCOME_COUNT][CAUSE_COUNT];
     struct latencies procedure_latencies[PROCEDURE_COUNT];
+    uint64_t started[PROCEDURE_COUNT][2]; /* messages of our own: those dropped, and those sent */
     uint64_t calls[MAX_RPC_METHODS][GRPC_CODE_COUNT];
     struct latencies call_latencies[MAX_RPC_METHODS];
     uint64_t words_encoded, words_decoded;

@@ -14,11 +14,12 @@ static const struct shape_field context_fields[] = {
     SHAPE_NUMBER(struct context, peer_context),
     SHAPE_NUMBER(struct context, rnc),
     SHAPE_NUMBER(struct context, protocol),
-    SHAPE_NAMED("serving_point_code", struct context, serving_rnc.point_code),
+    SHAPE_NAMED("serving_point_code", struct context, rnc_address.point_code),
     SHAPE_NUMBER(struct context, revision),
     SHAPE_NUMBER(struct context, changed_at),
     SHAPE_NUMBER(struct context, horizon),
     SHAPE_NUMBER(struct context, prepared_gaps),
+    SHAPE_NUMBER(struct context, control_port),
 };
 static const struct shape context_shape = SHAPE_OF(struct context, context_fields);
 
@@ -135,7 +136,7 @@ bool context_record_pack(const struct context *context, const struct cells *cell
         return false;
 
     bool written = stored_message_write(&message, &context_shape, context, arena);
-    write_octets(&message, "serving_host", context->serving_rnc.host, context->serving_rnc.host_size);
+    write_octets(&message, "serving_host", context->rnc_address.host, context->rnc_address.host_size);
     for (size_t i = 0; i < context->link_count; i++) {
         written &= stored_message_write(links[i], &link_shape, &context->links[i], arena);
         write_node_b(links[i], cells, context->links[i].node_b);
@@ -230,8 +231,8 @@ struct context *context_record_unpack(const struct record *record, const struct 
 
     draft->id = record->id;
     bool read = stored_message_read(message, &context_shape, draft, arena);
-    read &= read_octets(message->serving_host, draft->serving_rnc.host, sizeof draft->serving_rnc.host);
-    draft->serving_rnc.host_size = (uint8_t)message->serving_host.len;
+    read &= read_octets(message->serving_host, draft->rnc_address.host, sizeof draft->rnc_address.host);
+    draft->rnc_address.host_size = (uint8_t)message->serving_host.len;
     for (size_t i = 0; i < draft->link_count; i++) {
         read &= stored_message_read(message->links[i], &link_shape, &draft->links[i], arena);
         draft->links[i].node_b = read_node_b(message->links[i]->node_b, cells);

@@ -130,6 +130,14 @@ static bool write_field(void *message, const ProtobufCFieldDescriptor *field, co
                 return false;
         return children != NULL;
     }
+    if (row->type == FIELD_OCTETS) {
+        /* Zeros at the end are left out, and come back as such. */
+        struct bytes octets = {(const uint8_t *)value + row->offset, row->max_items};
+        while (octets.size && !octets.data[octets.size - 1])
+            octets.size--;
+        stored_message_set_bytes(message, field, octets);
+        return true;
+    }
     int64_t number = shape_get_number(row, value);
     if (number != unwritten_number(row))
         stored_message_set_number(message, field, number);
@@ -139,6 +147,8 @@ static bool write_field(void *message, const ProtobufCFieldDescriptor *field, co
 bool stored_message_write(void *message, const struct shape *shape, const void *value, struct arena *arena)
 {
     for (size_t i = 0; i < shape->field_count; i++) {
+        if (shape->fields[i].is_unstored)
+            continue;
         const ProtobufCFieldDescriptor *field = field_for_row(message, shape, i);
         if (!field || !write_field(message, field, &shape->fields[i], value, arena))
             return false;
@@ -172,12 +182,20 @@ static bool read_field(const void *message, const ProtobufCFieldDescriptor *fiel
         memcpy((void *)&child, member_of(message, field), sizeof child);
         return !child || stored_message_read(child, row->shape, (char *)value + row->offset, arena);
     }
+    if (row->type == FIELD_OCTETS) {
+        const ProtobufCBinaryData *octets = member_of(message, field);
+        if (octets->len && octets->len <= row->max_items)
+            memcpy((char *)value + row->offset, octets->data, octets->len);
+        return octets->len <= row->max_items;
+    }
     return shape_set_number(row, value, get_number(message, field, unwritten_number(row)));
 }
 
 bool stored_message_read(const void *message, const struct shape *shape, void *value, struct arena *arena)
 {
     for (size_t i = 0; i < shape->field_count; i++) {
+        if (shape->fields[i].is_unstored)
+            continue;
         const ProtobufCFieldDescriptor *field = field_for_row(message, shape, i);
         if (!field || !read_field(message, field, &shape->fields[i], value, arena))
             return false;

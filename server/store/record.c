@@ -5,6 +5,7 @@
 const struct record_type record_types[RECORD_KIND_COUNT] = {
     [RECORD_NODE] = {"node record", "node", node_record_restore},
     [RECORD_CONFIG] = {"configuration", "configs", config_record_restore},
+    [RECORD_CELL] = {"cell", "cells", cell_record_restore},
     [RECORD_HOLDING] = {"holding", "holdings", holding_record_restore},
     [RECORD_CONTEXT] = {"context", "contexts", context_record_restore},
 };

@@ -10,7 +10,7 @@
 #include "server/store/store.h"
 
 /* A file is read in this order. */
-enum record_kind { RECORD_NODE, RECORD_CONFIG, RECORD_HOLDING, RECORD_CONTEXT, RECORD_KIND_COUNT };
+enum record_kind { RECORD_NODE, RECORD_CONFIG, RECORD_CELL, RECORD_HOLDING, RECORD_CONTEXT, RECORD_KIND_COUNT };
 
 enum {
     MAX_RECORD_CONFIGS = MAX_EPOCHS + 1, /* one for each epoch, and the prepared one */
@@ -63,6 +63,11 @@ const struct radio_config *config_record_unpack(struct bytes message, struct are
 /* Whether a configuration from a file is one that the rest of the service can work with. */
 bool config_record_is_sound(const struct radio_config *config, struct arena *arena);
 bool config_record_restore(struct record_reader *reader, const struct record *record, struct error *error);
+
+/* ---- cell_record.c ---- */
+
+bool cell_record_pack(const struct cell_state *cell, struct arena *arena, struct record *record);
+bool cell_record_restore(struct record_reader *reader, const struct record *record, struct error *error);
 
 /* ---- holding_record.c ---- */
 

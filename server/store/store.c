@@ -92,6 +92,17 @@ bool store_put_context(struct store *store, uint32_t id, const struct context *c
            put_record(store, RECORD_CONTEXT, &record, must_fit, done, arg);
 }
 
+bool store_put_cell(struct store *store, uint32_t id, const struct cell_state *cell, bool must_fit, store_done *done,
+                    void *arg)
+{
+    if (!cell)
+        return delete_record(store, RECORD_CELL, id, done, arg);
+    arena_reset(&store->arena);
+    struct record record;
+    return cell_record_pack(cell, &store->arena, &record) &&
+           put_record(store, RECORD_CELL, &record, must_fit, done, arg);
+}
+
 bool store_put_holding(struct store *store, const struct holding *holding, store_done *done, void *arg)
 {
     if (!holding->count)

@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "config/cells.h"
+#include "server/state/cell_state.h"
 #include "server/state/context.h"
 
 struct event_base;
@@ -30,6 +31,7 @@ struct holding {
  */
 struct store_visitor {
     bool (*node)(const struct node_record *node, void *arg, struct error *error);
+    bool (*cell)(struct cell_state *draft, void *arg, struct error *error);
     bool (*holding)(const struct holding *holding, void *arg, struct error *error);
     /* A link at a Node B that the config no longer lists reads as a local one, but `had_node_bs` is still true. */
     bool (*context)(struct context *draft, bool had_node_bs, void *arg, struct error *error);
@@ -66,6 +68,9 @@ typedef void store_done(const char *failure, uint32_t id, void *arg);
 /* A NULL `context` deletes the record. Neither that nor a change that `must_fit` is refused for `max_bytes`. */
 bool store_put_context(struct store *store, uint32_t id, const struct context *context, bool must_fit, store_done *done,
                        void *arg);
+/* Likewise. */
+bool store_put_cell(struct store *store, uint32_t id, const struct cell_state *cell, bool must_fit, store_done *done,
+                    void *arg);
 /* A holding without Node Bs deletes the record. */
 bool store_put_holding(struct store *store, const struct holding *holding, store_done *done, void *arg);
 /* Writes only the node's record. */

@@ -15,6 +15,7 @@ enum { NOW = 1000 };
 static const struct node_b_address node_b = {.name = "node-b"};
 static const struct cell drift_cells[] = {{1001, true, 1, {0}}, {1002, true, 1, {0}}, {1003, false, 0, {0}}};
 static const struct cells at_drift = {{drift_cells, COUNT_OF(drift_cells)}, {&node_b, 1}}, at_node_b;
+static struct settings settings;
 static struct cell_table drift_table, node_b_table;
 
 struct nodes {
@@ -81,9 +82,9 @@ static bool forward(struct nodes *nodes, const struct leg *leg)
         return false;
     pdu_receive(PROTOCOL_NBAP, pdu, &(struct pdu_options){0}, nodes->arena, received);
     REQUIRE(received->verdict == RECEIVED_REQUEST);
-    struct proposal proposal =
-        procedure_propose(nodes->behind, &received->request,
-                          &(struct node_view){&node_b_table, ALL_HARD_SPLIT_LENGTHS, NOW, nodes->arena});
+    struct proposal proposal = procedure_propose(
+        nodes->behind, &received->request,
+        &(struct node_view){.settings = &settings, .cells = &node_b_table, .now = NOW, .arena = nodes->arena});
     if (proposal.fault.cause)
         fprintf(stderr, "the Node B refuses: %s\n", proposal.fault.reason);
     REQUIRE(!proposal.fault.cause);
@@ -94,7 +95,8 @@ static bool forward(struct nodes *nodes, const struct leg *leg)
 static void run(struct nodes *nodes, const struct request *request)
 {
     bool is_drift = request->header.protocol == PROTOCOL_RNSAP;
-    struct node_view view = {is_drift ? &drift_table : &node_b_table, ALL_HARD_SPLIT_LENGTHS, NOW, nodes->arena};
+    struct node_view view = {
+        .settings = &settings, .cells = is_drift ? &drift_table : &node_b_table, .now = NOW, .arena = nodes->arena};
     struct proposal proposal = procedure_propose(nodes->asked, request, &view);
     if (proposal.fault.cause)
         return;
@@ -144,8 +146,9 @@ static void try_in_each_state(const struct request *request, struct arena *arena
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
+    settings = settings_default();
     if (!drift_table.count)
-        REQUIRE(cell_table_seed(&drift_table, &at_drift) && cell_table_seed(&node_b_table, &at_node_b));
+        REQUIRE(cell_table_seed(&drift_table, &at_drift, true) && cell_table_seed(&node_b_table, &at_node_b, true));
     for (enum protocol protocol = 0; protocol < PROTOCOL_COUNT; protocol++) {
         struct arena arena = {.limit = 256 << 20};
         struct received received;

@@ -100,6 +100,10 @@ struct fault link_set_up(struct context_edit *edit)
     draft->protocol = request->header.protocol;
     draft->peer_context = request->peer_context.value;
     draft->rnc = request->rnc.value;
+    draft->rnc_address = edit->view->sender;
+    /* The RNC's ids spread its contexts over the ports well enough, and ours is not yet known. */
+    size_t ports = MAX(edit->view->settings->nbap.dedicated_ports.count, 1);
+    draft->control_port = FIRST_CONTROL_PORT + draft->peer_context % ports;
     /* The history starts a cycle back, so that every CFN names a frame in it. */
     draft->horizon = edit->view->now - CFN_CYCLE;
 
@@ -160,14 +164,25 @@ void link_withdraw(struct proposal *proposal, const struct request *request, siz
     proposal->context = NULL;
 }
 
-struct proposal link_propose_loss(const struct context *context, const struct loss *loss, const struct node_view *view)
+static bool concerns(const struct context_event *event, const struct link *link)
 {
-    if (!context || (loss->node_b && !context_link_at(context, loss->node_b)))
-        return (struct proposal){0};
-    struct proposal proposal = phases_settle(context, view);
-    for (size_t i = 0; proposal.context && i < context->link_count; i++)
-        if (!loss->node_b || context->links[i].node_b == loss->node_b)
-            remove_link(proposal.context, context->links[i].rl);
+    return (!event->node_b || link->node_b == event->node_b) &&
+           (!event->cell.present || link->cell == event->cell.value);
+}
+
+struct proposal link_propose_loss(const struct context *context, const struct context_event *event,
+                                  const struct node_view *view)
+{
+    struct proposal proposal = {0};
+    for (size_t i = 0; context && i < context->link_count; i++) {
+        if (!concerns(event, &context->links[i]))
+            continue;
+        if (!proposal.context)
+            proposal = phases_settle(context, view);
+        if (!proposal.context)
+            break;
+        remove_link(proposal.context, context->links[i].rl);
+    }
     return proposal;
 }
 
@@ -179,7 +194,7 @@ void link_reply(const struct reply_source *source, struct reply *reply)
         return;
     /* The context is new, so the RNC has yet to learn how to reach it. */
     reply->context = some(after->id);
-    reply->link_set.control_port = some(CONTROL_PORT);
+    reply->link_set.control_port = some(context_control_port(after));
     const struct radio_config *config = timeline_newest_radio(after)->config;
     for (size_t direction = 0; direction < DIRECTION_COUNT; direction++)
         if (config->cctrchs[direction].count && config->cctrchs[direction].items[0].low_chip_rate)

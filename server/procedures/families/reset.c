@@ -3,12 +3,14 @@
 
 #include "server/procedures/rules.h"
 
-static bool names_all(const struct reset_request *reset)
+static enum selection_kind kind_of(const struct reset_request *reset)
 {
+    if (reset->scope == RESET_PORTS)
+        return SELECT_ON_PORTS;
     for (size_t i = 0; i < reset->items.count; i++)
-        if (reset->items.items[i].id == (reset->scope == RESET_PORTS ? CONTROL_PORT : ALL_CONTEXTS))
-            return true;
-    return reset->scope == RESET_ALL;
+        if (reset->items.items[i].id == ALL_CONTEXTS)
+            return SELECT_ALL;
+    return reset->scope == RESET_ALL ? SELECT_ALL : SELECT_LISTED;
 }
 
 static int compare_items(const void *first, const void *second)
@@ -36,11 +38,13 @@ struct proposal reset_propose(const void *value, const struct request *request, 
 {
     (void)value;
     const struct reset_request *reset = &request->reset;
-    struct selection contexts = {request->header.protocol, request->rnc, .takes_all = names_all(reset)};
-    if (reset->scope == RESET_CONTEXTS)
-        contexts.items = without_repeats(reset->items, view->arena);
+    struct selection contexts = {.kind = kind_of(reset),
+                                 .protocol = request->header.protocol,
+                                 .rnc = request->rnc,
+                                 .items = without_repeats(reset->items, view->arena)};
     const struct consequence *consequence =
-        arena_copy(view->arena, &(struct consequence){contexts, {.reason = "reset"}}, sizeof *consequence);
+        arena_copy(view->arena, &(struct consequence){contexts, {.reason = "reset", .propose = link_propose_loss}},
+                   sizeof *consequence);
     if (view->arena->exhausted)
         return (struct proposal){.fault = OUT_OF_MEMORY};
     return (struct proposal){.consequence = consequence};

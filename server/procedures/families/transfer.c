@@ -4,11 +4,12 @@
 struct proposal transfer_propose(const struct context *context, uint32_t s_rnti, struct transfer_indication indication,
                                  const struct node_view *view)
 {
-    struct outgoing *message = ARENA_NEW(view->arena, struct outgoing);
+    struct proposal proposal = {0};
+    struct outgoing *message =
+        outgoing_to_rnc(&proposal, PROTOCOL_RNSAP, PROCEDURE_UPLINK_SIGNALLING, NULL, view->arena);
     if (!message)
-        return (struct proposal){.fault = OUT_OF_MEMORY};
+        return proposal;
     struct request *request = &message->request;
-    request->header = (struct header){.protocol = PROTOCOL_RNSAP, .procedure = PROCEDURE_UPLINK_SIGNALLING};
     request->peer_context = some(context ? context->peer_context : s_rnti);
     request->transfer = indication;
     if (context) {
@@ -16,5 +17,5 @@ struct proposal transfer_propose(const struct context *context, uint32_t s_rnti,
         request->transfer.serving_rnc = some(context->rnc);
         message->context = some(context->id);
     }
-    return (struct proposal){.outbox = message};
+    return proposal;
 }

@@ -79,7 +79,7 @@ Test(phases, the_cfn_a_reset_and_a_power_update_in_every_state)
         cr_expect_eq(power.fault.cause, phase == PHASE_NONE ? CAUSE_UNKNOWN_CONTEXT : CAUSE_NONE);
         ue_apply(&ue, power);
         cr_expect_eq(context_phase(ue.context, ue.now), phase);
-        ue_apply(&ue, link_propose_loss(ue.context, &(struct loss){.reason = "reset"}, &view));
+        ue_apply(&ue, link_propose_loss(ue.context, &(struct context_event){.reason = "reset"}, &view));
         cr_expect_null(ue.context);
         ue_free(&ue);
     }

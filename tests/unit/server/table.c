@@ -52,6 +52,8 @@ Test(table, the_first_timer_is_always_the_earliest)
 
 static bool has_same_key(enum table_index index, struct context_keys a, struct context_keys b)
 {
+    if (index == BY_CELL)
+        return a.cell_ring == b.cell_ring;
     if (index == BY_PEER_CONTEXT)
         return a.peer_context == b.peer_context;
     return a.protocol == b.protocol && (a.protocol == PROTOCOL_NBAP || a.rnc == b.rnc);
@@ -61,7 +63,7 @@ Test(table, an_index_gives_what_a_walk_would_in_the_order_of_arrival)
 {
     uint64_t seed = 2;
     for (int step = 0; step < 3000; step++) {
-        struct context_keys drawn = {draw(&seed, 2), draw(&seed, 3), draw(&seed, 5)};
+        struct context_keys drawn = {draw(&seed, 2), draw(&seed, 3), draw(&seed, 5), .cell_ring = draw(&seed, 4)};
         uint32_t id = 1 + draw(&seed, 40);
         if (table_find(&table, id))
             table_remove(&table, table_find(&table, id));

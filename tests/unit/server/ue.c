@@ -10,7 +10,9 @@ struct ue ue_new(enum protocol protocol)
 struct node_view ue_view(struct ue *ue)
 {
     static const struct cell_table every_cell = {.has_any_cell = true};
-    return (struct node_view){&every_cell, ALL_HARD_SPLIT_LENGTHS, ue->now, &ue->arena};
+    static struct settings settings;
+    settings = settings_default();
+    return (struct node_view){.settings = &settings, .cells = &every_cell, .now = ue->now, .arena = &ue->arena};
 }
 
 void ue_apply(struct ue *ue, struct proposal proposal)

@@ -153,7 +153,7 @@ Test(fields, an_absent_number_has_no_value)
 static struct link radio_link;
 static struct bearer bearer;
 static struct epoch epoch = {.config = &config};
-static struct context context = {.serving_rnc.host_size = sizeof context.serving_rnc.host,
+static struct context context = {.rnc_address.host_size = sizeof context.rnc_address.host,
                                  .prepared.config = &config,
                                  .links = &radio_link,
                                  .bearers = &bearer,
@@ -197,9 +197,10 @@ Test(fields, each_member_of_a_context_survives_the_disk)
     mask.bearers = NULL;
     mask.epochs = NULL;
     mask.prepared.config = NULL;
-    mask.link_count = mask.bearer_count = mask.epoch_count = mask.serving_rnc.host_size = 0;
+    mask.link_count = mask.bearer_count = mask.epoch_count = mask.rnc_address.host_size = 0;
     /* The rest of the union is checked for each kind of epoch below. */
     LEAVE_OUT(mask.prepared.gaps);
+    LEAVE_OUT(mask.rnc_address.association);
     expect_to_survive("struct context", &context, &mask, sizeof mask);
 
     MEMBER_MASK(struct link, link_mask);

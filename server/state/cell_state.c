@@ -1,0 +1,23 @@
+#include "server/state/cell_state.h"
+
+static const struct shape_field cell_fields[] = {
+    SHAPE_NUMBER(struct cell_state, revision),
+    SHAPE_STRUCT("rnc", struct cell_state, rnc, rnc_address_shape),
+    SHAPE_NUMBER(struct cell_state, is_set_up),
+    SHAPE_NUMBER(struct cell_state, generation),
+    SHAPE_STRUCT("thresholds", struct cell_state, thresholds, sync_thresholds_shape),
+};
+const struct shape cell_state_shape = SHAPE_OF(struct cell_state, cell_fields);
+
+struct cell_state cell_state_default(struct cell cell)
+{
+    return (struct cell_state){.cell = cell, .thresholds = DEFAULT_SYNC_THRESHOLDS};
+}
+
+struct cell_state *cell_state_freeze(const struct cell_state *draft)
+{
+    struct cell_state *frozen = shape_clone(&cell_state_shape, draft, 0);
+    if (frozen)
+        frozen->cell = draft->cell;
+    return frozen;
+}
