@@ -5,11 +5,15 @@ CHECKED_C := $(filter $(ONLY)%,$(filter %.c,$(C_FILES)))
 SHELL_SCRIPTS = $(shell grep -rlE '^\#!.*/(env )?(ba)?sh' .ci docker packaging docs tests $(wildcard $(FOLDERS)) 2>/dev/null)
 TYPED_PYTHON := $(call find_files,$(FOLDERS) .ci docker packaging docs,-name '*.py')
 CHECK_FLAGS = $(LANGUAGE) $(INCLUDES) $(WARNINGS) $(FILE_FLAGS)
+# clang-query succeeds whatever it finds, so its count decides.
+CHECK_CONDITIONS = clang-query -f .ci/conditions.query $< -- $(CHECK_FLAGS) >$@.log 2>&1; \
+                   grep -qx '0 matches.' $@.log || { cat $@.log; exit 1; }
 
 # Named after the object, so that a file is checked again when a header that it includes changes.
-$(OUT)/lint/%.checked: %.c $(OUT)/obj/%.o .clang-tidy
+$(OUT)/lint/%.checked: %.c $(OUT)/obj/%.o .clang-tidy .ci/conditions.query
 	@mkdir -p $(@D)
 	$(Q)clang-tidy --quiet $< -- $(CHECK_FLAGS) 2>$@.log || { cat $@.log; exit 1; }
+	$(Q)$(if $(filter tests/%,$<),,$(CHECK_CONDITIONS))
 	$(Q)$(if $(filter tests/%,$<),,$(foreach cc,gcc clang,$(cc) $(CHECK_FLAGS) -Werror -fsyntax-only $< &&)) touch $@
 
 .PHONY: format lint
