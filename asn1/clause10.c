@@ -21,7 +21,7 @@ struct checker {
     struct arena *arena;
     struct ie_diagnosis *diagnoses;
     size_t diagnosis_count;
-    /* The first of each, in the order that they decide the cause. */
+    /* The first fault of each kind. Where there are several kinds, the one named first here is reported. */
     struct fault falsely_constructed, rejected, useless;
 };
 
@@ -140,37 +140,52 @@ static bool is_usable(const struct value *value)
     return false;
 }
 
+/* The first of the container's first `count` IEs that has this rule, or NULL. */
+static const struct ie *find_ie(const struct value *container, size_t count, const struct ie_rule *rule)
+{
+    for (size_t i = 0; i < count; i++)
+        if (container->items[i].ie->rule == rule)
+            return container->items[i].ie;
+    return NULL;
+}
+
+/* 10.3.6: the IE at `index` should not follow one with the rule `last`. */
+static void out_of_order(struct checker *checker, const struct value *container, size_t index, const struct ie_rule *last)
+{
+    const struct ie *ie = container->items[index].ie;
+    if (checker->falsely_constructed.cause)
+        return;
+    if (find_ie(container, index, ie->rule))
+        NOTE(checker, falsely_constructed, CAUSE_FALSELY_CONSTRUCTED, "IE %u (%s) is repeated", ie->id, ie->rule->title);
+    else
+        NOTE(checker, falsely_constructed, CAUSE_FALSELY_CONSTRUCTED, "IE %u (%s) must come before IE %u (%s)",
+             ie->id, ie->rule->title, last->id, last->title);
+}
+
 static void check_container(struct checker *checker, const struct level *outer, struct ie_scope scope,
                             const struct value *container)
 {
-    /* 10.3.6: only the IEs that we know count for order. */
+    /* Only the IEs that we know count for order. */
     const struct ie_rule *last = NULL;
-    uint64_t seen = 0, usable = 0;
-    for (size_t i = 0; i < reader_count(container); i++) {
+    size_t count = reader_count(container);
+    for (size_t i = 0; i < count; i++) {
         check_ie(checker, outer, container->items, i);
-        const struct ie *ie = container->items[i].ie;
-        if (!ie->rule)
+        const struct ie_rule *rule = container->items[i].ie->rule;
+        if (!rule)
             continue;
-        uint64_t bit = UINT64_C(1) << (ie->rule - scope.rules);
-        if (seen & bit)
-            NOTE(checker, falsely_constructed, CAUSE_FALSELY_CONSTRUCTED, "IE %u (%s) is repeated", ie->id,
-                 ie->rule->title);
-        else if (last && ie->rule < last)
-            NOTE(checker, falsely_constructed, CAUSE_FALSELY_CONSTRUCTED, "IE %u (%s) must come before IE %u (%s)",
-                 ie->id, ie->rule->title, last->id, last->title);
-        seen |= bit;
-        usable |= !ie->passed_over && is_usable(&ie->value) ? bit : 0;
-        last = ie->rule;
+        if (last && rule <= last)
+            out_of_order(checker, container, i, last);
+        last = rule;
     }
     for (const struct ie_rule *rule = scope.rules; rule && rule->place; rule++) {
-        uint64_t bit = UINT64_C(1) << (rule - scope.rules);
         if (rule->place != scope.place || rule->presence == OPTIONAL)
             continue;
-        if (!(seen & bit))
+        const struct ie *ie = find_ie(container, count, rule);
+        if (!ie)
             missing(checker, outer, rule, 0);
-        if (rule->presence == ESSENTIAL && !(usable & bit))
+        if (rule->presence == ESSENTIAL && (!ie || ie->passed_over || !is_usable(&ie->value)))
             NOTE(checker, useless, CAUSE_SEMANTIC, "nothing can be done without IE %u (%s), which is %s", rule->id,
-                 rule->title, seen & bit ? "not understood" : "missing");
+                 rule->title, ie ? "not understood" : "missing");
     }
 }
 

@@ -6,7 +6,7 @@
 #include "asn1/schema/tables.h"
 #include "model/maybe.h"
 
-enum storage { STORED_NOWHERE, STORED_MAYBE, STORED_U8, STORED_U16, STORED_I32 };
+enum storage { STORED_NOWHERE, STORED_MAYBE, STORED_U8, STORED_U16, STORED_I32, STORED_U32, STORED_I64 };
 
 /* A table of these ends with `{0}`. Writing a member that the record lacks is an error, unless its row is `if_any`. */
 struct binding {
@@ -20,7 +20,7 @@ struct binding {
 // clang-format off
 #define STORAGE_OF(type, member) \
     _Generic(((type *)0)->member, struct maybe: STORED_MAYBE, uint8_t: STORED_U8, bool: STORED_U8, \
-             uint16_t: STORED_U16, int32_t: STORED_I32)
+             uint16_t: STORED_U16, int32_t: STORED_I32, uint32_t: STORED_U32, int64_t: STORED_I64)
 #define BIND(field, type, member, usual) {field, offsetof(type, member), STORAGE_OF(type, member), false, usual}
 #define BIND_IF_ANY(field, type, member, usual) {field, offsetof(type, member), STORAGE_OF(type, member), true, usual}
 /* A mandatory member that the model has no field for. */

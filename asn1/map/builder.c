@@ -107,7 +107,7 @@ void builder_number_if_any(struct builder *builder, struct value *parent, enum f
 
 struct value *builder_number(struct builder *builder, struct value *parent, enum field field, int64_t number)
 {
-    struct value *value = builder_put(builder, parent, field);
+    struct value *value = put_member(builder, parent, field, false);
     if (value)
         value->number = number;
     return value;
@@ -204,32 +204,42 @@ void builder_drop_if_empty(struct value *body, enum field field)
     }
 }
 
-static struct maybe stored(const struct binding *binding, const void *model)
+static bool has_number(const struct binding *binding, const void *model)
+{
+    if (binding->storage != STORED_MAYBE)
+        return binding->storage != STORED_NOWHERE;
+    return ((const struct maybe *)((const char *)model + binding->offset))->present;
+}
+
+static int64_t number_to_send(const struct binding *binding, const void *model)
 {
     if (binding->storage == STORED_NOWHERE)
-        return (struct maybe){0};
+        return binding->usual;
     const void *field = (const char *)model + binding->offset;
     switch (binding->storage) {
     case STORED_MAYBE:
-        return *(const struct maybe *)field;
+        return value_or(*(const struct maybe *)field, binding->usual);
     case STORED_U8:
-        return some(*(const uint8_t *)field);
+        return *(const uint8_t *)field;
     case STORED_U16:
-        return some(*(const uint16_t *)field);
+        return *(const uint16_t *)field;
+    case STORED_I32:
+        return *(const int32_t *)field;
+    case STORED_U32:
+        return *(const uint32_t *)field;
     default:
-        return some(*(const int32_t *)field);
+        return *(const int64_t *)field;
     }
 }
 
 void builder_bound(struct builder *builder, struct value *record, const struct binding *bindings, const void *model)
 {
     for (const struct binding *binding = bindings; record && binding->field; binding++) {
-        struct maybe number = stored(binding, model);
         enum place place = place_of(builder, record, binding->field);
         if (place == NO_PLACE && !binding->if_any)
             note_lacking(builder, binding->field);
-        else if (place == MANDATORY_PLACE || (place == OPTIONAL_PLACE && number.present))
-            builder_number(builder, record, binding->field, value_or(number, binding->usual));
+        else if (place == MANDATORY_PLACE || (place == OPTIONAL_PLACE && has_number(binding, model)))
+            builder_number(builder, record, binding->field, number_to_send(binding, model));
     }
 }
 

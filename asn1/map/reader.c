@@ -36,8 +36,10 @@ void reader_bound(const struct value *record, const struct binding *bindings, vo
             *(uint8_t *)field = (uint8_t)value->number;
         else if (binding->storage == STORED_U16)
             *(uint16_t *)field = (uint16_t)value->number;
+        else if (binding->storage == STORED_I64)
+            *(int64_t *)field = value->number;
         else
-            *(int32_t *)field = (int32_t)value->number;
+            *(uint32_t *)field = (uint32_t)value->number;
     }
 }
 

@@ -44,7 +44,7 @@ static inline struct maybe reader_maybe(const struct value *parent, enum field f
     return value ? some(value->number) : (struct maybe){0};
 }
 
-/* 0 if it is absent. */
+/* Returns 0 if it is absent. A number that is wider than this needs a binding, or reader_get(). */
 static inline int32_t reader_number(const struct value *parent, enum field field)
 {
     return reader_maybe(parent, field).value;

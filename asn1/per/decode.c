@@ -89,25 +89,43 @@ static inline bool read_extension_bit(struct decoder *decoder, const struct type
     return ok;
 }
 
-static inline bool read_bounded(struct decoder *decoder, int32_t min, int32_t max, int64_t *number)
+static bool out_of_bounds(struct decoder *decoder, unsigned width, int64_t number, int64_t min, int64_t max)
 {
+    return REFUSE(decoder, decoder->source.position - width, "%" PRId64 " is outside %" PRId64 " to %" PRId64, number, min, max);
+}
+
+/* A number with more than 65536 values is sent as a count of octets, and then those octets (X.691 11.5.7.4). */
+static bool read_wide(struct decoder *decoder, int64_t min, int64_t max, int64_t *number)
+{
+    uint64_t span = (uint64_t)(max - min);
+    uint32_t octets_less_one, high = 0, low;
+    if (!read_bits(decoder, per_bits_for((per_bits_for(span) - 1) / 8), &octets_less_one))
+        return false;
+    unsigned width = 8 * (octets_less_one + 1);
+    align(decoder);
+    if (width > 32 && !read_bits(decoder, width - 32, &high))
+        return false;
+    if (!read_bits(decoder, MIN(width, 32), &low))
+        return false;
+    uint64_t offset = (uint64_t)high << 32 | low;
+    *number = (int64_t)((uint64_t)min + offset);
+    return offset <= span || out_of_bounds(decoder, width, *number, min, max);
+}
+
+static inline bool read_bounded(struct decoder *decoder, int64_t min, int64_t max, int64_t *number)
+{
+    if (max - min > UINT16_MAX)
+        return read_wide(decoder, min, max, number);
     uint32_t span = (uint32_t)(max - min), offset;
     unsigned width = per_bits_for(span);
-    if (span > UINT16_MAX) {
-        uint32_t octets_less_one;
-        if (!read_bits(decoder, per_bits_for((width - 1) / 8), &octets_less_one))
-            return false;
-        width = 8 * (octets_less_one + 1);
-    } else if (span >= UINT8_MAX) {
+    if (span >= UINT8_MAX) {
         width = span == UINT8_MAX ? 8 : 16;
-    }
-    if (span >= UINT8_MAX)
         align(decoder);
+    }
     if (!read_bits(decoder, width, &offset))
         return false;
-    *number = (int64_t)min + offset;
-    return offset <= span ||
-           REFUSE(decoder, decoder->source.position - width, "%" PRId64 " is outside %d to %d", *number, min, max);
+    *number = min + offset;
+    return offset <= span || out_of_bounds(decoder, width, *number, min, max);
 }
 
 /* One length determinant. With `more`, it counts a fragment, and another determinant follows that. */
@@ -232,7 +250,7 @@ static bool check_size(struct decoder *decoder, const struct value *value, size_
 {
     const struct type *type = value->type;
     return (value->number >= type->min && value->number <= type->max) ||
-           REFUSE(decoder, start, "a size of %" PRId64 " is outside %d to %d", value->number, type->min, type->max);
+           REFUSE(decoder, start, "a size of %" PRId64 " is outside %" PRId64 " to %" PRId64, value->number, type->min, type->max);
 }
 
 static bool decode_string(struct decoder *decoder, const struct type *type, struct value *string)
@@ -470,6 +488,7 @@ static bool decode(struct decoder *decoder, const struct type *type, struct ie_s
     switch (type->kind) {
     case KIND_NULL:
         return true;
+    case KIND_BOOLEAN:
     case KIND_INTEGER:
         return read_extension_bit(decoder, type, &extended) &&
                (extended ? read_unbounded(decoder, true, &value->number)

@@ -58,23 +58,31 @@ static inline bool write_bits(struct encoder *encoder, unsigned count, uint32_t 
     return true;
 }
 
-static bool write_bounded(struct encoder *encoder, int32_t min, int32_t max, int64_t number)
+/* A number with more than 65536 values is sent as a count of octets, and then those octets (X.691 11.5.7.4). */
+static bool write_wide(struct encoder *encoder, uint64_t span, uint64_t offset)
+{
+    unsigned octets = (per_bits_for(offset | 1) + 7) / 8, width = 8 * octets;
+    if (!write_bits(encoder, per_bits_for((per_bits_for(span) - 1) / 8), octets - 1))
+        return false;
+    align(encoder);
+    if (width > 32 && !write_bits(encoder, width - 32, (uint32_t)(offset >> 32)))
+        return false;
+    return write_bits(encoder, MIN(width, 32), (uint32_t)offset);
+}
+
+static bool write_bounded(struct encoder *encoder, int64_t min, int64_t max, int64_t number)
 {
     if (number < min || number > max)
-        return FAIL(encoder->error, "%" PRId64 " is outside %d to %d", number, min, max);
-    uint32_t span = (uint32_t)(max - min), offset = (uint32_t)(number - min);
+        return FAIL(encoder->error, "%" PRId64 " is outside %" PRId64 " to %" PRId64, number, min, max);
+    uint64_t span = (uint64_t)(max - min), offset = (uint64_t)(number - min);
+    if (span > UINT16_MAX)
+        return write_wide(encoder, span, offset);
     unsigned width = per_bits_for(span);
-    if (span > UINT16_MAX) {
-        unsigned octets = (per_bits_for(offset | 1) + 7) / 8;
-        if (!write_bits(encoder, per_bits_for((width - 1) / 8), octets - 1))
-            return false;
-        width = 8 * octets;
-    } else if (span >= UINT8_MAX) {
+    if (span >= UINT8_MAX) {
         width = span == UINT8_MAX ? 8 : 16;
-    }
-    if (span >= UINT8_MAX)
         align(encoder);
-    return write_bits(encoder, width, offset);
+    }
+    return write_bits(encoder, width, (uint32_t)offset);
 }
 
 /* Writes the determinant for as much of `left` as one can count, and gives that. A fragment needs another after it. */
@@ -96,8 +104,8 @@ static bool write_unbounded(struct encoder *encoder, bool is_signed, int64_t num
     while (octets < sizeof number && magnitude >> 8 * octets)
         octets++;
     bool ok = write_length(encoder, octets, &octets);
-    while (ok && octets--)
-        ok = write_bits(encoder, 8, (uint8_t)((uint64_t)number >> 8 * octets));
+    for (; ok && octets; octets--)
+        ok = write_bits(encoder, 8, (uint8_t)((uint64_t)number >> 8 * (octets - 1)));
     return ok;
 }
 
@@ -130,7 +138,7 @@ static bool write_size(struct encoder *encoder, const struct value *value, bool 
     if (!write_extension_bit(encoder, value, counted))
         return false;
     if (!*counted && (value->number < type->min || value->number > type->max))
-        return FAIL(encoder->error, "a size of %" PRId64 " is outside %d to %d", value->number, type->min, type->max);
+        return FAIL(encoder->error, "a size of %" PRId64 " is outside %" PRId64 " to %" PRId64, value->number, type->min, type->max);
     *counted |= type->max > PER_LONGEST_BOUNDED_SIZE;
     return *counted || write_bounded(encoder, type->min, type->max, value->number);
 }
@@ -289,6 +297,7 @@ static bool encode(struct encoder *encoder, const struct value *value)
     switch (value->type->kind) {
     case KIND_NULL:
         return true;
+    case KIND_BOOLEAN:
     case KIND_INTEGER:
         return write_extension_bit(encoder, value, &extended) &&
                (extended ? write_unbounded(encoder, true, value->number)

@@ -27,9 +27,9 @@ enum per_status per_decode(const struct type *type, const struct per_input *inpu
 bool per_encode(const struct value *value, struct arena *arena, struct bytes *bytes, struct error *error);
 
 /* How many bits hold the numbers from 0 to `span`. */
-static inline unsigned per_bits_for(uint32_t span)
+static inline unsigned per_bits_for(uint64_t span)
 {
-    return span ? 32 - (unsigned)__builtin_clz(span) : 0;
+    return span ? 64 - (unsigned)__builtin_clzll(span) : 0;
 }
 
 /* The contents of a string start on an octet, unless its size is fixed at 16 bits or fewer (X.691 16.9, 17.6). */

@@ -7,6 +7,7 @@
 
 /*
  * Kind        number                             pointer
+ * boolean     0 or 1
  * integer     the value
  * enumerated  the index
  * string      the size, in its own units         data

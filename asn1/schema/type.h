@@ -6,6 +6,7 @@
 
 enum type_kind {
     KIND_NULL,
+    KIND_BOOLEAN,
     KIND_INTEGER,
     KIND_ENUMERATED,
     KIND_BITS,
@@ -18,7 +19,17 @@ enum type_kind {
     KIND_NOT_LAID_OUT,
 };
 
-enum { UNBOUNDED = INT32_MAX, MAX_OPTIONAL_MEMBERS = 24 };
+enum { UNBOUNDED = INT32_MAX }; /* the largest size of a string or list that has no bound */
+
+/* asn1/tabulate stops the build at a module that goes beyond one of these. */
+enum {
+    MAX_TYPES = UINT16_MAX,
+    MAX_FIELDS = UINT16_MAX,
+    MAX_FIELD_NAME = 47,
+    MAX_MEMBERS = UINT8_MAX,   /* of one record or choice */
+    MAX_OPTIONAL_MEMBERS = 31, /* their presence bits and the extension bit are read as one word */
+    MAX_ENUMERATED_NAMES = UINT16_MAX,
+};
 
 struct member {
     const struct type *type;
@@ -31,8 +42,8 @@ struct type {
     bool extensible;
     uint8_t optional_count;
     uint8_t width;    /* of a root number that is a plain bit-field, with its extension bit; or else 0 */
-    uint8_t count;    /* of members, alternatives or names, known extensions included */
-    int32_t min, max; /* the root's values, sizes or indexes */
+    uint16_t count;   /* of members, alternatives or names, known extensions included */
+    int64_t min, max; /* the root's values, sizes or indexes */
     union {
         const struct member *members;
         const char *const *names;

@@ -9,6 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include <BOOLEAN.h>
+#include <INTEGER.h>
 #include <NULL.h>
 #include <NativeEnumerated.h>
 #include <OCTET_STRING.h>
@@ -23,7 +25,7 @@
 #include <named_types.inc>
 #undef X
 
-enum { MAX_TYPES = 2048, MAX_FIELDS = 1024, NAME_SIZE = 128 };
+enum { NAME_SIZE = 256 };
 
 /* An inline type is a shared descriptor, such as INTEGER's, with its member's constraints. */
 struct entry {
@@ -52,6 +54,8 @@ static void add_field(struct schema *schema, const char *name)
             return;
     if (schema->field_count == MAX_FIELDS)
         give_up(name, "too many names");
+    if (strlen(name) > MAX_FIELD_NAME)
+        give_up(name, "the name is too long");
     schema->fields[schema->field_count++] = name;
 }
 
@@ -68,15 +72,16 @@ static const char *add_type(struct schema *schema, asn_TYPE_descriptor_t *descri
         give_up(name, "too many types");
     struct entry *entry = &schema->types[schema->type_count++];
     *entry = (struct entry){.descriptor = descriptor, .constraints = constraints};
-    snprintf(entry->name, sizeof entry->name, "%s", name);
+    if (snprintf(entry->name, sizeof entry->name, "%s", name) >= NAME_SIZE)
+        give_up(name, "the name is too long");
     return entry->name;
 }
 
 static const char *member_type(struct schema *schema, const struct entry *parent, int index)
 {
     const asn_TYPE_member_t *member = &parent->descriptor->elements[index];
-    char name[NAME_SIZE];
-    snprintf(name, sizeof name, "%.80s_%.40s", parent->name, *member->name ? member->name : "item");
+    char name[2 * NAME_SIZE];
+    snprintf(name, sizeof name, "%s_%s", parent->name, *member->name ? member->name : "item");
     return add_type(schema, member->type, member->per_constraints, name);
 }
 
@@ -87,7 +92,9 @@ static enum type_kind kind_of(const asn_TYPE_descriptor_t *descriptor)
         enum type_kind kind;
     } kinds[] = {
         {NULL_decode_uper, KIND_NULL},
+        {BOOLEAN_decode_uper, KIND_BOOLEAN},
         {NativeInteger_decode_uper, KIND_INTEGER},
+        {INTEGER_decode_uper, KIND_INTEGER}, /* asn1c's choice for bounds beyond 32 bits */
         {NativeEnumerated_decode_uper, KIND_ENUMERATED},
         {SEQUENCE_decode_uper, KIND_RECORD},
         {CHOICE_decode_uper, KIND_CHOICE},
@@ -118,11 +125,11 @@ static void print_bounds(FILE *out, const struct entry *entry, bool of_size)
         fputs(", .max = UNBOUNDED", out);
         return;
     }
-    if (bounds->lower_bound < INT32_MIN / 2 || bounds->upper_bound > INT32_MAX / 2)
+    long span;
+    if (__builtin_sub_overflow(bounds->upper_bound, bounds->lower_bound, &span) || span < 0)
         give_up(entry->name, "the bounds are too wide");
     fprintf(out, ", .extensible = %d, .min = %ld, .max = %ld", (bounds->flags & APC_EXTENSIBLE) != 0,
             bounds->lower_bound, bounds->upper_bound);
-    long span = bounds->upper_bound - bounds->lower_bound;
     if (kind_of(entry->descriptor) <= KIND_ENUMERATED && span > 0 && span < UINT8_MAX)
         fprintf(out, ", .width = %d", 32 - __builtin_clz((unsigned)span) + ((bounds->flags & APC_EXTENSIBLE) != 0));
 }
@@ -130,6 +137,8 @@ static void print_bounds(FILE *out, const struct entry *entry, bool of_size)
 static void print_names(FILE *out, const struct entry *entry)
 {
     const asn_INTEGER_specifics_t *specifics = entry->descriptor->specifics;
+    if (specifics->map_count > MAX_ENUMERATED_NAMES)
+        give_up(entry->name, "too many names");
     fprintf(out, ", .count = %d, .names = (const char *const[]){", specifics->map_count);
     for (int i = 0; i < specifics->map_count; i++) {
         if (specifics->value2enum[i].nat_value != i)
@@ -142,6 +151,8 @@ static void print_names(FILE *out, const struct entry *entry)
 static void print_members(FILE *out, struct schema *schema, const struct entry *entry)
 {
     int optional_count = 0;
+    if (entry->descriptor->elements_count > MAX_MEMBERS)
+        give_up(entry->name, "too many members");
     fprintf(out, ", .count = %d, .members = (const struct member[]){", entry->descriptor->elements_count);
     for (int i = 0; i < entry->descriptor->elements_count; i++) {
         const asn_TYPE_member_t *member = &entry->descriptor->elements[i];
@@ -172,6 +183,8 @@ static void print_type(FILE *out, struct schema *schema, const struct entry *ent
 {
     enum type_kind kind = kind_of(entry->descriptor);
     fprintf(out, "    [%s] = {.kind = %d", entry->name, kind);
+    if (kind == KIND_BOOLEAN)
+        fputs(", .max = 1, .width = 1", out);
     if (kind == KIND_INTEGER || kind == KIND_ENUMERATED || kind == KIND_CHOICE)
         print_bounds(out, entry, false);
     if (kind == KIND_BITS || kind == KIND_OCTETS || kind == KIND_LIST)

@@ -6,7 +6,7 @@
 #include "asn1/map/reader.h"
 #include "base/text.h"
 
-enum { STEP_SIZE = 48 };
+enum { STEP_SIZE = MAX_FIELD_NAME + 1 };
 
 /* Where one step of a path leads. */
 struct place {

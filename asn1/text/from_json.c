@@ -236,6 +236,9 @@ static bool parse(struct parser *parser, json_t *json, const struct type *type, 
     static const char *const none[] = {NULL}, *const additions[] = {"additions", NULL};
     *value = (struct value){.type = type};
     switch (type->kind) {
+    case KIND_BOOLEAN:
+        value->number = json_is_true(json);
+        return json_is_boolean(json) || FAIL(parser->error, "true or false is needed");
     case KIND_INTEGER:
         return parse_integer(parser, json, INT64_MIN, INT64_MAX, &value->number);
     case KIND_ENUMERATED:

@@ -80,6 +80,8 @@ static void print_inline(struct buffer *out, const struct value *value)
     const struct type *type = value->type;
     if (holds_others(value))
         print_inline_children(out, value);
+    else if (type->kind == KIND_BOOLEAN)
+        buffer_printf(out, "%s", value->number ? "true" : "false");
     else if (type->kind == KIND_ENUMERATED && value->number < type->count)
         buffer_printf(out, "%s", type->names[value->number]);
     else if (type->kind == KIND_ENUMERATED || type->kind == KIND_INTEGER)

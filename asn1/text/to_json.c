@@ -64,6 +64,8 @@ json_t *value_to_json(struct arena *arena, const struct value *value)
 {
     const struct type *type = value->type;
     switch (type->kind) {
+    case KIND_BOOLEAN:
+        return json_boolean(value->number);
     case KIND_INTEGER:
         return json_integer(value->number);
     case KIND_ENUMERATED:

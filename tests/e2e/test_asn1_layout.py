@@ -176,3 +176,48 @@ def test_random_messages_of_the_standard_read_the_same(protocol):
                 del ie["criticality"]
     assert named == maker.used
     assert tfcictl("pdu", "encode", stdin="".join(map(json.dumps, decoded))).stdout == text
+
+
+def nbap_message(code, name, body):
+    pdu = pycrate_pdu("nbap")
+    envelope = {
+        "procedureID": {"procedureCode": code, "ddMode": "common"},
+        "criticality": "ignore",
+        "messageDiscriminator": "dedicated",
+        "transactionID": ("shortTransActionId", 1),
+        "value": (name, body),
+    }
+    pdu.set_val(("initiatingMessage", envelope))
+    return pdu.to_aper().hex()
+
+
+def their_ie(number, name, value):
+    return {"id": number, "criticality": "ignore", "value": (name, value)}
+
+
+def decoded_and_back(octets):
+    (ours,) = json_lines(tfcictl("pdu", "decode", "--json", stdin=octets).stdout)
+    assert tfcictl("pdu", "encode", stdin=json.dumps(ours)).stdout.strip() == octets
+    return ours
+
+
+def test_an_ie_with_a_layout_is_still_refused():
+    ies = [their_ie(143, "NodeB-CommunicationContextID", 1), their_ie(24, "CFN", 2)]
+    fast = {"id": 827, "criticality": "reject", "extensionValue": ("Fast-Reconfiguration-Mode", "fast")}
+    octets = nbap_message(30, "RadioLinkReconfigurationCommit", {"protocolIEs": ies, "protocolExtensions": [fast]})
+    ours = decoded_and_back(octets)
+    assert ours["extensions"] == [{"id": 827, "name": "fastReconfiguration", "criticality": "reject", "value": "fast"}]
+    assert "IE 827 is for fast or delayed reconfiguration, which is not supported" in ours["fault"]["reason"]
+
+    misfit = decoded_and_back(octets[:-2] + "ff")
+    assert misfit["extensions"][0]["raw"] == "ff"
+    assert misfit["fault"] == ours["fault"]
+
+
+def test_a_procedure_with_a_layout_is_still_refused():
+    link = their_ie(286, "RL-InformationItem-RL-PreemptRequiredInd", {"rL-ID": 7})
+    ies = [their_ie(44, "CRNC-CommunicationContextID", 5), their_ie(237, "RL-InformationList-RL-PreemptRequiredInd", [link])]
+    ours = decoded_and_back(nbap_message(39, "RadioLinkPreemptionRequiredIndication", {"protocolIEs": ies}))
+    assert ours["message"] == "RADIO LINK PREEMPTION REQUIRED INDICATION"
+    assert ours["ies"][1]["value"][0]["value"] == {"rlId": 7}
+    assert ours["fault"]["reason"] == "procedure 39 is not supported"
