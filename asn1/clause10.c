@@ -150,16 +150,18 @@ static const struct ie *find_ie(const struct value *container, size_t count, con
 }
 
 /* 10.3.6: the IE at `index` should not follow one with the rule `last`. */
-static void out_of_order(struct checker *checker, const struct value *container, size_t index, const struct ie_rule *last)
+static void out_of_order(struct checker *checker, const struct value *container, size_t index,
+                         const struct ie_rule *last)
 {
     const struct ie *ie = container->items[index].ie;
     if (checker->falsely_constructed.cause)
         return;
     if (find_ie(container, index, ie->rule))
-        NOTE(checker, falsely_constructed, CAUSE_FALSELY_CONSTRUCTED, "IE %u (%s) is repeated", ie->id, ie->rule->title);
+        NOTE(checker, falsely_constructed, CAUSE_FALSELY_CONSTRUCTED, "IE %u (%s) is repeated", ie->id,
+             ie->rule->title);
     else
-        NOTE(checker, falsely_constructed, CAUSE_FALSELY_CONSTRUCTED, "IE %u (%s) must come before IE %u (%s)",
-             ie->id, ie->rule->title, last->id, last->title);
+        NOTE(checker, falsely_constructed, CAUSE_FALSELY_CONSTRUCTED, "IE %u (%s) must come before IE %u (%s)", ie->id,
+             ie->rule->title, last->id, last->title);
 }
 
 static void check_container(struct checker *checker, const struct level *outer, struct ie_scope scope,

@@ -7,7 +7,6 @@ struct reconfiguration_request {
     struct gap_activation gaps; /* commit */
     struct radio_change change;
     link_request_list links;
-    bool flat_padding;
     uint8_t cfn; /* commit */
 };
 

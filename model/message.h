@@ -69,16 +69,9 @@ struct request {
         struct link_set_request link_set;
         struct reconfiguration_request reconfiguration;
         struct gap_command gap_command;
-        struct { /* flat */
-            struct gap_activation gaps;
-            struct radio_change change;
-            link_request_list links;
-            bool stops_compressed_mode;
-            uint8_t cfn;
-        };
+        struct reset_request reset;
+        struct transfer_indication transfer;
     };
-    struct reset_request reset;
-    struct transfer_indication transfer;
 };
 
 /* An error indication has no body. */
@@ -93,11 +86,6 @@ struct reply {
     union {
         struct link_set_reply link_set;
         struct reconfiguration_reply reconfiguration;
-        struct { /* flat */
-            link_result_list links;
-            struct maybe control_port;
-            bool low_chip_rate;
-        };
     };
 };
 

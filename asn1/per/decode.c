@@ -91,7 +91,8 @@ static inline bool read_extension_bit(struct decoder *decoder, const struct type
 
 static bool out_of_bounds(struct decoder *decoder, unsigned width, int64_t number, int64_t min, int64_t max)
 {
-    return REFUSE(decoder, decoder->source.position - width, "%" PRId64 " is outside %" PRId64 " to %" PRId64, number, min, max);
+    return REFUSE(decoder, decoder->source.position - width, "%" PRId64 " is outside %" PRId64 " to %" PRId64, number,
+                  min, max);
 }
 
 /* A number with more than 65536 values is sent as a count of octets, and then those octets (X.691 11.5.7.4). */
@@ -250,7 +251,8 @@ static bool check_size(struct decoder *decoder, const struct value *value, size_
 {
     const struct type *type = value->type;
     return (value->number >= type->min && value->number <= type->max) ||
-           REFUSE(decoder, start, "a size of %" PRId64 " is outside %" PRId64 " to %" PRId64, value->number, type->min, type->max);
+           REFUSE(decoder, start, "a size of %" PRId64 " is outside %" PRId64 " to %" PRId64, value->number, type->min,
+                  type->max);
 }
 
 static bool decode_string(struct decoder *decoder, const struct type *type, struct value *string)

@@ -138,7 +138,8 @@ static bool write_size(struct encoder *encoder, const struct value *value, bool 
     if (!write_extension_bit(encoder, value, counted))
         return false;
     if (!*counted && (value->number < type->min || value->number > type->max))
-        return FAIL(encoder->error, "a size of %" PRId64 " is outside %" PRId64 " to %" PRId64, value->number, type->min, type->max);
+        return FAIL(encoder->error, "a size of %" PRId64 " is outside %" PRId64 " to %" PRId64, value->number,
+                    type->min, type->max);
     *counted |= type->max > PER_LONGEST_BOUNDED_SIZE;
     return *counted || write_bounded(encoder, type->min, type->max, value->number);
 }

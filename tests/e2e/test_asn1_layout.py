@@ -216,7 +216,10 @@ def test_an_ie_with_a_layout_is_still_refused():
 
 def test_a_procedure_with_a_layout_is_still_refused():
     link = their_ie(286, "RL-InformationItem-RL-PreemptRequiredInd", {"rL-ID": 7})
-    ies = [their_ie(44, "CRNC-CommunicationContextID", 5), their_ie(237, "RL-InformationList-RL-PreemptRequiredInd", [link])]
+    ies = [
+        their_ie(44, "CRNC-CommunicationContextID", 5),
+        their_ie(237, "RL-InformationList-RL-PreemptRequiredInd", [link]),
+    ]
     ours = decoded_and_back(nbap_message(39, "RadioLinkPreemptionRequiredIndication", {"protocolIEs": ies}))
     assert ours["message"] == "RADIO LINK PREEMPTION REQUIRED INDICATION"
     assert ours["ies"][1]["value"][0]["value"] == {"rlId": 7}

@@ -26,7 +26,8 @@ static void expect_both_ways(const struct type *type, const char *text, const ch
 {
     struct value value;
     json_t *json = json_loads(text, JSON_DECODE_ANY, NULL);
-    cr_assert(value_from_json(json, &(struct tree){0}, type, (struct ie_scope){0}, &arena, &value, &error), "%s", error.text);
+    cr_assert(value_from_json(json, &(struct tree){0}, type, (struct ie_scope){0}, &arena, &value, &error), "%s",
+              error.text);
     cr_expect_str_eq(encode(&value), hex, "%s", text);
     cr_assert(decode(type, hex, &value), "%s", error.text);
     json_t *again = value_to_json(&arena, &value);
@@ -84,7 +85,8 @@ Test(kinds, a_binding_holds_all_32_bits)
         uint16_t high;
         uint32_t low;
     } timing = {0};
-    static const struct binding bindings[] = {BIND(F_msPart, struct timing, high, 0), BIND(F_lsPart, struct timing, low, 0), {0}};
+    static const struct binding bindings[] = {
+        BIND(F_msPart, struct timing, high, 0), BIND(F_lsPart, struct timing, low, 0), {0}};
     struct builder builder = {.arena = &arena, .grammar = &nbap_grammar};
     struct value value;
     cr_assert(decode(TYPE(Utran_GpsTiming), "21cbc0ffffffff", &value));

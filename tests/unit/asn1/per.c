@@ -121,7 +121,7 @@ Test(per, an_address_is_read_in_every_form_and_sent_padded)
     for (size_t i = 0; i < COUNT_OF(forms); i++) {
         const char *edit = arena_printf(&arena, "links[0].diversity.notCombining.dchs[0].address='%s'", forms[i]);
         struct reply reply = receive(PROTOCOL_NBAP, EDITED("nbap_setup_response", edit)).reply;
-        const struct bearer_address *address = &reply.links.items[0].bearers.items[0].address;
+        const struct bearer_address *address = &reply.link_set.links.items[0].bearers.items[0].address;
         cr_expect_str_eq(hex_of((struct bytes){address->host, address->host_size}), "7f000001");
         cr_expect_not_null(strstr(hex_of(encode_reply(&reply)), forms[1]));
     }
@@ -132,7 +132,7 @@ Test(per, an_ipv6_address_goes_in_an_nsap)
     const char *nsap = "35000020010db800000000000000000000000100";
     const char *edit = arena_printf(&arena, "links[0].diversity.notCombining.dchs[0].address='%s'", nsap);
     struct reply reply = receive(PROTOCOL_NBAP, EDITED("nbap_setup_response", edit)).reply;
-    cr_expect_eq(reply.links.items[0].bearers.items[0].address.host_size, 16);
+    cr_expect_eq(reply.link_set.links.items[0].bearers.items[0].address.host_size, 16);
     cr_expect_not_null(strstr(hex_of(encode_reply(&reply)), nsap));
 }
 
@@ -181,7 +181,7 @@ Test(per, additions_from_a_later_release_are_kept_but_not_read)
     cr_expect_eq(record.number, 3);
     struct bytes pdu = EDITED("nbap_deletion", "links[0]={'rlId': 3, 'additions': ['aa', null, 'bbcc']}");
     cr_expect_not_null(strstr(hex_of(pdu), "860a8001aa02bbcc"));
-    cr_expect_eq(receive(PROTOCOL_NBAP, pdu).request.links.items[0].rl, 3);
+    cr_expect_eq(receive(PROTOCOL_NBAP, pdu).request.link_set.links.items[0].rl, 3);
 }
 
 Test(per, nesting_is_limited)

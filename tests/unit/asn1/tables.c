@@ -39,7 +39,8 @@ Test(tables, every_procedure_has_the_messages_that_the_model_names)
     for (enum procedure procedure = PROCEDURE_UNKNOWN + 1; procedure < PROCEDURE_COUNT; procedure++) {
         size_t protocols = 0;
         for (enum protocol protocol = 0; protocol < PROTOCOL_COUNT; protocol++) {
-            struct procedure_match match = procedures_find_header(&(struct header){.protocol = protocol, .procedure = procedure});
+            struct procedure_match match =
+                procedures_find_header(&(struct header){.protocol = protocol, .procedure = procedure});
             if (!match.rule->mapper)
                 continue;
             protocols++;
