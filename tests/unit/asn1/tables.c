@@ -72,3 +72,15 @@ Test(tables, a_message_may_have_more_than_64_ies)
         cr_expect_eq(clause10_check(&tree, false, &arena, &(struct diagnostics){0}).cause, cases[i].cause);
     }
 }
+
+Test(tables, a_procedure_with_a_layout_is_still_refused)
+{
+    struct bytes pdu = EDITED("nbap_deletion", "procedure.code=39");
+    struct tree tree;
+    cr_assert_eq(tree_decode(PROTOCOL_NBAP, pdu, 0, &arena, &tree, &(struct error){0}), PER_DONE);
+    cr_expect_not_null(rules_find_field(tree.rules, F_links));
+    struct received received = receive(PROTOCOL_NBAP, pdu);
+    cr_assert_eq(received.verdict, RECEIVED_FAULTY);
+    cr_expect_str_eq(received.fault.reason, "procedure 39 is not supported");
+    cr_expect(received.request.context.present && received.request.peer_context.present);
+}
