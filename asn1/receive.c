@@ -140,7 +140,9 @@ static bool can_fail(const struct request *request, enum cause cause)
         return false;
     if (cause == CAUSE_TRANSFER_SYNTAX || cause == CAUSE_ABSTRACT_SYNTAX_NOTIFY)
         return false;
-    return header->protocol == PROTOCOL_RNSAP || request->peer_context.present;
+    bool needs_peer_context =
+        header->protocol == PROTOCOL_NBAP && procedure_subject(header->procedure) == SUBJECT_CONTEXT;
+    return !needs_peer_context || request->peer_context.present;
 }
 
 /* An error indication has a procedure of its own, so its diagnostics say which message it is about. */

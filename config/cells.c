@@ -138,7 +138,7 @@ bool cells_read(const struct yaml_value *list, struct arena *arena, struct cells
             return FAIL_ON(item, error, "node_b_udp_port needs node_b");
         seen[fields.id] = true;
         struct cell *cell = &items[cells->list.count++];
-        *cell = (struct cell){.id = fields.id, .flexible_hard_split = fields.flexible_hard_split};
+        *cell = (struct cell){.id = fields.id, .flexible_hard_split = fields.flexible_hard_split, .is_listed = true};
         if (fields.node_b && !place_at_node_b(item, &fields, node_bs, &cells->node_bs.count, &cell->node_b, error))
             return false;
     }

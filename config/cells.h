@@ -16,6 +16,7 @@ struct node_b_address {
 struct cell {
     uint16_t id;
     bool flexible_hard_split;
+    bool is_listed; /* the config names it */
     uint8_t node_b; /* its index in `node_bs` plus 1; 0 for a cell that is served here */
     LIST_OF(struct cell_capability) neighbours;
 };

@@ -1,6 +1,7 @@
 /* Requests and replies, the same for NBAP and RNSAP. All that they point to lives in the message's arena. */
 #pragma once
 
+#include "model/family_cell.h"
 #include "model/family_gaps.h"
 #include "model/family_link.h"
 #include "model/family_reconfiguration.h"
@@ -66,6 +67,7 @@ struct request {
     struct bearer_address own_address;
     struct diagnostics diagnostics; /* what clause 10 has to tell the sender about this request */
     union {
+        struct cell_request cell;
         struct link_set_request link_set;
         struct reconfiguration_request reconfiguration;
         struct gap_command gap_command;

@@ -11,6 +11,8 @@ enum family {
     FAMILY_GAPS,
     FAMILY_RESET,
     FAMILY_TRANSFER,
+    FAMILY_CELL,
+    FAMILY_RESOURCES,
     FAMILY_COUNT
 };
 
@@ -48,6 +50,14 @@ enum procedure_trait {
         MAY_FAIL("RADIO LINK RECONFIGURATION")) \
     ROW(PROCEDURE_COMPRESSED_MODE,   "compressed-mode",   FAMILY_GAPS,            SUBJECT_CONTEXT, BY_RNC, \
         "COMPRESSED MODE COMMAND") \
+    ROW(PROCEDURE_CELL_SETUP,        "cell-setup",        FAMILY_CELL,            SUBJECT_CELL,    BY_RNC, \
+        MAY_FAIL("CELL SETUP")) \
+    ROW(PROCEDURE_CELL_RECONFIGURATION, "cell-reconfiguration", FAMILY_CELL,      SUBJECT_CELL,    BY_RNC, \
+        MAY_FAIL("CELL RECONFIGURATION")) \
+    ROW(PROCEDURE_CELL_DELETION,     "cell-deletion",     FAMILY_CELL,            SUBJECT_CELL,    BY_RNC, \
+        NEVER_FAILS("CELL DELETION")) \
+    ROW(PROCEDURE_AUDIT_REQUIRED,    "audit-required",    FAMILY_RESOURCES,       SUBJECT_NODE,    BY_NODE, \
+        "AUDIT REQUIRED INDICATION") \
     ROW(PROCEDURE_RESET,             "reset",             FAMILY_RESET,           SUBJECT_NODE,    BY_RNC | BY_NODE, \
         NEVER_FAILS("RESET")) \
     ROW(PROCEDURE_UPLINK_SIGNALLING, "uplink-signalling", FAMILY_TRANSFER,        SUBJECT_NODE,    BY_NODE, \

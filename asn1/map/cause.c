@@ -32,6 +32,8 @@ static const struct wire_cause causes[CAUSE_COUNT][PROTOCOL_COUNT] = {
     [CAUSE_DSCH_NOT_SUPPORTED]               = RADIO(26, 19),
     [CAUSE_CM_NOT_SUPPORTED]                 = RADIO(28, 24),
     [CAUSE_DELAYED_ACTIVATION_NOT_SUPPORTED] = RADIO(45, 33),
+    [CAUSE_UNKNOWN_LOCAL_CELL]               = {{F_radioNetwork, 30, false}, {F_radioNetwork, 0, true}},
+    [CAUSE_IPDL_NOT_SUPPORTED]               = {{F_radioNetwork, 38, false}, {F_radioNetwork, 10, true}},
     [CAUSE_UNKNOWN_CONTEXT]                  = {{F_protocol, 3, true}, {F_radioNetwork, 35, false}},
     [CAUSE_RADIO_UNSPECIFIED]                = RADIO(14, 14),
     [CAUSE_TRANSPORT_RESOURCES]              = BOTH(F_transport, 0),
@@ -92,6 +94,13 @@ enum cause cause_read(const struct value *cause)
                                              : CAUSE_MISC_UNSPECIFIED;
 }
 
+void cause_read_failure(struct arena *arena, const struct value *body, struct reply *reply)
+{
+    (void)arena;
+    if (reply->outcome == OUTCOME_FAILURE)
+        reply->fault.cause = cause_read(reader_get(body, F_cause));
+}
+
 static void read_step(struct arena *arena, const struct value *item, void *step)
 {
     (void)arena;
@@ -123,6 +132,12 @@ void cause_write(struct builder *builder, struct value *parent, enum cause cause
 {
     const struct wire_cause *wire = &causes[cause ? cause : CAUSE_MISC_UNSPECIFIED][builder->grammar->protocol];
     builder_number(builder, builder_put(builder, parent, F_cause), wire->group, wire->index);
+}
+
+void cause_write_failure(struct builder *builder, struct value *body, const struct reply *reply)
+{
+    if (reply->outcome == OUTCOME_FAILURE)
+        cause_write(builder, body, reply->fault.cause);
 }
 
 static void write_diagnosis(struct builder *builder, struct value *item, const struct ie_diagnosis *diagnosis)

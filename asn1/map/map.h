@@ -50,6 +50,9 @@ void bearer_write_own_address(struct builder *builder, struct value *record);
 
 /* cause.c */
 enum cause cause_read(const struct value *cause);
+/* A mapper's `read_reply` and `write_reply`, where a response has no body and a failure has only its cause. */
+void cause_read_failure(struct arena *arena, const struct value *body, struct reply *reply);
+void cause_write_failure(struct builder *builder, struct value *body, const struct reply *reply);
 void cause_read_diagnostics(struct arena *arena, const struct value *value, struct diagnostics *diagnostics);
 void cause_write(struct builder *builder, struct value *parent, enum cause cause);
 void cause_write_diagnostics(struct builder *builder, struct value *body, const struct diagnostics *diagnostics);

@@ -104,9 +104,11 @@ static void go_on(struct cascade *cascade)
         finish(cascade);
 }
 
-static void on_continuation(evutil_socket_t unused, short what, void *cascade)
+static void on_continuation(evutil_socket_t unused, short what, void *arg)
 {
     (void)unused, (void)what;
+    struct cascade *cascade = arg;
+    cascade->has_waited = true;
     go_on(cascade);
 }
 

@@ -13,6 +13,7 @@ struct cascade {
     void *arg;
     struct fault fault; /* the first of any job */
     bool is_abandoned;  /* the service has stopped before it was done */
+    bool has_waited;    /* it is done from the loop, and not within cascade_start() */
 
     struct executor *executor;
     struct context_event event;

@@ -15,9 +15,30 @@ static void free_frozen(void *frozen, struct config_pool *pool)
     free(frozen);
 }
 
-static bool put(struct store *store, uint32_t id, const void *frozen, bool must_fit, store_done *done, void *arg)
+static bool ends(const void *draft)
 {
-    return store_put_cell(store, id, frozen, must_fit, done, arg);
+    const struct cell_state *cell = draft;
+    return !cell->cell.is_listed && cell_state_is_blank(cell);
 }
 
-const struct subject_type cell_subject_type = {.freeze = freeze, .free = free_frozen, .store = put};
+static bool frees(const void *before, const void *draft)
+{
+    (void)before;
+    const struct cell_state *cell = draft;
+    return cell->is_ending || cell_state_is_blank(cell);
+}
+
+static void proposed(struct executor *executor, struct subject *subject, const void *draft)
+{
+    (void)executor;
+    const struct cell_state *cell = draft;
+    subject->proposed_local_cell = (struct maybe){cell->is_set_up, cell->config.local_cell};
+}
+
+static bool put(struct store *store, uint32_t id, const void *frozen, bool must_fit, store_done *done, void *arg)
+{
+    return store_put_cell(store, id, frozen && !cell_state_is_blank(frozen) ? frozen : NULL, must_fit, done, arg);
+}
+
+const struct subject_type cell_subject_type = {
+    .freeze = freeze, .free = free_frozen, .ends = ends, .frees = frees, .proposed = proposed, .store = put};

@@ -126,19 +126,44 @@ static void add_to_cascade(const struct subject *subject, void *cascade)
     cascade_add(cascade, subject);
 }
 
-/* The job leaves its subject's queue meanwhile, so that one slow Node B holds up no other job there. */
+static void run_queue(struct executor *executor, struct subject *subject);
+static struct fault freeze(struct job *job);
+static void store_and_apply(struct job *job);
+
+static void take_last_draft(struct cascade *cascade)
+{
+    /* The job is still its subject's, and is freed with that. */
+    if (cascade->is_abandoned)
+        return;
+    struct job *job = cascade->arg;
+    struct subject *subject = job->subject;
+    job->proposal.draft = job->proposal.consequence->last_draft;
+    job->proposal.consequence = NULL;
+    struct fault fault = cascade->fault.cause ? cascade->fault : freeze(job);
+    if (fault.cause)
+        job_end(job, fault);
+    else
+        store_and_apply(job);
+    /* Otherwise cascade_start() has yet to return, and its caller runs the queue. */
+    if (cascade->has_waited)
+        run_queue(cascade->executor, subject);
+}
+
+/* Unless it has a last draft, the job leaves its subject's queue, so that a slow Node B holds up no other job there. */
 static void await_consequence(struct job *job)
 {
     const struct consequence *consequence = job->proposal.consequence;
-    struct cascade *cascade = cascade_new(job->executor, consequence->event, on_consequence_done, job);
+    cascade_done *done = consequence->last_draft ? take_last_draft : on_consequence_done;
+    struct cascade *cascade = cascade_new(job->executor, consequence->event, done, job);
     if (!cascade) {
         job_end(job, OUT_OF_MEMORY);
         return;
     }
-    if (job->subject)
+    if (job->subject && !consequence->last_draft) {
         job->subject->running = NULL;
-    job->subject = NULL;
-    cascade->waits_for_node_bs = true;
+        job->subject = NULL;
+    }
+    cascade->waits_for_node_bs = !consequence->event.cell.present;
     selection_visit(&consequence->contexts, &job->executor->state.contexts, add_to_cascade, cascade);
     cascade_start(cascade);
 }
@@ -174,8 +199,6 @@ static void go_on_unstored(struct job *job, struct fault fault)
     id_set_add(&job->executor->unsaved[job->subject->kind], job->subject->id);
     apply(job);
 }
-
-static void run_queue(struct executor *executor, struct subject *subject);
 
 static void on_stored(const char *failure, uint32_t id, void *arg)
 {

@@ -63,6 +63,8 @@ struct context_event {
 struct consequence {
     struct selection contexts;
     struct context_event event;
+    /* If this is given, the subject does nothing else meanwhile, and then takes it as its value. */
+    void *last_draft;
 };
 
 struct proposal {

@@ -27,6 +27,9 @@ static const struct procedure_rules rules[PROCEDURE_COUNT] = {
     [PROCEDURE_COMPRESSED_MODE] = {
         phases_propose, NULL, gaps_run_command, {NO_CONTEXT, RUN, IS_PREPARED, NOT_ELAPSED},
         .forward = gaps_forward},
+    [PROCEDURE_CELL_SETUP] = {.propose = cell_set_up},
+    [PROCEDURE_CELL_RECONFIGURATION] = {.propose = cell_reconfigure},
+    [PROCEDURE_CELL_DELETION] = {.propose = cell_delete},
     [PROCEDURE_RESET] = {.propose = reset_propose},
 };
 // clang-format on

@@ -62,5 +62,8 @@ undo_builder reconfiguration_undo_prepare, reconfiguration_undo_at_once;
 context_step gaps_run_command;
 leg_builder gaps_forward;
 
+/* families/cell.c */
+proposer cell_set_up, cell_reconfigure, cell_delete;
+
 /* families/reset.c */
 proposer reset_propose;

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/log.h"
+#include "server/recovery/ending_cells.h"
 
 struct restoring {
     struct executor *executor;
@@ -30,8 +31,9 @@ static void reopen_bearers(struct executor *executor, struct context *draft)
 static void count_stray_links(struct restoring *restoring, const struct context *context)
 {
     for (const struct link *link = context->links; link < context->links + context->link_count; link++) {
-        struct cell cell;
-        if (!cell_table_find(&restoring->executor->state.cells, link->cell, &cell) || cell.node_b)
+        struct cell_state cell;
+        bool is_ours = cell_table_get(&restoring->executor->state.cells, link->cell, &cell);
+        if ((!is_ours && !cell.is_ending) || cell.cell.node_b)
             restoring->stray_links[link->cell]++;
     }
 }
@@ -135,6 +137,8 @@ bool restore_state(struct executor *executor, struct drift *drift, struct orphan
             NULL,
             "the host's time is behind the last stored frame: our frames run %.2f s ahead of it, with the same CFNs",
             (double)clock_ns_ahead_of_host(&executor->clock) / 1e9);
+    if (!ending_cells_finish(executor))
+        return FAIL(error, "out of memory");
     log_info(NULL, "restored %zu contexts from %s; released %zu that cannot go on", executor->state.contexts.count,
              settings->state.path, orphans_count(orphans));
     executor->has_restored_state |= node.last_context != 0;

@@ -19,6 +19,8 @@ const struct grpc_method rpc_methods[] = {
     {&tfci__v1__links__descriptor, "WatchLinks", .request = rpc_watch_links, .drained = watcher_drained,
      .cancelled = watcher_cancelled},
     {&tfci__v1__links__descriptor, "ReportSsdt", .request = rpc_report_ssdt},
+    {&tfci__v1__cells__descriptor, "GetCell", .request = rpc_get_cell},
+    {&tfci__v1__cells__descriptor, "ListCells", .request = rpc_list_cells},
     {&tfci__v1__node__descriptor, "GetStatus", .request = rpc_get_status},
     {&tfci__v1__node__descriptor, "AdvanceClock", .request = rpc_advance_clock},
     {&tfci__v1__node__descriptor, "Exchange", .request = rpc_exchange},

@@ -28,6 +28,8 @@ bool rpc_find_link(const struct rpc *rpc, const Tfci__V1__LinkId *id, struct sub
                    const struct link **link);
 bool rpc_find_frame(const struct rpc *rpc, const struct context *context, const struct link *link, const uint32_t *cfn,
                     const uint64_t *frame, int64_t *found);
+/* Ends the RPC if no cell is given, or it is not ours. */
+bool rpc_find_cell(const struct rpc *rpc, bool is_given, uint32_t id, struct cell_state *cell);
 
 /* A request's `when`, as the two arguments above: WHEN(request, GET_LINK). */
 #define WHEN(request, NAME)                                                                                            \
@@ -37,4 +39,5 @@ bool rpc_find_frame(const struct rpc *rpc, const struct context *context, const 
 typedef void rpc_handler(struct grpc_rpc handle, const void *request, void *api);
 rpc_handler rpc_encode, rpc_encode_stream, rpc_decode, rpc_decode_stream;
 rpc_handler rpc_get_link, rpc_list_links, rpc_watch_links, rpc_report_ssdt;
+rpc_handler rpc_get_cell, rpc_list_cells;
 rpc_handler rpc_get_status, rpc_advance_clock, rpc_exchange, rpc_transfer_uplink_signalling;

@@ -6,6 +6,10 @@ static const struct shape_field cell_fields[] = {
     SHAPE_NUMBER(struct cell_state, is_set_up),
     SHAPE_NUMBER(struct cell_state, generation),
     SHAPE_STRUCT("thresholds", struct cell_state, thresholds, sync_thresholds_shape),
+    SHAPE_STRUCT("config", struct cell_state, config, cell_config_shape),
+    SHAPE_NUMBER(struct cell_state, is_ending),
+    SHAPE_NUMBER(struct cell_state, is_failed),
+    SHAPE_NUMBER(struct cell_state, blocking),
 };
 const struct shape cell_state_shape = SHAPE_OF(struct cell_state, cell_fields);
 
@@ -20,4 +24,17 @@ struct cell_state *cell_state_freeze(const struct cell_state *draft)
     if (frozen)
         frozen->cell = draft->cell;
     return frozen;
+}
+
+struct cell_state cell_state_blank(const struct cell_state *cell)
+{
+    struct cell_state blank = cell_state_default(cell->cell);
+    blank.revision = cell->revision;
+    return blank;
+}
+
+bool cell_state_is_blank(const struct cell_state *cell)
+{
+    struct cell_state blank = cell_state_blank(cell);
+    return shape_equal(&cell_state_shape, cell, &blank);
 }

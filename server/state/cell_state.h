@@ -2,24 +2,12 @@
 #pragma once
 
 #include "config/cells.h"
+#include "model/family_cell.h"
 #include "model/rnc_address.h"
 #include "model/synchronisation.h"
 
-/* A common physical channel. */
-enum physical_channel_type {
-    CHANNEL_P_SCH,
-    CHANNEL_S_SCH,
-    CHANNEL_P_CPICH,
-    CHANNEL_S_CPICH,
-    CHANNEL_P_CCPCH,
-    CHANNEL_S_CCPCH,
-    CHANNEL_PICH,
-    CHANNEL_PRACH,
-    CHANNEL_AICH,
-    PHYSICAL_CHANNEL_TYPE_COUNT
-};
-
-enum transport_channel_type { CHANNEL_BCH, CHANNEL_FACH, CHANNEL_PCH, CHANNEL_RACH, TRANSPORT_CHANNEL_TYPE_COUNT };
+/* How far a Block Resource procedure has got. */
+enum blocking { BLOCK_NONE, BLOCK_ASKED, BLOCK_DONE };
 
 struct cell_state {
     struct cell cell;  /* what the config says of it */
@@ -28,6 +16,10 @@ struct cell_state {
     bool is_set_up;     /* by CELL SETUP. Otherwise it is the config's, or one of any_cell's that something needs */
     uint8_t generation; /* Configuration Generation ID */
     struct sync_thresholds thresholds;
+    struct cell_config config; /* if it is set up */
+    bool is_ending;            /* it has been deleted, and its links are being ended */
+    bool is_failed;
+    uint8_t blocking; /* enum blocking */
 };
 
 extern const struct shape cell_state_shape;
@@ -36,3 +28,7 @@ extern const struct shape cell_state_shape;
 struct cell_state cell_state_default(struct cell cell);
 /* A deep copy in one block, to be given to free(). NULL without memory. */
 struct cell_state *cell_state_freeze(const struct cell_state *draft);
+/* What is left of a cell when it has been deleted: only what the config says. */
+struct cell_state cell_state_blank(const struct cell_state *cell);
+/* Whether it holds nothing that is worth keeping. */
+bool cell_state_is_blank(const struct cell_state *cell);

@@ -39,9 +39,11 @@ bool cell_table_seed(struct cell_table *table, const struct cells *configured, b
 bool cell_table_find(const struct cell_table *table, uint16_t id, struct cell *cell)
 {
     const struct subject *subject = table->by_id[id];
-    bool is_listed = subject && subject->cell;
-    *cell = is_listed ? subject->cell->cell : (struct cell){.id = id, .flexible_hard_split = true};
-    return is_listed || table->has_any_cell;
+    const struct cell_state *value = subject ? subject->cell : NULL;
+    *cell = value ? value->cell : (struct cell){.id = id, .flexible_hard_split = true};
+    if (value && value->is_ending)
+        return false;
+    return table->has_any_cell || (value && (value->is_set_up || cell->is_listed));
 }
 
 bool cell_table_get(const struct cell_table *table, uint16_t id, struct cell_state *cell)
@@ -51,4 +53,18 @@ bool cell_table_get(const struct cell_table *table, uint16_t id, struct cell_sta
     bool is_ours = cell_table_find(table, id, &configured);
     *cell = subject && subject->cell ? *subject->cell : cell_state_default(configured);
     return is_ours;
+}
+
+struct maybe cell_table_user_of(const struct cell_table *table, int32_t local_cell, uint16_t other_than)
+{
+    for (size_t id = 0, seen = 0; seen < table->count; id++) {
+        const struct subject *subject = table->by_id[id];
+        seen += subject != NULL;
+        if (!subject || id == other_than)
+            continue;
+        bool has_it = subject->cell && subject->cell->is_set_up && subject->cell->config.local_cell == local_cell;
+        if (has_it || (subject->running && maybe_is(subject->proposed_local_cell, local_cell)))
+            return some((int64_t)id);
+    }
+    return (struct maybe){0};
 }

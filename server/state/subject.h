@@ -42,7 +42,10 @@ struct subject {
     /* For a context only. */
     struct context_keys keys;
     struct ring_links rings[INDEX_COUNT];
-    uint64_t serial;               /* tells it from an earlier one with the same id */
-    uint64_t connection;           /* SCCP */
+    uint64_t serial; /* tells it from an earlier one with the same id */
+    union {
+        uint64_t connection;              /* SCCP */
+        struct maybe proposed_local_cell; /* for a cell instead: that of its running job's draft */
+    };
     struct user_plane *user_plane; /* from malloc(), when first needed */
 };

@@ -42,9 +42,10 @@ struct proposal reset_propose(const void *value, const struct request *request, 
                                  .protocol = request->header.protocol,
                                  .rnc = request->rnc,
                                  .items = without_repeats(reset->items, view->arena)};
-    const struct consequence *consequence =
-        arena_copy(view->arena, &(struct consequence){contexts, {.reason = "reset", .propose = link_propose_loss}},
-                   sizeof *consequence);
+    const struct consequence *consequence = arena_copy(
+        view->arena,
+        &(struct consequence){.contexts = contexts, .event = {.reason = "reset", .propose = link_propose_loss}},
+        sizeof *consequence);
     if (view->arena->exhausted)
         return (struct proposal){.fault = OUT_OF_MEMORY};
     return (struct proposal){.consequence = consequence};

@@ -1,0 +1,84 @@
+/* A cell as an API message. */
+#include "server/rpc/cell_view.h"
+
+#include <arpa/inet.h>
+
+#include "server/state/cell_channels.h"
+
+static Tfci__V1__CellState state_of(const struct cell_state *cell)
+{
+    if (cell->is_failed)
+        return TFCI__V1__CELL_STATE__CELL_FAILED;
+    if (cell->blocking == BLOCK_DONE)
+        return TFCI__V1__CELL_STATE__CELL_BLOCKED;
+    return cell->blocking == BLOCK_ASKED ? TFCI__V1__CELL_STATE__CELL_BLOCKING : TFCI__V1__CELL_STATE__CELL_ENABLED;
+}
+
+static void show_own_channel(const struct cell_config *config, Tfci__V1__PhysicalChannel *view)
+{
+    for (size_t i = 0; i < config->channels.count; i++)
+        if (config->channels.items[i].id == view->id)
+            PB_SET(view, power, config->channels.items[i].power / 10.0);
+}
+
+static void show_channels(const struct cell_state *cell, Tfci__V1__Cell *view, struct arena *arena)
+{
+    struct cell_channels channels;
+    cell_channels_list(cell, &channels);
+    if (!channels.physical.count || !PB_NEW_LIST(arena, view, channels, channels.physical.count, physical_channel))
+        return;
+    for (size_t i = 0; i < view->n_channels; i++) {
+        Tfci__V1__PhysicalChannel *channel = view->channels[i];
+        PB_SET(channel, id, channels.physical.items[i].id);
+        channel->type = (char *)physical_channel_names[channels.physical.items[i].type];
+        show_own_channel(&cell->config, channel);
+    }
+    if (!PB_NEW_LIST(arena, view, transport_channels, channels.transport.count, common_transport_channel))
+        return;
+    for (size_t i = 0; i < view->n_transport_channels; i++) {
+        Tfci__V1__CommonTransportChannel *channel = view->transport_channels[i];
+        PB_SET(channel, id, channels.transport.items[i].id);
+        channel->type = (char *)transport_channel_names[channels.transport.items[i].type];
+    }
+}
+
+static void show_setup(const struct cell_state *cell, Tfci__V1__Cell *view)
+{
+    const struct cell_config *config = &cell->config;
+    PB_SET(view, local_cell, config->local_cell);
+    PB_SET(view, generation, cell->generation);
+    PB_SET(view, uplink_uarfcn, config->uplink_uarfcn);
+    PB_SET(view, downlink_uarfcn, config->downlink_uarfcn);
+    PB_SET(view, scrambling_code, config->scrambling_code);
+    PB_SET(view, t_cell, config->t_cell);
+    PB_SET(view, max_power_dbm, config->max_power / 10.0);
+}
+
+static void show_rnc(const struct rnc_address *rnc, Tfci__V1__Cell *view, struct arena *arena)
+{
+    char host[INET6_ADDRSTRLEN];
+    if (rnc->host_size && inet_ntop(rnc->host_size == 4 ? AF_INET : AF_INET6, rnc->host, host, sizeof host))
+        view->rnc = (char *)arena_printf(arena, "%s", host);
+}
+
+Tfci__V1__Cell *view_of_cell(const struct api *api, const struct cell_state *cell, struct arena *arena)
+{
+    Tfci__V1__Cell *view = PB_NEW(arena, cell);
+    if (!view)
+        return NULL;
+    PB_SET(view, cell, cell->cell.id);
+    PB_SET(view, links, api->executor->state.cells.link_counts[cell->cell.id]);
+    view->state = state_of(cell);
+    view->revision = cell->revision;
+    view->flexible_hard_split = cell->cell.flexible_hard_split;
+    view->n_insync_ind = cell->thresholds.in_sync;
+    view->n_outsync_ind = cell->thresholds.out_of_sync;
+    PB_SET(view, t_rlfailure_ms, cell->thresholds.failure_timer * 100);
+    if (cell->cell.node_b)
+        view->node_b = (char *)api->executor->settings->cells.node_bs.items[cell->cell.node_b - 1].name;
+    if (cell->is_set_up)
+        show_setup(cell, view);
+    show_rnc(&cell->rnc, view, arena);
+    show_channels(cell, view, arena);
+    return view;
+}
