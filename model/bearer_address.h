@@ -1,7 +1,6 @@
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "model/shape.h"
 
 /* Binding ID and Transport Layer Address. */
 struct bearer_address {
@@ -10,3 +9,5 @@ struct bearer_address {
     uint8_t host_size; /* 4 or 16; 0 for an address that is not IP */
     uint8_t host[16];
 };
+
+extern const struct shape bearer_address_shape;

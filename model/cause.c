@@ -12,6 +12,7 @@ const char *const cause_names[CAUSE_COUNT + 1] = {
     [CAUSE_RECONFIGURATION_NOT_ALLOWED] = "reconfiguration-not-allowed",
     [CAUSE_NOT_SUPPORTED] = "requested-configuration-not-supported",
     [CAUSE_TX_DIVERSITY_NOT_SUPPORTED] = "requested-tx-diversity-mode-not-supported",
+    [CAUSE_SYNCHRONISATION_FAILURE] = "synchronisation-failure",
     [CAUSE_INVALID_CM_SETTINGS] = "invalid-cm-settings",
     [CAUSE_CFN_NOT_ELAPSED] = "reconfiguration-cfn-not-elapsed",
     [CAUSE_DL_CODES_NOT_SUPPORTED] = "number-of-dl-codes-not-supported",

@@ -15,6 +15,11 @@ struct dl_code {
     struct maybe in_compressed_mode;
 };
 
+struct dch_bearer {
+    uint8_t dch;
+    struct bearer_address address;
+};
+
 /*
  * A link to set up, add, reconfigure or delete; the last two have no cell or offsets. Where the protocol being
  * written needs something that is absent (RNSAP has no codes or power range), the encoder puts in a usual value.
@@ -32,6 +37,7 @@ struct link_request {
     struct maybe ssdt_id;
     struct maybe dsch_pc_ssdt_id; /* SSDT Cell Identity for EDSCHPC */
     struct maybe transmit_diversity;
+    LIST_OF(struct dch_bearer) rnc_ends; /* as received; a sender gives the request's `own_address` */
 };
 
 typedef LIST_OF(struct link_request) link_request_list;
@@ -49,11 +55,6 @@ struct link_set_request {
 struct cell_capability {
     uint16_t cell;
     bool flexible_hard_split;
-};
-
-struct dch_bearer {
-    uint8_t dch;
-    struct bearer_address address;
 };
 
 /* What a reply says of one link. Mandatory IEs that are not here (RTWP, SAI, power ranges) get fixed, usual values. */

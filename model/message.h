@@ -2,10 +2,12 @@
 #pragma once
 
 #include "model/family_cell.h"
+#include "model/family_balancing.h"
 #include "model/family_gaps.h"
 #include "model/family_link.h"
 #include "model/family_reconfiguration.h"
 #include "model/family_reset.h"
+#include "model/family_sync.h"
 #include "model/family_transfer.h"
 #include "model/procedures.h"
 
@@ -71,6 +73,8 @@ struct request {
         struct link_set_request link_set;
         struct reconfiguration_request reconfiguration;
         struct gap_command gap_command;
+        struct balancing_request balancing;
+        struct sync_indication sync;
         struct reset_request reset;
         struct transfer_indication transfer;
     };

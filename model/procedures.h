@@ -9,6 +9,8 @@ enum family {
     FAMILY_LINK,
     FAMILY_RECONFIGURATION,
     FAMILY_GAPS,
+    FAMILY_BALANCING,
+    FAMILY_SYNC,
     FAMILY_RESET,
     FAMILY_TRANSFER,
     FAMILY_CELL,
@@ -58,6 +60,12 @@ enum procedure_trait {
         NEVER_FAILS("CELL DELETION")) \
     ROW(PROCEDURE_AUDIT_REQUIRED,    "audit-required",    FAMILY_RESOURCES,       SUBJECT_NODE,    BY_NODE, \
         "AUDIT REQUIRED INDICATION") \
+    ROW(PROCEDURE_POWER_CONTROL,     "dl-power-control",  FAMILY_BALANCING,       SUBJECT_CONTEXT, BY_RNC, \
+        "DL POWER CONTROL REQUEST") \
+    ROW(PROCEDURE_LINK_RESTORE,      "link-restore",      FAMILY_SYNC,            SUBJECT_CONTEXT, BY_NODE, \
+        "RADIO LINK RESTORE INDICATION") \
+    ROW(PROCEDURE_LINK_FAILURE,      "link-failure",      FAMILY_SYNC,            SUBJECT_CONTEXT, BY_NODE, \
+        "RADIO LINK FAILURE INDICATION") \
     ROW(PROCEDURE_RESET,             "reset",             FAMILY_RESET,           SUBJECT_NODE,    BY_RNC | BY_NODE, \
         NEVER_FAILS("RESET")) \
     ROW(PROCEDURE_UPLINK_SIGNALLING, "uplink-signalling", FAMILY_TRANSFER,        SUBJECT_NODE,    BY_NODE, \

@@ -21,7 +21,7 @@
 #define NBAP_SIGNALLING_BEARER \
     EXTENSION(138, REJECT, UNUSED, F_newSignallingBearer, Utran_Requested, "Signalling Bearer Request Indicator")
 
-#define NBAP_DCH_ADDRESSES EXTENSION(103, IGNORE, UNUSED, F_dchAddresses, Utran_DchBearers, "RL Specific DCH Information")
+#define NBAP_DCH_ADDRESSES EXTENSION(103, IGNORE, USED, F_dchAddresses, Utran_DchBearers, "RL Specific DCH Information")
 #define NBAP_DELAYED_ACTIVATION \
     EXTENSION(231, REJECT, UNUSED, F_delayedActivation, Utran_DelayedActivation, "Delayed Activation")
 #define NBAP_DSCH_PC_SSDT_ID EXTENSION(443, IGNORE, USED, F_dschPcSsdtId, Utran_SsdtId, "SSDT Cell Identity For EDSCHPC")
@@ -29,8 +29,8 @@
 #define NBAP_REFERENCE_POWER EXTENSION(85, IGNORE, UNUSED, F_referencePower, Utran_DlPower, "DL Reference Power")
 #define NBAP_TRANSPORT_QOS EXTENSION(616, IGNORE, UNUSED, F_transportQos, Utran_TransportQos, "TNL QoS")
 #define NBAP_ONE_WAY_DCH EXTENSION(602, REJECT, USED, F_oneWay, Utran_OneWayDch, "Unidirectional DCH Indicator")
-#define NBAP_BINDING_ID EXTENSION(102, IGNORE, UNUSED, F_bindingId, Utran_BindingId, "Binding ID")
-#define NBAP_ADDRESS EXTENSION(104, IGNORE, UNUSED, F_address, Utran_TransportAddress, "Transport Layer Address")
+#define NBAP_BINDING_ID EXTENSION(102, IGNORE, USED, F_bindingId, Utran_BindingId, "Binding ID")
+#define NBAP_ADDRESS EXTENSION(104, IGNORE, USED, F_address, Utran_TransportAddress, "Transport Layer Address")
 #define NBAP_DCH_BEARERS MEMBER(59, IGNORE, USED, F_dchs, Utran_DchBearers, "DCH Information Response")
 #define NBAP_DSCH_BEARERS MEMBER(105, IGNORE, USED, F_dschs, Nbap_DschBearers, "DSCH Information Response")
 #define NBAP_USCH_BEARERS MEMBER(309, IGNORE, UNUSED, F_uschs, Utran_OpenType, "USCH Information Response")

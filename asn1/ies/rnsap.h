@@ -53,7 +53,7 @@ enum unconfirmed_id {
     EXTENSION(ID_TFCI_PC_SUPPORT, IGNORE, USED, F_tfciPcSupport, Rnsap_TfciPcSupport, "TFCI PC Support Indicator")
 #define RNSAP_CAPABILITIES \
     EXTENSION(300, IGNORE, USED, F_capabilities, Rnsap_CellCapabilities, "Cell Capability Container FDD")
-#define RNSAP_DCH_ADDRESSES EXTENSION(317, IGNORE, UNUSED, F_dchAddresses, Utran_DchBearers, "RL Specific DCH Information")
+#define RNSAP_DCH_ADDRESSES EXTENSION(317, IGNORE, USED, F_dchAddresses, Utran_DchBearers, "RL Specific DCH Information")
 #define RNSAP_DELAYED_ACTIVATION \
     EXTENSION(312, REJECT, UNUSED, F_delayedActivation, Utran_DelayedActivation, "Delayed Activation")
 #define RNSAP_TRANSPORT_QOS EXTENSION(534, IGNORE, UNUSED, F_transportQos, Utran_TransportQos, "TNL QoS")

@@ -22,6 +22,7 @@ static const struct wire_cause causes[CAUSE_COUNT][PROTOCOL_COUNT] = {
     [CAUSE_RECONFIGURATION_NOT_ALLOWED]      = {{F_protocol, 3, true}, {F_radioNetwork, 9, false}},
     [CAUSE_NOT_SUPPORTED]                    = RADIO(9, 10),
     [CAUSE_TX_DIVERSITY_NOT_SUPPORTED]       = RADIO(13, 12),
+    [CAUSE_SYNCHRONISATION_FAILURE]          = RADIO(10, 11),
     [CAUSE_INVALID_CM_SETTINGS]              = RADIO(17, 15),
     [CAUSE_CFN_NOT_ELAPSED]                  = RADIO(18, 16),
     [CAUSE_DL_CODES_NOT_SUPPORTED]           = RADIO(19, 17),

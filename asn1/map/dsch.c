@@ -60,6 +60,7 @@ static void read_tfci2_bearer(const struct value *body, struct radio_change *cha
     const struct value *choice = reader_get(body, F_tfci2BearerChange);
     const struct value *bearer = choice ? reader_get(choice, F_addOrModify) : reader_get(body, F_tfci2Bearer);
     reader_bound(bearer, tfci2_bearer_bindings, change);
+    change->tfci2_rnc_end = bearer_read_address(bearer);
     if (bearer)
         change->tfci2_bearer = choice && reader_get(bearer, F_newBearer) ? TFCI2_BEARER_REPLACE : TFCI2_BEARER_SET;
     else if (choice)

@@ -35,11 +35,18 @@ void links_read_code(struct arena *arena, const struct value *item, void *code)
     reader_bound(item, code_bindings, code);
 }
 
+static void read_rnc_end(struct arena *arena, const struct value *item, void *end)
+{
+    (void)arena;
+    *(struct dch_bearer *)end = (struct dch_bearer){(uint8_t)reader_number(item, F_channelId), bearer_read_address(item)};
+}
+
 static void read_link(struct arena *arena, const struct value *item, void *model)
 {
     struct link_request *link = model;
     reader_bound(item, link_bindings, link);
     READER_LIST(arena, reader_get(item, F_dlCodes), links_read_code, link->codes);
+    READER_LIST(arena, reader_get(item, F_dchAddresses), read_rnc_end, link->rnc_ends);
 }
 
 void links_read(struct arena *arena, const struct value *body, link_request_list *links)

@@ -6,7 +6,8 @@
     /* procedures */ X(setup) X(add) X(reconfigure)
 #define LAST_COMMANDS(X) \
     /* procedures */ X(delete) X(reset) X(power) X(send) \
-    /* links and the node */ X(status) X(link_list) X(link_show) X(link_watch) X(link_ssdt) X(clock_advance) \
+    /* links and the node */ X(status) X(link_list) X(link_show) X(link_watch) X(link_ssdt) \
+        X(link_fail) X(link_restore) X(clock_advance) \
     /* cells */ X(cell_list) X(cell_show) \
     /* coding */ X(encode) X(decode) X(codes) \
     /* testing */ X(run) X(replay) X(load) X(pdu_decode) X(pdu_encode) \

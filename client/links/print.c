@@ -68,6 +68,45 @@ static void print_bearers(const Tfci__V1__Link *link)
     }
 }
 
+static void print_rnc_ends(const Tfci__V1__Link *link)
+{
+    size_t printed = 0;
+    for (size_t i = 0; i < link->n_bearers; i++) {
+        const Tfci__V1__Bearer *bearer = link->bearers[i];
+        if (!PB_HAS(bearer, rnc_port))
+            continue;
+        char host[64];
+        fputs(printed++ ? ", " : "  RNC's end ", stdout);
+        if (PB_HAS(bearer, dch))
+            printf("DCH %u", bearer->dch);
+        else
+            printf("TFCI2");
+        printf(" at %s port %u", text_escape(host, sizeof host, bearer->rnc_host), bearer->rnc_port);
+    }
+    if (printed)
+        putchar('\n');
+}
+
+static void print_choices(const Tfci__V1__Link *link)
+{
+    printf("  codes     uplink scrambling %u", link->uplink_scrambling_code);
+    for (size_t i = 0; i < link->n_downlink_codes; i++)
+        printf("%s%u (scrambling %u)", i ? ", " : "; downlink ", link->downlink_codes[i]->number,
+               link->downlink_codes[i]->scrambling);
+    const Tfci__V1__DownlinkPower *power = link->downlink_power;
+    printf("\n  DL power  inner loop %s", power->inner_loop ? "on" : "off");
+    if (PB_HAS(power, initial_db))
+        printf(", initially %g dB", power->initial_db);
+    if (PB_HAS(power, min_db) && PB_HAS(power, max_db))
+        printf(", from %g to %g dB", power->min_db, power->max_db);
+    if (PB_HAS(power, reference_db))
+        printf(", balanced to %g dB", power->reference_db);
+    printf("\n  link set  %u, frame offset %u, chip offset %u", link->link_set, link->frame_offset, link->chip_offset);
+    if (link->sync)
+        printf("; %s%s", link_json_sync_name(link->sync), link->ue_lost ? ", and the UE is lost" : "");
+    putchar('\n');
+}
+
 static void print_gap_sequence(const Tfci__V1__Link *link, const Tfci__V1__GapSequence *sequence)
 {
     printf("  gaps      pattern %u: ", sequence->tgpsi);
@@ -111,6 +150,9 @@ void print_link(const Tfci__V1__Link *link, bool json)
     if (link->power)
         print_power(link->power);
     print_bearers(link);
+    print_rnc_ends(link);
+    if (link->downlink_power)
+        print_choices(link);
     for (size_t i = 0; i < link->n_gap_sequences; i++)
         print_gap_sequence(link, link->gap_sequences[i]);
     char name[512];

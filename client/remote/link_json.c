@@ -1,5 +1,6 @@
 #include "client/remote/link_json.h"
 
+#include "base/macros.h"
 #include "client/cli/output.h"
 #include "codec/tfci.h"
 
@@ -25,6 +26,12 @@ const char *link_json_protocol_name(Tfci__V1__Protocol protocol)
 const char *link_json_power_rule_name(Tfci__V1__PowerRule rule)
 {
     return or_unknown(tfci_power_rule_name((enum tfci_power_rule)(rule - TFCI__V1__POWER_RULE__PO1)));
+}
+
+const char *link_json_sync_name(Tfci__V1__SyncState state)
+{
+    static const char *const names[] = {NULL, "initial", "in-sync", "out-of-sync"};
+    return (size_t)state < COUNT_OF(names) ? names[state] : "unknown";
 }
 
 static void set(json_t *object, const char *key, json_t *value)
@@ -92,6 +99,36 @@ static json_t *bearers_to_json(const Tfci__V1__Link *link)
     return list;
 }
 
+static json_t *rnc_bearers_to_json(const Tfci__V1__Link *link)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < link->n_bearers; i++) {
+        const Tfci__V1__Bearer *bearer = link->bearers[i];
+        if (PB_HAS(bearer, rnc_port))
+            json_array_append_new(list, json_pack("{s:o, s:o, s:i}", "dch", INTEGER_OR_NULL(bearer, dch), "host",
+                                                  output_json_text(bearer->rnc_host), "port", bearer->rnc_port));
+    }
+    return list;
+}
+
+static json_t *codes_to_json(const Tfci__V1__Link *link)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < link->n_downlink_codes; i++)
+        json_array_append_new(list, json_pack("{s:i, s:i}", "scrambling", link->downlink_codes[i]->scrambling, "number",
+                                              link->downlink_codes[i]->number));
+    return list;
+}
+
+static json_t *downlink_power_to_json(const Tfci__V1__DownlinkPower *power)
+{
+    if (!power)
+        return json_null();
+    return json_pack("{s:o, s:o, s:o, s:o, s:b}", "initial_db", DB_OR_NULL(power, initial_db), "max_db",
+                     DB_OR_NULL(power, max_db), "min_db", DB_OR_NULL(power, min_db), "reference_db",
+                     DB_OR_NULL(power, reference_db), "inner_loop", power->inner_loop);
+}
+
 static json_t *gap_sequences_to_json(const Tfci__V1__Link *link)
 {
     json_t *list = json_array();
@@ -136,5 +173,13 @@ json_t *link_json_of(const Tfci__V1__Link *link)
     set(object, "gap_sequences", gap_sequences_to_json(link));
     set(object, "node_b", *link->node_b ? output_json_text(link->node_b) : NULL);
     set(object, "node_b_context", INTEGER_OR_NULL(link, node_b_context));
+    set(object, "chip_offset", json_integer(link->chip_offset));
+    set(object, "link_set", INTEGER_OR_NULL(link, link_set));
+    set(object, "uplink_scrambling_code", INTEGER_OR_NULL(link, uplink_scrambling_code));
+    set(object, "downlink_codes", codes_to_json(link));
+    set(object, "downlink_power", downlink_power_to_json(link->downlink_power));
+    set(object, "rnc_bearers", rnc_bearers_to_json(link));
+    set(object, "sync", link->sync ? json_string(link_json_sync_name(link->sync)) : NULL);
+    set(object, "ue_lost", json_boolean(link->ue_lost));
     return object;
 }

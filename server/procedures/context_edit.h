@@ -32,6 +32,23 @@ struct fault gaps_activate(struct context_edit *edit, const struct gap_activatio
 struct fault gaps_activate_in_the_past(struct context_edit *edit, const struct gap_activation *activation,
                                        uint32_t rls);
 
+/* ---- families/balancing.c and families/sync.c. The new link is not yet among the context's ---- */
+
+struct link_balancing balancing_of_new_link(const struct context *context);
+struct link_sync sync_of_new_link(const struct context *context, const struct link *link, const struct node_view *view);
+/* After links have come or gone. */
+void sync_update_thresholds(struct context *draft, const struct node_view *view);
+
+/* ---- link_choices.c ---- */
+
+struct link_choices link_choices_of_new_link(const struct context *context, const struct link_request *asked);
+void link_choices_prepare(struct context *draft, link_request_list asked);
+void link_choices_switch(struct context *draft);
+void link_choices_cancel(struct context *draft);
+/* Gives each new bearer the RNC's address for it. */
+void link_choices_note_rnc_ends(struct context *draft, const struct radio_config *config,
+                                const struct radio_change *change, link_request_list asked);
+
 /* ---- bearers.c ---- */
 
 /* Marks the bearers that `config` needs as arriving, and those that it does not as leaving. `change` led to it. */

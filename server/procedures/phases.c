@@ -18,8 +18,10 @@ struct proposal phases_settle(const struct context *context, const struct node_v
         return (struct proposal){.fault = OUT_OF_MEMORY};
     draft->revision++;
     draft->changed_at = view->now;
-    if (context_phase(context, view->now) == PHASE_ACTIVE)
+    if (context_phase(context, view->now) == PHASE_ACTIVE) {
         bearers_switch(draft);
+        link_choices_switch(draft);
+    }
     timeline_forget_history(draft, view->now);
     return (struct proposal){.context = draft};
 }

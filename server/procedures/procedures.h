@@ -118,6 +118,22 @@ struct proposal link_propose_loss(const struct context *context, const struct co
 int64_t tick_next_for_context(const struct context *context, int64_t last_tick);
 struct proposal tick_context(const struct context *context, const struct node_view *view);
 
+bool context_event_concerns(const struct context_event *event, const struct link *link);
+
+/* Synchronisation (families/sync.c). The first two are for a context_event about a cell. */
+struct proposal sync_take_thresholds(const struct context *context, const struct context_event *event,
+                                     const struct node_view *view);
+/* Tells the RNC that the links are unavailable for good. They stay until it deletes them. */
+struct proposal sync_fail_links(const struct context *context, const struct context_event *event,
+                                const struct node_view *view);
+/* From now on the UE is lost to the link's set, or is heard by it again. */
+struct proposal sync_propose_hearing(const struct context *context, unsigned rl, bool is_lost,
+                                     const struct node_view *view);
+/* The next frame in which an indication falls due, or NEVER. */
+int64_t sync_next_report(const struct context *context);
+/* Adds the indications that are due to a proposal that has a draft. */
+void sync_report_changes(struct proposal *proposal, const struct node_view *view);
+
 /* From a RADIO INTERFACE PARAMETER UPDATE. Offsets are in quarter dB. */
 struct power_update {
     struct maybe cfn, tfci_po, tfci_po_primary;

@@ -30,6 +30,8 @@ static const struct procedure_rules rules[PROCEDURE_COUNT] = {
     [PROCEDURE_CELL_SETUP] = {.propose = cell_set_up},
     [PROCEDURE_CELL_RECONFIGURATION] = {.propose = cell_reconfigure},
     [PROCEDURE_CELL_DELETION] = {.propose = cell_delete},
+    [PROCEDURE_POWER_CONTROL] = {
+        phases_propose, NULL, balancing_run_request, {NO_CONTEXT, RUN, RUN, RUN}, .is_always_allowed = true},
     [PROCEDURE_RESET] = {.propose = reset_propose},
 };
 // clang-format on

@@ -64,6 +64,8 @@ leg_builder gaps_forward;
 
 /* families/cell.c */
 proposer cell_set_up, cell_reconfigure, cell_delete;
+/* families/balancing.c */
+context_step balancing_run_request;
 
 /* families/reset.c */
 proposer reset_propose;

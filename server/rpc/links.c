@@ -76,6 +76,18 @@ void rpc_list_links(struct grpc_rpc handle, const void *message, void *api)
         grpc_reply(handle, &page);
 }
 
+static void reply_after_job(const struct rpc *rpc, const struct job *job, unsigned rl, int64_t frame)
+{
+    const struct context *context = job_context(job);
+    const struct link *link = context_link(context, rl);
+    if (!link)
+        grpc_fail(rpc->handle, GRPC_NOT_FOUND, "the link has ended");
+    else if (job->proposal.fault.cause)
+        grpc_fail(rpc->handle, GRPC_RESOURCE_EXHAUSTED, "%s", job->proposal.fault.reason);
+    else
+        reply_with_link(rpc, context, link, MAX(frame, context->horizon));
+}
+
 struct ssdt_rpc {
     struct api *api;
     struct grpc_rpc handle;
@@ -93,14 +105,7 @@ static void on_ssdt_done(struct job *job)
 {
     const struct ssdt_rpc *ssdt = job->data;
     struct rpc rpc = rpc_begin(ssdt->handle, ssdt->api);
-    const struct context *context = job_context(job);
-    const struct link *link = context_link(context, ssdt->rl);
-    if (!link)
-        grpc_fail(rpc.handle, GRPC_NOT_FOUND, "the link has ended");
-    else if (job->proposal.fault.cause)
-        grpc_fail(rpc.handle, GRPC_RESOURCE_EXHAUSTED, "%s", job->proposal.fault.reason);
-    else
-        reply_with_link(&rpc, context, link, MAX(ssdt->report.frame, context->horizon));
+    reply_after_job(&rpc, job, ssdt->rl, ssdt->report.frame);
 }
 
 static const struct job_type ssdt_job = {.propose = propose_ssdt, .done = on_ssdt_done};
@@ -133,4 +138,56 @@ void rpc_report_ssdt(struct grpc_rpc handle, const void *message, void *api)
         return;
     struct ssdt_rpc ssdt = {api, handle, report, link->rl};
     rpc_submit(&rpc, job_new(rpc.api->executor, &ssdt_job, "ssdt", &ssdt, sizeof ssdt), subject);
+}
+
+struct hearing_rpc {
+    struct api *api;
+    struct grpc_rpc handle;
+    uint8_t rl;
+    bool is_lost;
+};
+
+static struct proposal propose_hearing(struct job *job)
+{
+    const struct hearing_rpc *hearing = job->data;
+    return sync_propose_hearing(job_context(job), hearing->rl, hearing->is_lost, &job->view);
+}
+
+static void on_hearing_done(struct job *job)
+{
+    const struct hearing_rpc *hearing = job->data;
+    struct rpc rpc = rpc_begin(hearing->handle, hearing->api);
+    reply_after_job(&rpc, job, hearing->rl, executor_now(job->executor));
+}
+
+static const struct job_type hearing_job = {.propose = propose_hearing, .done = on_hearing_done};
+
+static bool is_heard_here(const struct rpc *rpc, const struct context *context, const struct link *link)
+{
+    if (timeline_newest_radio(context)->config->tdd)
+        return REFUSE(rpc, GRPC_FAILED_PRECONDITION, "a TDD link has no synchronisation here");
+    return !link->node_b || REFUSE(rpc, GRPC_FAILED_PRECONDITION, "another Node B serves the link, as %u:%u: ask that one",
+                                   link->node_b_context, link->rl);
+}
+
+static void set_hearing(struct grpc_rpc handle, void *api, const Tfci__V1__LinkId *id, bool is_lost)
+{
+    struct rpc rpc = rpc_begin(handle, api);
+    struct subject *subject;
+    const struct link *link;
+    if (!rpc_find_link(&rpc, id, &subject, &link) || !is_heard_here(&rpc, subject->context, link))
+        return;
+    struct hearing_rpc hearing = {api, handle, link->rl, is_lost};
+    const char *reason = is_lost ? "ue-lost" : "ue-heard";
+    rpc_submit(&rpc, job_new(rpc.api->executor, &hearing_job, reason, &hearing, sizeof hearing), subject);
+}
+
+void rpc_fail_link(struct grpc_rpc handle, const void *message, void *api)
+{
+    set_hearing(handle, api, ((const Tfci__V1__FailLinkRequest *)message)->link, true);
+}
+
+void rpc_restore_link(struct grpc_rpc handle, const void *message, void *api)
+{
+    set_hearing(handle, api, ((const Tfci__V1__RestoreLinkRequest *)message)->link, false);
 }

@@ -38,6 +38,6 @@ bool rpc_find_cell(const struct rpc *rpc, bool is_given, uint32_t id, struct cel
 
 typedef void rpc_handler(struct grpc_rpc handle, const void *request, void *api);
 rpc_handler rpc_encode, rpc_encode_stream, rpc_decode, rpc_decode_stream;
-rpc_handler rpc_get_link, rpc_list_links, rpc_watch_links, rpc_report_ssdt;
 rpc_handler rpc_get_cell, rpc_list_cells;
+rpc_handler rpc_get_link, rpc_list_links, rpc_watch_links, rpc_report_ssdt, rpc_fail_link, rpc_restore_link;
 rpc_handler rpc_get_status, rpc_advance_clock, rpc_exchange, rpc_transfer_uplink_signalling;

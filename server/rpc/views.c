@@ -1,5 +1,7 @@
 #include "server/rpc/views.h"
 
+#include <arpa/inet.h>
+
 static double db(int32_t quarters)
 {
     return quarters / 4.0;
@@ -104,17 +106,32 @@ static char *bearer_host(const struct settings *settings, struct arena *arena)
     return (char *)arena_printf(arena, "%s", net_address_is_wildcard(address) ? "" : net_address_host(address).text);
 }
 
+/* Whether the newest reconfiguration has taken effect by the link's frame. */
+static bool has_switched(const struct link_state *state)
+{
+    const struct epoch *newest = timeline_newest_radio(state->context);
+    return !state->context->prepared.config && state->config == newest->config &&
+           moment_frame(newest->from, state->link) <= state->frame;
+}
+
+char *view_of_host(const struct bearer_address *address, struct arena *arena)
+{
+    char text[INET6_ADDRSTRLEN] = "";
+    if (address->host_size)
+        inet_ntop(address->host_size == sizeof(struct in_addr) ? AF_INET : AF_INET6, address->host, text, sizeof text);
+    return (char *)arena_printf(arena, "%s", text);
+}
+
 static void list_bearers(const struct link_state *state, char *host, struct arena *arena, Tfci__V1__Link *view)
 {
     const struct context *context = state->context;
-    bool has_switched = !context->prepared.config && state->config == timeline_newest_radio(context)->config &&
-                        moment_frame(timeline_newest_radio(context)->from, state->link) <= state->frame;
+    enum bearer_life hidden = has_switched(state) ? BEARER_LEAVING : BEARER_ARRIVING;
     view->bearers = ARENA_ARRAY(arena, Tfci__V1__Bearer *, context->bearer_count);
     for (size_t pass = 0; view->bearers && pass < 2; pass++) {
         for (const struct bearer *bearer = context->bearers; bearer < context->bearers + context->bearer_count;
              bearer++) {
             if (bearer->for_tfci2 != pass || !bearer->port || !link_uses(state->link, bearer) ||
-                bearer->life == (has_switched ? BEARER_LEAVING : BEARER_ARRIVING))
+                bearer->life == hidden)
                 continue;
             Tfci__V1__Bearer *item = view->bearers[view->n_bearers++] = PB_NEW(arena, bearer);
             if (!item)
@@ -123,6 +140,10 @@ static void list_bearers(const struct link_state *state, char *host, struct aren
             item->host = host;
             if (!bearer->for_tfci2)
                 PB_SET(item, dch, bearer->dch);
+            if (bearer->rnc_end.present) {
+                item->rnc_host = view_of_host(&bearer->rnc_end, arena);
+                PB_SET(item, rnc_port, bearer->rnc_end.port);
+            }
         }
     }
 }
@@ -161,6 +182,52 @@ static void list_transport_channels(const struct radio_config *config, struct ar
         view->dschs[view->n_dschs] = config->dschs.items[view->n_dschs].id;
 }
 
+static Tfci__V1__DownlinkPower *downlink_power_view(const struct link_state *state, const struct link_choices *choices,
+                                                    struct arena *arena)
+{
+    const struct link_balancing *balancing = &state->link->balancing;
+    Tfci__V1__DownlinkPower *view = PB_NEW(arena, downlink_power);
+    if (!view)
+        return NULL;
+    if (choices->initial_power.is_given)
+        PB_SET(view, initial_db, choices->initial_power.tenths / 10.0);
+    if (choices->max_power.is_given)
+        PB_SET(view, max_db, choices->max_power.tenths / 10.0);
+    if (choices->min_power.is_given)
+        PB_SET(view, min_db, choices->min_power.tenths / 10.0);
+    if (balancing->type != BALANCING_NONE)
+        PB_SET(view, reference_db, balancing->reference_power / 10.0);
+    bool is_configured_on = state->config->parameters[DL_INNER_LOOP].value == 0;
+    view->inner_loop = balancing->inner_loop ? balancing->inner_loop == INNER_LOOP_STARTED : is_configured_on;
+    return view;
+}
+
+static void show_choices(const struct link_state *state, struct arena *arena, Tfci__V1__Link *view)
+{
+    const struct link *link = state->link;
+    const struct link_choices *choices = link->has_prepared && has_switched(state) ? &link->prepared : &link->chosen;
+    view->chip_offset = link->chip_offset;
+    PB_SET(view, link_set, link->group);
+    PB_SET(view, uplink_scrambling_code,
+           epoch_in_force(state->context, EPOCH_RADIO, link, state->frame)->radio.scrambling_code);
+    view->downlink_power = downlink_power_view(state, choices, arena);
+    view->downlink_codes = ARENA_ARRAY(arena, Tfci__V1__DownlinkCode *, choices->code_count);
+    for (size_t i = 0; view->downlink_codes && i < choices->code_count; i++) {
+        Tfci__V1__DownlinkCode *code = PB_NEW(arena, downlink_code);
+        if (!code)
+            return;
+        code->scrambling = choices->codes[i].scrambling;
+        code->number = choices->codes[i].number;
+        view->downlink_codes[view->n_downlink_codes++] = code;
+    }
+}
+
+static void show_sync(const struct link *link, int64_t frame, Tfci__V1__Link *view)
+{
+    view->sync = (Tfci__V1__SyncState)(TFCI__V1__SYNC_STATE__SYNC_INITIAL + sync_at(link->sync, frame).state);
+    view->ue_lost = link->sync.is_lost;
+}
+
 Tfci__V1__Link *view_of_link(const struct api *api, const struct link_state *state, struct arena *arena)
 {
     const struct context *context = state->context;
@@ -189,6 +256,10 @@ Tfci__V1__Link *view_of_link(const struct api *api, const struct link_state *sta
     list_bearers(state, bearer_host(api->executor->settings, arena), arena, view);
     list_gap_sequences(state, arena, view);
     list_transport_channels(state->config, arena, view);
+    if (!state->config->tdd)
+        show_choices(state, arena, view);
+    if (!state->config->tdd && !link->node_b)
+        show_sync(link, MAX(state->frame, executor_now(api->executor)), view);
     if (link->node_b) {
         view->node_b = (char *)api->executor->settings->cells.node_bs.items[link->node_b - 1].name;
         PB_SET(view, node_b_context, link->node_b_context);

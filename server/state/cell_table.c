@@ -68,3 +68,9 @@ struct maybe cell_table_user_of(const struct cell_table *table, int32_t local_ce
     }
     return (struct maybe){0};
 }
+
+struct sync_thresholds cell_table_thresholds(const struct cell_table *table, uint16_t id)
+{
+    const struct subject *subject = table->by_id[id];
+    return subject && subject->cell ? subject->cell->thresholds : DEFAULT_SYNC_THRESHOLDS;
+}

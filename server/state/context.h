@@ -6,6 +6,7 @@
 
 #include "model/message.h"
 #include "model/rnc_address.h"
+#include "model/synchronisation.h"
 
 /* When something takes effect: for each link, in its first frame from `earliest` with this CFN, or `span` frames on. */
 struct moment {
@@ -38,6 +39,32 @@ struct epoch {
     };
 };
 
+struct link_code {
+    uint16_t number;
+    uint8_t scrambling;
+};
+
+struct link_power {
+    bool is_given;
+    int16_t tenths; /* of a dB, over the P-CPICH */
+};
+
+/* The downlink codes and powers that the RNC gave a link. */
+struct link_choices {
+    struct link_code codes[MAX_DL_CODES];
+    uint8_t code_count;
+    struct link_power initial_power, max_power, min_power;
+};
+
+enum inner_loop { INNER_LOOP_AS_CONFIGURED, INNER_LOOP_STARTED, INNER_LOOP_STOPPED };
+
+/* What DL POWER CONTROL REQUEST has said. */
+struct link_balancing {
+    uint8_t type; /* enum balancing */
+    uint8_t inner_loop;
+    int16_t reference_power;
+};
+
 struct link {
     uint8_t rl;
     uint8_t frame_offset;
@@ -46,6 +73,11 @@ struct link {
     uint8_t group;           /* links that are combined have the same, and share their bearers */
     uint8_t node_b;          /* as in struct cell */
     uint32_t node_b_context; /* the Node B's own id for this UE */
+    struct link_sync sync;
+    struct link_balancing balancing;
+    struct link_choices chosen;
+    struct link_choices prepared; /* these take over when the reconfiguration takes effect */
+    bool has_prepared;
 };
 
 /* Between a prepare and its commit taking effect, old and new bearers are both open. */
@@ -60,6 +92,7 @@ struct bearer {
     uint8_t life;
     bool for_tfci2; /* it then has no group or DCH */
     bool is_new;    /* made by the procedure in hand */
+    struct bearer_address rnc_end;
 };
 
 struct context {

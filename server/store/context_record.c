@@ -1,6 +1,7 @@
 /* One UE's context. The shapes list its plain numbers, and the functions deal with the rest. */
 #include <string.h>
 
+#include "server/store/link_record.h"
 #include "server/store/messages.h"
 #include "server/store/record.h"
 
@@ -23,16 +24,11 @@ static const struct shape_field context_fields[] = {
 };
 static const struct shape context_shape = SHAPE_OF(struct context, context_fields);
 
-static const struct shape_field link_fields[] = {
-    SHAPE_NUMBER(struct link, rl),   SHAPE_NUMBER(struct link, frame_offset), SHAPE_NUMBER(struct link, chip_offset),
-    SHAPE_NUMBER(struct link, cell), SHAPE_NUMBER(struct link, group),        SHAPE_NUMBER(struct link, node_b_context),
-};
-static const struct shape link_shape = SHAPE_OF(struct link, link_fields);
-
 /* `host` is left out: it numbers an address of a Node B's bearer, and a restart ends all such bearers. */
 static const struct shape_field bearer_fields[] = {
     SHAPE_NUMBER(struct bearer, port), SHAPE_NUMBER(struct bearer, group),     SHAPE_NUMBER(struct bearer, dch),
     SHAPE_NUMBER(struct bearer, life), SHAPE_NUMBER(struct bearer, for_tfci2),
+    SHAPE_STRUCT("rnc_end", struct bearer, rnc_end, bearer_address_shape),
 };
 static const struct shape bearer_shape = SHAPE_OF(struct bearer, bearer_fields);
 
@@ -138,7 +134,7 @@ bool context_record_pack(const struct context *context, const struct cells *cell
     bool written = stored_message_write(&message, &context_shape, context, arena);
     write_octets(&message, "serving_host", context->rnc_address.host, context->rnc_address.host_size);
     for (size_t i = 0; i < context->link_count; i++) {
-        written &= stored_message_write(links[i], &link_shape, &context->links[i], arena);
+        written &= link_record_write(links[i], &context->links[i], arena);
         write_node_b(links[i], cells, context->links[i].node_b);
     }
     for (size_t i = 0; i < context->bearer_count; i++) {
@@ -234,7 +230,7 @@ struct context *context_record_unpack(const struct record *record, const struct 
     read &= read_octets(message->serving_host, draft->rnc_address.host, sizeof draft->rnc_address.host);
     draft->rnc_address.host_size = (uint8_t)message->serving_host.len;
     for (size_t i = 0; i < draft->link_count; i++) {
-        read &= stored_message_read(message->links[i], &link_shape, &draft->links[i], arena);
+        read &= link_record_read(message->links[i], &draft->links[i], arena);
         draft->links[i].node_b = read_node_b(message->links[i]->node_b, cells);
         *had_node_bs |= message->links[i]->node_b.len > 0;
     }
@@ -264,6 +260,11 @@ static bool is_sound_epoch(const struct epoch *epoch)
     return is_frame(epoch->from.earliest);
 }
 
+static bool is_sound_sync(const struct link_sync *sync)
+{
+    return sync->state <= SYNC_OUT && sync->since >= 0 && is_frame(sync->since) && is_frame(sync->timer_ends);
+}
+
 bool context_record_is_sound(const struct context *context)
 {
     if (!context->id || context->id > MAX_CONTEXT_ID || context->protocol >= PROTOCOL_COUNT || !context->link_count ||
@@ -275,7 +276,7 @@ bool context_record_is_sound(const struct context *context)
         if (!is_sound_epoch(&context->epochs[i]))
             return false;
     for (const struct link *link = context->links; link < context->links + context->link_count; link++)
-        if (link->rl > MAX_RL || link->group >= MAX_LINKS ||
+        if (link->rl > MAX_RL || link->group >= MAX_LINKS || !is_sound_sync(&link->sync) ||
             !epoch_in_force(context, EPOCH_RADIO, link, context->horizon))
             return false;
     return is_sound_epoch(&context->prepared);

@@ -12,6 +12,8 @@ static const struct action *const others[] = {
     &wait_action,
     &link_action,
     &ssdt_action,
+    &link_fail_action,
+    &link_restore_action,
     &encode_action,
     &decode_action,
 };

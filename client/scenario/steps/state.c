@@ -101,6 +101,24 @@ static enum exit_status run_ssdt(struct runner *runner, const struct step *step)
     return status ? status : rpc_for_link(runner, step, "ReportSsdt", &request);
 }
 
+static enum exit_status run_link_fail(struct runner *runner, const struct step *step)
+{
+    Tfci__V1__LinkId id;
+    Tfci__V1__FailLinkRequest request = TFCI__V1__FAIL_LINK_REQUEST__INIT;
+    request.link = &id;
+    enum exit_status status = find_link(runner, step, &id);
+    return status ? status : rpc_for_link(runner, step, "FailLink", &request);
+}
+
+static enum exit_status run_link_restore(struct runner *runner, const struct step *step)
+{
+    Tfci__V1__LinkId id;
+    Tfci__V1__RestoreLinkRequest request = TFCI__V1__RESTORE_LINK_REQUEST__INIT;
+    request.link = &id;
+    enum exit_status status = find_link(runner, step, &id);
+    return status ? status : rpc_for_link(runner, step, "RestoreLink", &request);
+}
+
 static json_t *integer_if(bool present, int64_t number)
 {
     return present ? json_integer(number) : json_null();
@@ -262,6 +280,8 @@ static const struct option_spec decode_options[] = {
 
 const struct action link_action = {.name = "link", .options = {LINK_IN_FRAME}, .needs_grpc = true, .reads_state = true, .run = run_link};
 const struct action ssdt_action = RPC("ssdt", "ids", run_ssdt, LINK_IN_FRAME, {ssdt_options, 0});
+const struct action link_fail_action = RPC("link-fail", "rl", run_link_fail, {one_link_options, 0});
+const struct action link_restore_action = RPC("link-restore", "rl", run_link_restore, {one_link_options, 0});
 const struct action encode_action = RPC("encode", "tfci", run_encode, LINK_IN_FRAME, {channel_options, 0}, {encode_options, 0});
 const struct action decode_action = RPC("decode", "bits", run_decode, LINK_IN_FRAME, {channel_options, 0}, {decode_options, 0});
 const struct action uplink_signalling_action = RPC("uplink-signalling", "cell", run_uplink_signalling, {one_link_options, 0});

@@ -14,7 +14,7 @@
 extern const struct option_spec after_options[], at_options[], one_link_options[];
 
 extern const struct action send_action, uplink_signalling_action, join_action, leave_action, power_action, frame_action,
-    wait_action, link_action, ssdt_action, encode_action, decode_action;
+    wait_action, link_action, ssdt_action, link_fail_action, link_restore_action, encode_action, decode_action;
 
 /* procedures.c: the action that is made from a row of rnc/operations, or NULL if the row is empty. */
 const struct action *steps_action_of(enum procedure procedure);

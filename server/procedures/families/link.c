@@ -35,7 +35,10 @@ static struct fault add_link(struct context_edit *edit, const struct link_reques
                         .cell = cell.id,
                         .group = choose_group(draft, asked),
                         .node_b = cell.node_b,
-                        .node_b_context = neighbour ? neighbour->node_b_context : 0};
+                        .node_b_context = neighbour ? neighbour->node_b_context : 0,
+                        .balancing = balancing_of_new_link(draft),
+                        .chosen = link_choices_of_new_link(draft, asked)};
+    link.sync = sync_of_new_link(draft, &link, edit->view);
     size_t place = draft->link_count++;
     for (; place && draft->links[place - 1].rl > link.rl; place--)
         draft->links[place] = draft->links[place - 1];
@@ -84,10 +87,13 @@ struct fault link_add(struct context_edit *edit)
     }
     uint32_t new_rls = context_rls(edit->draft) & ~old_rls;
     edit->changes_nothing = !new_rls;
+    sync_update_thresholds(edit->draft, edit->view);
 
+    const struct radio_config *config = timeline_newest_radio(edit->draft)->config;
     struct fault fault = start_gaps_on(edit, old_rls, new_rls);
     if (!fault.cause)
-        fault = bearers_prepare(edit, timeline_newest_radio(edit->draft)->config, &edit->request->link_set.change);
+        fault = bearers_prepare(edit, config, &edit->request->link_set.change);
+    link_choices_note_rnc_ends(edit->draft, config, &edit->request->link_set.change, links);
     bearers_switch(edit->draft);
     return fault;
 }
@@ -151,6 +157,7 @@ struct fault link_delete(struct context_edit *edit)
         remove_link(draft, rl);
     }
     edit->changes_nothing = draft->link_count == before;
+    sync_update_thresholds(draft, edit->view);
     return NO_FAULT;
 }
 
@@ -164,7 +171,7 @@ void link_withdraw(struct proposal *proposal, const struct request *request, siz
     proposal->context = NULL;
 }
 
-static bool concerns(const struct context_event *event, const struct link *link)
+bool context_event_concerns(const struct context_event *event, const struct link *link)
 {
     return (!event->node_b || link->node_b == event->node_b) &&
            (!event->cell.present || link->cell == event->cell.value);
@@ -175,13 +182,14 @@ struct proposal link_propose_loss(const struct context *context, const struct co
 {
     struct proposal proposal = {0};
     for (size_t i = 0; context && i < context->link_count; i++) {
-        if (!concerns(event, &context->links[i]))
+        if (!context_event_concerns(event, &context->links[i]))
             continue;
         if (!proposal.context)
             proposal = phases_settle(context, view);
         if (!proposal.context)
             break;
         remove_link(proposal.context, context->links[i].rl);
+        sync_update_thresholds(proposal.context, view);
     }
     return proposal;
 }

@@ -5,7 +5,7 @@
 static struct fault reconfigured(struct context_edit *edit, struct epoch *radio)
 {
     const struct reconfiguration_request *asked = &edit->request->reconfiguration;
-    const struct context *draft = edit->draft;
+    struct context *draft = edit->draft;
     *radio = *timeline_newest_radio(draft);
     struct fault fault = radio_change_apply(edit, &asked->change, (link_request_list){0}, radio);
     for (size_t i = 0; !fault.cause && i < draft->link_count; i++) {
@@ -19,7 +19,13 @@ static struct fault reconfigured(struct context_edit *edit, struct epoch *radio)
             return FAULT(edit->arena, CAUSE_SEMANTIC, "there is no link %u:%u", draft->id, links.items[i].rl);
         radio_note_ssdt_id(radio, &links.items[i]);
     }
-    return fault.cause ? fault : bearers_prepare(edit, radio->config, &asked->change);
+    if (!fault.cause)
+        fault = bearers_prepare(edit, radio->config, &asked->change);
+    if (fault.cause)
+        return fault;
+    link_choices_prepare(draft, links);
+    link_choices_note_rnc_ends(draft, radio->config, &asked->change, links);
+    return NO_FAULT;
 }
 
 struct fault reconfiguration_prepare(struct context_edit *edit)
@@ -48,6 +54,7 @@ struct fault reconfiguration_cancel(struct context_edit *edit)
     edit->draft->prepared = (struct epoch){0};
     edit->draft->prepared_gaps = false;
     bearers_cancel(edit->draft);
+    link_choices_cancel(edit->draft);
     return NO_FAULT;
 }
 
@@ -60,6 +67,7 @@ struct fault reconfiguration_at_once(struct context_edit *edit)
     radio.from = moment_at_frame(edit->view->now);
     timeline_add(edit->draft, radio);
     bearers_switch(edit->draft);
+    link_choices_switch(edit->draft);
     return NO_FAULT;
 }
 

@@ -150,7 +150,8 @@ Test(fields, an_absent_number_has_no_value)
 
 /* ---- A context with one link, one bearer and one epoch ---- */
 
-static struct link radio_link;
+static struct link radio_link = {
+    .chosen.code_count = MAX_DL_CODES, .prepared.code_count = MAX_DL_CODES, .has_prepared = true};
 static struct bearer bearer;
 static struct epoch epoch = {.config = &config};
 static struct context context = {.rnc_address.host_size = sizeof context.rnc_address.host,
@@ -204,6 +205,7 @@ Test(fields, each_member_of_a_context_survives_the_disk)
     expect_to_survive("struct context", &context, &mask, sizeof mask);
 
     MEMBER_MASK(struct link, link_mask);
+    link_mask.chosen.code_count = link_mask.prepared.code_count = 0;
     expect_to_survive("struct link", &radio_link, &link_mask, sizeof link_mask);
 
     MEMBER_MASK(struct bearer, bearer_mask);
