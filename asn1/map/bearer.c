@@ -6,7 +6,7 @@
 enum { NSAP_SIZE = 20, NSAP_PREFIX_SIZE = 3, IANA_FORMAT = 0x35, IPV4_SIZE = 4, IPV6_SIZE = 16 };
 
 /* Peers send an NSAP with or without its padding, or the bare address. */
-static void read_host(const struct value *string, struct bearer_address *address)
+void bearer_read_host(const struct value *string, struct bearer_address *address)
 {
     const uint8_t *host = string->data;
     size_t size = (size_t)string->number / 8, wanted = size;
@@ -28,7 +28,7 @@ struct bearer_address bearer_read_address(const struct value *record)
     for (int64_t i = 0; binding && i < MIN(binding->number, 2); i++)
         address.port = (uint16_t)(address.port << 8 | binding->data[i]);
     if (host)
-        read_host(host, &address);
+        bearer_read_host(host, &address);
     return address;
 }
 

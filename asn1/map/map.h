@@ -43,6 +43,8 @@ void results_write_failure(struct builder *builder, struct value *body, const st
                            link_result_list links);
 
 /* bearer.c */
+/* From a Transport Layer Address. It leaves `address` as it is if that is not IP. */
+void bearer_read_host(const struct value *string, struct bearer_address *address);
 struct bearer_address bearer_read_address(const struct value *record);
 void bearer_write_address(struct builder *builder, struct value *record, const struct bearer_address *address);
 /* Our own end of a bearer that a request asks for, if the request has an address. */

@@ -115,6 +115,28 @@ static bool step_by_index(const struct tree *tree, struct value *list, const cha
     return true;
 }
 
+/* Ends an error with the names that would have been right. */
+static bool list_fields(const struct tree *tree, const struct type *parent, struct error *error)
+{
+    bool has_fields = parent->kind == KIND_RECORD || parent->kind == KIND_CHOICE;
+    struct error start = *error;
+    if (!has_fields)
+        return FAIL(error, "%s; %s", start.text,
+                    parent->kind == KIND_LIST ? "this is a list, which needs an index such as [0]" : "this is one value");
+    struct buffer names = {.limit = sizeof error->text * 4};
+    for (size_t i = 0; i < parent->count; i++)
+        if (!value_is_container(parent->members[i].type))
+            buffer_printf(&names, "%s%s", names.size ? ", " : "", field_names[parent->members[i].field]);
+    const struct ie_rule *rules = rules_within(grammar_of(tree->protocol), tree->rules, parent);
+    for (const struct ie_rule *rule = rules; rule && rule->place; rule++)
+        if (rules_is_in_container(rule))
+            buffer_printf(&names, "%s%s", names.size ? ", " : "", field_names[rule->field]);
+    if (names.size)
+        error_set(error, "%s; there are %.*s", start.text, (int)names.size, (const char *)names.data);
+    buffer_free(&names);
+    return false;
+}
+
 /* Goes as far as things are present. `rest` gets what is left of the path. */
 static bool walk(struct tree *tree, const char *path, struct place *place, const char **rest, struct error *error)
 {
@@ -128,10 +150,13 @@ static bool walk(struct tree *tree, const char *path, struct place *place, const
         size_t length = strcspn(start, is_index ? "]" : ".[");
         char step[STEP_SIZE], safe[STEP_SIZE];
         snprintf(step, sizeof step, "%.*s", (int)MIN(length, sizeof step), start);
-        if ((is_index && !start[length]) ||
-            !(is_index ? step_by_index : step_by_name)(tree, contents(place->slot), step, place))
-            return FAIL(error, "there is no %s \"%s\" here", is_index ? "item" : "field",
-                        text_escape(safe, sizeof safe, step));
+        struct value *parent = contents(place->slot);
+        if (is_index && (!start[length] || !step_by_index(tree, parent, step, place)))
+            return FAIL(error, "there is no item \"%s\" here", text_escape(safe, sizeof safe, step));
+        if (!is_index && !step_by_name(tree, parent, step, place)) {
+            error_set(error, "there is no field \"%s\" here", text_escape(safe, sizeof safe, step));
+            return list_fields(tree, parent->type, error);
+        }
         *rest = start + length + is_index;
     } while (**rest && place->slot);
     return true;

@@ -1,8 +1,9 @@
 #include "asn1/text/print.h"
 
+#include <arpa/inet.h>
 #include <inttypes.h>
 
-#include "asn1/map/reader.h"
+#include "asn1/map/map.h"
 
 enum { LINE_WIDTH = 110, NOTE_COLUMN = 44, INDENT = 2 };
 
@@ -57,6 +58,29 @@ static void print_string(struct buffer *out, const struct value *string)
         buffer_printf(out, " (%" PRId64 " bits)", string->number);
 }
 
+/* The octets follow, since an address can be sent in several forms. */
+static void print_address(struct buffer *out, const struct value *string)
+{
+    struct bearer_address address = {0};
+    bearer_read_host(string, &address);
+    char text[INET6_ADDRSTRLEN];
+    int family = address.host_size == sizeof(struct in_addr) ? AF_INET : AF_INET6;
+    bool is_ip = address.host_size && inet_ntop(family, address.host, text, sizeof text);
+    if (is_ip)
+        buffer_printf(out, "%s (", text);
+    print_string(out, string);
+    if (is_ip)
+        buffer_printf(out, ")");
+}
+
+/* Over IP its first two octets are a UDP port (TS 25.426 6.2). */
+static void print_binding_id(struct buffer *out, const struct value *string)
+{
+    print_string(out, string);
+    if (string->number >= 2)
+        buffer_printf(out, " (port %u)", (unsigned)(string->data[0] << 8 | string->data[1]));
+}
+
 static void print_inline_children(struct buffer *out, const struct value *value)
 {
     bool is_list = value->type->kind == KIND_LIST, first = true;
@@ -86,6 +110,10 @@ static void print_inline(struct buffer *out, const struct value *value)
         buffer_printf(out, "%s", type->names[value->number]);
     else if (type->kind == KIND_ENUMERATED || type->kind == KIND_INTEGER)
         buffer_printf(out, "%" PRId64, value->number);
+    else if (type == TYPE(Utran_TransportAddress))
+        print_address(out, value);
+    else if (type == TYPE(Utran_BindingId))
+        print_binding_id(out, value);
     else if (type->kind != KIND_NULL)
         print_string(out, value);
 }

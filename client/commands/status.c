@@ -5,20 +5,46 @@
 #include "client/remote/link_json.h"
 #include "client/remote/remote.h"
 
+static json_t *peer_to_json(const Tfci__V1__Peer *peer)
+{
+    json_t *object = json_pack("{s:o, s:s}", "address", output_json_text(peer->address), "protocol",
+                               link_json_protocol_name(peer->protocol));
+    if (peer->dialled)
+        json_object_set_new(object, "dialled", json_true());
+    if (peer->control_port)
+        json_object_set_new(object, "control_port", json_integer(peer->control_port));
+    return object;
+}
+
+static void print_peer(const Tfci__V1__Peer *peer)
+{
+    char text[512];
+    printf("            %s (%s%s", text_escape(text, sizeof text, peer->address), link_json_protocol_name(peer->protocol),
+           peer->dialled ? ", dialled" : "");
+    if (peer->control_port)
+        printf(", control port %u", peer->control_port);
+    puts(")");
+}
+
 static json_t *status_to_json(const Tfci__V1__Status *node)
 {
     json_t *transports = json_array(), *peers = json_array(), *node_bs = json_array();
     for (size_t i = 0; i < node->n_sctp_transports; i++)
         json_array_append_new(transports, output_json_text(node->sctp_transports[i]));
     for (size_t i = 0; i < node->n_peers; i++)
-        json_array_append_new(peers, json_pack("{s:o, s:s}", "address", output_json_text(node->peers[i]->address),
-                                               "protocol", link_json_protocol_name(node->peers[i]->protocol)));
+        json_array_append_new(peers, peer_to_json(node->peers[i]));
     for (size_t i = 0; i < node->n_node_bs; i++)
         json_array_append_new(node_bs, json_pack("{s:o, s:b}", "address", output_json_text(node->node_bs[i]->address),
                                                  "connected", node->node_bs[i]->connected));
     const Tfci__V1__Ports *ports = node->ports;
     json_t *bound = json_pack("{s:i, s:i, s:i, s:i, s:i}", "grpc", ports->grpc, "metrics", ports->metrics, "sctp_udp",
                               ports->sctp_udp, "nbap", ports->nbap, "rnsap", ports->rnsap);
+    json_t *dedicated = json_array();
+    for (size_t i = 0; i < ports->n_nbap_dedicated; i++)
+        json_array_append_new(dedicated, json_integer(ports->nbap_dedicated[i]));
+    if (ports->n_nbap_dedicated)
+        json_object_set(bound, "nbap_dedicated", dedicated);
+    json_decref(dedicated);
     return json_pack("{s:o, s:o, s:o, s:f, s:s, s:I, s:o, s:o, s:o, s:o, s:i, s:i, s:b}", "version",
                      output_json_text(node->version), "boot_id", output_json_text(node->boot_id), "cpu",
                      output_json_text(node->cpu), "uptime_seconds", node->uptime_seconds, "clock",
@@ -37,12 +63,13 @@ static void print_status(const Tfci__V1__Status *node)
     if (node->ports->sctp_udp)
         printf(" UDP port %u%s", node->ports->sctp_udp, node->n_sctp_transports > 1 ? " and" : "");
     puts(node->n_sctp_transports > (node->ports->sctp_udp != 0) ? " the kernel" : "");
+    for (size_t i = 0; i < node->ports->n_nbap_dedicated; i++)
+        printf("            control port %zu on port %u\n", i + 1, node->ports->nbap_dedicated[i]);
     printf("  links     %u in %u contexts, %s\n", node->links, node->contexts,
            node->durable ? "kept on disk" : "in memory");
     printf("  peers     %zu\n", node->n_peers);
     for (size_t i = 0; i < node->n_peers; i++)
-        printf("            %s (%s)\n", text_escape(text, sizeof text, node->peers[i]->address),
-               link_json_protocol_name(node->peers[i]->protocol));
+        print_peer(node->peers[i]);
     for (size_t i = 0; i < node->n_node_bs; i++)
         printf("  Node B    %s, %s\n", text_escape(text, sizeof text, node->node_bs[i]->address),
                node->node_bs[i]->connected ? "connected" : "not connected");

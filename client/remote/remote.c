@@ -21,6 +21,13 @@ static bool parse_networks(const char *text, void *networks, struct error *error
     return option_each_item(text, take_network, networks, error);
 }
 
+static bool parse_own_host(const char *text, void *address, struct error *error)
+{
+    if (!net_address_parse(text, 0, address, error))
+        return false;
+    return !net_address_port(address) || FAIL(error, "give the port with --own-port");
+}
+
 #define AT(member) offsetof(struct node_options, member)
 
 const struct option_spec grpc_options[] = {
@@ -41,6 +48,10 @@ const struct option_spec signalling_options[] = {
     INTEGER_OPTION("udp-port", "N", AT(udp_port), 1, 65535, "Its UDP port for SCTP over UDP (default 9899)"),
     KEYWORD_OPTION("transport", AT(transport), sctp_transport_names,
                    "SCTP over UDP or the kernel's (default: try both)"),
+    CUSTOM_OPTION("own-address", "ADDRESS", AT(own_host), parse_own_host,
+                  "The address that we signal from, for a node that knows its RNC by it"),
+    INTEGER_OPTION("own-port", "N", AT(own_port), 1, 65535, "Our SCTP port (default: any)"),
+    INTEGER_OPTION("own-udp-port", "N", AT(own_udp_port), 1, 65535, "Our UDP port for SCTP over UDP (default: any)"),
     INTEGER_OPTION("point-code", "N", AT(point_code), 0, SCCP_MAX_POINT_CODE, "Iur: the node's point code (default 2)"),
     INTEGER_OPTION("own-point-code", "N", AT(own_point_code), 0, SCCP_MAX_POINT_CODE, "Iur: ours (default 1)"),
     FLAG_OPTION("no-grpc", AT(no_grpc), "The node is not a tfcid: use signalling alone"),

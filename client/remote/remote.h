@@ -21,6 +21,8 @@ struct node_options {
     /* signalling_options */
     bool iur, no_grpc;
     int64_t port, udp_port, point_code, own_point_code;
+    struct net_address own_host;
+    int64_t own_port, own_udp_port;
     int transport; /* enum sctp_transport */
     const char *pcap;
     struct net_networks fp_allow;

@@ -96,7 +96,7 @@ static void note_failed_attempt(struct association *association, int cause)
     if (association->attempts > 1)
         return;
     if (association->peer.transport == SCTP_TRANSPORT_UDP)
-        error_set(&association->first_failure, "%s (SCTP over UDP port %u)", describe(cause), association->udp_port);
+        error_set(&association->first_failure, "%s (SCTP over UDP port %u)", describe(cause), association->target.udp_port);
     else
         error_set(&association->first_failure, "%s", describe(cause));
 }
@@ -109,7 +109,7 @@ static void dial_next(struct association *association)
         const struct sctp_driver *driver = stack->drivers[association->attempts / address_count];
         const struct net_address *address = &association->addresses.entries[association->attempts++ % address_count];
         association->peer.transport = driver->transport;
-        association->socket = driver->connect(&stack->host, address, association->udp_port);
+        association->socket = driver->connect(&stack->host, address, &association->target);
         if (association->socket) {
             association->socket->wake = association->wake;
             event_active(association->wake, 0, 0);
@@ -412,7 +412,9 @@ struct association *association_dial(struct sctp_stack *stack, const struct sctp
         return NULL;
     snprintf(association->peer.name, sizeof association->peer.name,
              strchr(target->host, ':') ? "[%.70s]:%u" : "%.70s:%u", target->host, target->port);
-    association->udp_port = target->udp_port ? target->udp_port : SCTP_DEFAULT_UDP_PORT;
+    association->target = *target;
+    association->target.host = NULL;
+    association->target.udp_port = target->udp_port ? target->udp_port : SCTP_DEFAULT_UDP_PORT;
     association->lookup = net_lookup_start(stack->host.base, target->host, target->port, on_addresses, association);
     if (association->lookup)
         return association;

@@ -46,7 +46,7 @@ struct association {
 
     struct net_lookup *lookup;
     struct net_addresses addresses;
-    uint16_t udp_port;
+    struct sctp_target target; /* without its host */
     size_t attempts;
     struct error first_failure;
 

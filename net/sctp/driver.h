@@ -49,7 +49,8 @@ struct sctp_driver {
     /* `port` may be 0; the socket's `local` has the one bound. */
     struct sctp_socket *(*listen)(struct sctp_host *host, uint16_t port, struct error *error);
     struct sctp_socket *(*accept)(struct sctp_socket *listener);
-    struct sctp_socket *(*connect)(struct sctp_host *host, const struct net_address *remote, uint16_t udp_port);
+    /* `remote` is an address of the target's host, with its SCTP port. */
+    struct sctp_socket *(*connect)(struct sctp_host *host, const struct net_address *remote, const struct sctp_target *target);
     /* Says what the owner waits for. A driver may wake it for other things too. */
     void (*watch)(struct sctp_socket *socket, bool input, bool room);
     /* Once the association is up: completes `local`, and returns the number of outbound streams. */
@@ -66,6 +67,14 @@ extern const struct sctp_driver sctp_udp_driver;
 bool sctp_kernel_available(void);
 uint16_t sctp_encapsulation_port(const struct sctp_encapsulation *encapsulation); /* 0 if it does not listen */
 void sctp_encapsulation_free(struct sctp_encapsulation *encapsulation);           /* after its sockets; takes NULL */
+
+/* What to bind before connecting to `remote`: the target's own host, or else the wildcard, with this port. */
+static inline struct net_address sctp_own_address(const struct sctp_target *target, const struct net_address *remote,
+                                                  uint16_t port)
+{
+    struct net_address wildcard = {.v6 = {.sin6_family = remote->any.sa_family}};
+    return net_address_with_port(target->own_host.any.sa_family ? &target->own_host : &wildcard, port);
+}
 
 /* A message is sent whole or not at all, so the send buffer must hold the largest. */
 static inline int sctp_send_buffer_size(const struct sctp_settings *settings)

@@ -109,11 +109,22 @@ static struct sctp_socket *kernel_accept(struct sctp_socket *socket)
     return wrap(listener->host, fd, &remote);
 }
 
-static struct sctp_socket *kernel_connect(struct sctp_host *host, const struct net_address *remote, uint16_t udp_port)
+static bool bind_own_end(int fd, const struct net_address *remote, const struct sctp_target *target)
 {
-    (void)udp_port;
+    if (!target->own_host.any.sa_family && !target->own_port)
+        return true;
+    struct net_address own = sctp_own_address(target, remote, target->own_port);
+    return socket_set(fd, SOL_SOCKET, SO_REUSEADDR, true) && bind(fd, &own.any, net_address_size(&own)) == 0;
+}
+
+static struct sctp_socket *kernel_connect(struct sctp_host *host, const struct net_address *remote,
+                                          const struct sctp_target *target)
+{
     int fd = open_configured(host, remote);
-    if (fd >= 0 && connect(fd, &remote->any, net_address_size(remote)) != 0 && errno != EINPROGRESS) {
+    if (fd < 0)
+        return NULL;
+    if (!bind_own_end(fd, remote, target) ||
+        (connect(fd, &remote->any, net_address_size(remote)) != 0 && errno != EINPROGRESS)) {
         socket_close(fd);
         return NULL;
     }

@@ -92,6 +92,9 @@ struct sctp_target {
     const char *host; /* an address or a name, which is looked up anew each time */
     uint16_t port;
     uint16_t udp_port; /* the peer's port for SCTP over UDP; 0 means 9899 */
+    /* Our own end. The system chooses what is left zeroed. */
+    struct net_address own_host;
+    uint16_t own_port, own_udp_port;
 };
 
 struct sctp_settings sctp_default_settings(void);

@@ -210,13 +210,14 @@ static struct sctp_socket *udp_accept(struct sctp_socket *socket)
     return &self->socket;
 }
 
-static struct sctp_socket *udp_connect(struct sctp_host *host, const struct net_address *remote, uint16_t udp_port)
+static struct sctp_socket *udp_connect(struct sctp_host *host, const struct net_address *remote, const struct sctp_target *target)
 {
-    struct udp_socket *self = open_bound(host, 0);
+    struct udp_socket *self = open_bound(host, target->own_port);
     if (!self)
         return NULL;
-    struct net_address far_end = net_address_with_port(remote, udp_port);
-    struct tunnel_path *path = tunnel_connect(host, &far_end, &self->socket.wake);
+    struct net_address far_end = net_address_with_port(remote, target->udp_port);
+    struct net_address near_end = sctp_own_address(target, remote, target->own_udp_port);
+    struct tunnel_path *path = tunnel_connect(host, &near_end, &far_end, &self->socket.wake);
     if (path) {
         self->own_tunnel = path->tunnel;
         use_path(self, path, net_address_port(&self->socket.local), net_address_port(remote));

@@ -24,6 +24,7 @@ struct node_view {
 struct heard {
     enum procedure procedure;
     uint64_t token;
+    struct rnc_address rnc; /* the `to` of the request */
     bool is_answered; /* or else the time ran out, or the association ended */
     enum outcome outcome;
     enum cause cause;
@@ -157,6 +158,10 @@ struct outgoing *outgoing_about_context(struct proposal *proposal, enum procedur
 /* On the common port. With NULL for `rnc`, it goes to every RNC. */
 struct outgoing *outgoing_to_rnc(struct proposal *proposal, enum protocol protocol, enum procedure procedure,
                                  const struct rnc_address *rnc, struct arena *arena);
+
+/* The first message on a new association, with nbap.announce. */
+struct proposal announcement_propose(const struct rnc_address *rnc, bool has_restored_state,
+                                     const struct node_view *view);
 
 /* `context` is the UE's, or NULL if only its S-RNTI is known. */
 struct proposal transfer_propose(const struct context *context, uint32_t s_rnti, struct transfer_indication indication,

@@ -22,12 +22,16 @@ struct peer_listing {
 static void list_peer(const struct sctp_peer *peer, void *arg)
 {
     const struct peer_listing *listing = arg;
+    const struct interface *iub = &listing->rpc->api->signalling->interfaces[PROTOCOL_NBAP];
+    bool is_rnc = peer->accepted || gateway_has(iub->gateway, peer->id);
     Tfci__V1__Peer *item =
-        peer->accepted && listing->status->n_peers < listing->room ? PB_NEW(listing->rpc->arena, peer) : NULL;
+        is_rnc && listing->status->n_peers < listing->room ? PB_NEW(listing->rpc->arena, peer) : NULL;
     if (!item)
         return;
     item->address = (char *)peer->name;
     item->protocol = is_on_iur(listing->rpc->api, peer) ? TFCI__V1__PROTOCOL__RNSAP : TFCI__V1__PROTOCOL__NBAP;
+    item->dialled = !peer->accepted;
+    item->control_port = ports_control_port_of(iub, peer->id);
     listing->status->peers[listing->status->n_peers++] = item;
 }
 
@@ -59,6 +63,11 @@ void rpc_get_status(struct grpc_rpc handle, const void *request, void *arg)
     ports.sctp_udp = sctp_stack_udp_port(api->signalling->sctp);
     ports.nbap = api->signalling->interfaces[PROTOCOL_NBAP].port;
     ports.rnsap = api->signalling->interfaces[PROTOCOL_RNSAP].port;
+    const struct interface *iub = &api->signalling->interfaces[PROTOCOL_NBAP];
+    uint32_t dedicated[MAX_DEDICATED_PORTS];
+    for (; ports.n_nbap_dedicated < iub->dedicated_count; ports.n_nbap_dedicated++)
+        dedicated[ports.n_nbap_dedicated] = iub->dedicated_ports[ports.n_nbap_dedicated];
+    ports.nbap_dedicated = dedicated;
 
     Tfci__V1__Clock clock = clock_view(api->executor);
     char *transports[] = {"udp", "kernel"};

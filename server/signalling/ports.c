@@ -1,5 +1,16 @@
 /* Iub's ports (TS 25.430 4.2): the common one, and a communication control port for each of nbap.dedicated_ports. */
+#include <string.h>
+
 #include "server/signalling/signalling.h"
+
+struct rnc_address ports_rnc_address_of(const struct sctp_peer *peer)
+{
+    size_t size;
+    const uint8_t *host = net_address_octets(&peer->address, &size);
+    struct rnc_address rnc = {.association = peer->id, .host_size = (uint8_t)size};
+    memcpy(rnc.host, host, size);
+    return rnc;
+}
 
 uint16_t ports_control_port_of(const struct interface *interface, uint64_t association)
 {

@@ -272,11 +272,8 @@ static void note_origin(struct exchange *exchange, const struct inbound *inbound
     if (!inbound->peer)
         return;
     exchange->local = inbound->peer->local;
-    size_t size;
-    const uint8_t *host = net_address_octets(&inbound->peer->address, &size);
-    exchange->rnc_address = (struct rnc_address){
-        .association = inbound->peer->id, .point_code = inbound->route.point_code.value, .host_size = size};
-    memcpy(exchange->rnc_address.host, host, size);
+    exchange->rnc_address = ports_rnc_address_of(inbound->peer);
+    exchange->rnc_address.point_code = inbound->route.point_code.value;
 }
 
 void requests_receive(struct inbound *inbound, void *arg)

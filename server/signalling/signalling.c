@@ -8,6 +8,21 @@
 
 enum { REFUSAL_ARENA_BYTES = 16 << 20, ANSWER_TIMEOUT_MS = 60 * 1000 };
 
+static struct proposal propose_announcement(struct job *job)
+{
+    return announcement_propose(job->data, job->executor->has_restored_state, &job->view);
+}
+
+static const struct job_type announcement_job = {.propose = propose_announcement, .is_urgent = true};
+
+static void announce(struct executor *executor, const struct sctp_peer *peer)
+{
+    struct rnc_address rnc = ports_rnc_address_of(peer);
+    struct job *job = job_new(executor, &announcement_job, "announcement", &rnc, sizeof rnc);
+    if (job)
+        job_submit(job, &executor->state.node);
+}
+
 static void on_up(const struct sctp_peer *peer, void *arg)
 {
     const struct interface *interface = arg;
@@ -16,12 +31,16 @@ static void on_up(const struct sctp_peer *peer, void *arg)
     log_info(&(struct log_scope){.peer = peer->name}, "%s association up", is_iur ? "Iur" : "Iub");
     if (is_iur && signalling->iur_up)
         signalling->iur_up(peer, signalling->iur_up_arg);
+    if (!is_iur && signalling->executor->settings->nbap.announce &&
+        ports_control_port_of(interface, peer->id) == COMMON_PORT)
+        announce(signalling->executor, peer);
 }
 
 static void on_down(const char *name, bool was_up, const char *reason, void *arg)
 {
-    (void)was_up, (void)arg;
-    log_info(&(struct log_scope){.peer = name}, "association down: %s", reason);
+    if (was_up || !((struct interface *)arg)->dialled_count)
+        log_info(&(struct log_scope){.peer = name}, "association down: %s", reason);
+    dialler_note_loss(arg, was_up, reason);
 }
 
 static void on_released(uint64_t connection, uint64_t tag, const char *reason, void *arg)
@@ -114,7 +133,8 @@ struct signalling *signalling_new(struct executor *executor, struct capture_writ
     if (!signalling->sctp ||
         !start_interface(signalling, PROTOCOL_NBAP, settings->nbap.port, "sctp.udp_port or nbap.port", error) ||
         !start_interface(signalling, PROTOCOL_RNSAP, settings->rnsap.port, "rnsap.port", error) ||
-        !ports_listen_on_dedicated(&signalling->interfaces[PROTOCOL_NBAP], error)) {
+        !ports_listen_on_dedicated(&signalling->interfaces[PROTOCOL_NBAP], error) ||
+        !dialler_start(&signalling->interfaces[PROTOCOL_NBAP], error)) {
         signalling_free(signalling);
         return NULL;
     }
@@ -130,8 +150,10 @@ void signalling_free(struct signalling *signalling)
 {
     if (!signalling)
         return;
-    for (enum protocol protocol = 0; protocol < PROTOCOL_COUNT; protocol++)
+    for (enum protocol protocol = 0; protocol < PROTOCOL_COUNT; protocol++) {
+        dialler_stop(&signalling->interfaces[protocol]);
         gateway_free(signalling->interfaces[protocol].gateway);
+    }
     outbox_forget_answers(signalling);
     sctp_stack_free(signalling->sctp);
     arena_free(&signalling->refusals);

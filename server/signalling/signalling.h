@@ -9,6 +9,16 @@
 
 struct capture_writer;
 
+/* An RNC of nbap.connect. */
+struct dialled_rnc {
+    struct interface *interface;
+    const struct dial_target *target;
+    uint64_t association; /* 0 while it waits to dial */
+    struct event *timer;
+    unsigned backoff_ms;
+    int64_t dialled_ns;
+};
+
 /* One of the two interfaces. */
 struct interface {
     struct signalling *signalling;
@@ -17,6 +27,8 @@ struct interface {
     uint16_t port;
     uint16_t dedicated_ports[MAX_DEDICATED_PORTS]; /* Iub only; as bound */
     size_t dedicated_count;
+    struct dialled_rnc dialled[MAX_DIALLED_RNCS];
+    size_t dialled_count;
 };
 
 struct signalling {
@@ -53,7 +65,13 @@ void requests_receive(struct inbound *inbound, void *arg);
 /* outbox.c */
 struct outbox outbox_of(struct signalling *signalling);
 void outbox_forget_answers(struct signalling *signalling);
+/* dialler.c */
+bool dialler_start(struct interface *interface, struct error *error);
+/* After any association of the interface has ended, or could not be made. */
+void dialler_note_loss(struct interface *interface, bool was_up, const char *reason);
+void dialler_stop(struct interface *interface);
 /* ports.c */
+struct rnc_address ports_rnc_address_of(const struct sctp_peer *peer);
 bool ports_listen_on_dedicated(struct interface *interface, struct error *error);
 uint16_t ports_control_port_of(const struct interface *interface, uint64_t association);
 /* The RNC's association on that port, or else on the common one; or 0. */

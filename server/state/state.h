@@ -6,9 +6,15 @@
 #include "server/state/table.h"
 #include "server/state/timers.h"
 
+/* With more, the oldest is forgotten, and is asked for a reset again. */
+enum { MAX_CONFIRMED_HOSTS = 64 };
+
 /* The node's own value, in one block of memory. */
 struct node_state {
     int64_t advanced_to; /* the frame to which a manual clock was last moved */
+    /* A ring of the RNCs that have confirmed our reset since the start. It is not stored. */
+    struct rnc_address confirmed_resets[MAX_CONFIRMED_HOSTS];
+    size_t confirmed_count;
 };
 
 /* Start with zeroed memory, and state_start(). */

@@ -136,3 +136,20 @@ def test_captures_are_read_in_both_formats(tmp_path):
     assert tfcictl("pdu", "encode", stdin="\n".join(map(json.dumps, messages))).stdout.split() == [
         p.hex() for p in pdus
     ]
+
+
+def test_a_wrong_field_path_lists_the_right_ones():
+    text = tfcictl("pdu", "decode", "--json", pdu("nbap_setup_normal_amr").hex()).stdout
+    for path, hint in (
+        ("lnks", "crncContext, ulDpch, dlDpch, dchs,"),
+        ("links[0].cel", "there are rlId, cellId,"),
+        ("links.cellId", "needs an index such as [0]"),
+    ):
+        assert hint in tfcictl("pdu", "encode", f"--set={path}=1", stdin=text, status=2).stderr
+
+
+def test_bearer_addresses_are_shown_as_addresses(node):
+    (reply,) = node.exchange(nbap=pdu("nbap_setup_normal_amr")).replies
+    text = tfcictl("pdu", "decode", reply.hex()).stdout
+    assert "address: 127.0.0.1 (0x3500017f000001" in text
+    assert f"(port {node.link('1:0').bearers[0].port})" in text

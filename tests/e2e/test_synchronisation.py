@@ -8,7 +8,7 @@ from support.oracles import pycrate_pdu, pycrate_read, tshark
 from support.programs import eventually, link_id, refused
 from support.replies import read
 from support.sctp import Association
-from support.vectors import edited, pdu
+from support.vectors import pdu
 from tfci.v1 import tfci_pb2 as pb
 
 REPORTING = {"clock": "manual", "signalling.indications": True}
@@ -16,9 +16,8 @@ RESTORE, FAILURE = 26, 25
 STARTED = 'tfcid_messages_started_total{{procedure="link-{}",outcome="{}"}}'
 
 
-def set_up(rnc, *edits):
-    setup = pdu("nbap_setup_normal_amr")
-    assert read("nbap", rnc.ask(edited(setup, *edits) if edits else setup))["kind"] == "successfulOutcome"
+def set_up(rnc):
+    assert read("nbap", rnc.ask(pdu("nbap_setup_normal_amr")))["message"] == "RadioLinkSetupResponseFDD"
 
 
 def indication(octets):
@@ -175,10 +174,9 @@ def test_a_link_that_is_not_heard_here_cannot_be_failed(start_node):
 def test_a_link_shows_its_codes_powers_and_the_rncs_ends_until_a_commit_changes_them(start_node, tmp_path):
     node = start_node({"clock": "manual", "state.path": tmp_path / "state.db"})
     chosen = {"links[0].dlCodes[0].channelisationCode": 17, "links[0].maxPower": 25, "links[0].chipOffset": 512}
-    changed = {"links[0].rlId": 0, "links[0].maxPower": -10}
     steps = [
         {"setup": {}, "edit": {"set": chosen}},
-        {"prepare": {"po1": 3}, "edit": {"set": changed}},
+        {"prepare": {}, "edit": {"set": {"links": [{"id": 213, "value": {"rlId": 0, "maxPower": -10}}]}}},
         {"commit": {"after": 20}},
     ]
     (tmp_path / "call.yaml").write_text(json.dumps({"steps": steps}))
