@@ -1,8 +1,8 @@
 /* Requests and replies, the same for NBAP and RNSAP. All that they point to lives in the message's arena. */
 #pragma once
 
-#include "model/family_cell.h"
 #include "model/family_balancing.h"
+#include "model/family_cell.h"
 #include "model/family_gaps.h"
 #include "model/family_link.h"
 #include "model/family_reconfiguration.h"

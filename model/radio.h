@@ -106,7 +106,7 @@ struct radio_change {
     dsch_list dschs_to_modify;
     id_list dschs_to_delete;
     enum tfci2_bearer_change tfci2_bearer; /* NBAP only; REPLACE is SET with the bearer request indicator */
-    struct bearer_address tfci2_rnc_end; /* as received */
+    struct bearer_address tfci2_rnc_end;   /* as received */
     gap_pattern_list gap_patterns;
 };
 

@@ -38,7 +38,8 @@ void links_read_code(struct arena *arena, const struct value *item, void *code)
 static void read_rnc_end(struct arena *arena, const struct value *item, void *end)
 {
     (void)arena;
-    *(struct dch_bearer *)end = (struct dch_bearer){(uint8_t)reader_number(item, F_channelId), bearer_read_address(item)};
+    *(struct dch_bearer *)end =
+        (struct dch_bearer){(uint8_t)reader_number(item, F_channelId), bearer_read_address(item)};
 }
 
 static void read_link(struct arena *arena, const struct value *item, void *model)

@@ -122,7 +122,8 @@ static bool list_fields(const struct tree *tree, const struct type *parent, stru
     struct error start = *error;
     if (!has_fields)
         return FAIL(error, "%s; %s", start.text,
-                    parent->kind == KIND_LIST ? "this is a list, which needs an index such as [0]" : "this is one value");
+                    parent->kind == KIND_LIST ? "this is a list, which needs an index such as [0]"
+                                              : "this is one value");
     struct buffer names = {.limit = sizeof error->text * 4};
     for (size_t i = 0; i < parent->count; i++)
         if (!value_is_container(parent->members[i].type))

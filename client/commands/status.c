@@ -19,8 +19,8 @@ static json_t *peer_to_json(const Tfci__V1__Peer *peer)
 static void print_peer(const Tfci__V1__Peer *peer)
 {
     char text[512];
-    printf("            %s (%s%s", text_escape(text, sizeof text, peer->address), link_json_protocol_name(peer->protocol),
-           peer->dialled ? ", dialled" : "");
+    printf("            %s (%s%s", text_escape(text, sizeof text, peer->address),
+           link_json_protocol_name(peer->protocol), peer->dialled ? ", dialled" : "");
     if (peer->control_port)
         printf(", control port %u", peer->control_port);
     puts(")");

@@ -75,7 +75,12 @@ static enum exit_status make_peer(struct remote *remote, struct error *error)
     if (!options->port)
         options->port = options->iur ? IUR_DEFAULT_PORT : SCTP_DEFAULT_NBAP_PORT;
     struct peer_settings settings = {.protocol = remote->protocol,
-                                     .target = {.host = remote->host, .port = options->port, .udp_port = options->udp_port, .own_host = options->own_host, .own_port = options->own_port, .own_udp_port = options->own_udp_port},
+                                     .target = {.host = remote->host,
+                                                .port = options->port,
+                                                .udp_port = options->udp_port,
+                                                .own_host = options->own_host,
+                                                .own_port = options->own_port,
+                                                .own_udp_port = options->own_udp_port},
                                      .timeout_ms =
                                          remote->owner_keeps_time ? DAY_MS : (unsigned)(options->timeout * 1000),
                                      .point_code = options->point_code,

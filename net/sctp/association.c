@@ -96,7 +96,8 @@ static void note_failed_attempt(struct association *association, int cause)
     if (association->attempts > 1)
         return;
     if (association->peer.transport == SCTP_TRANSPORT_UDP)
-        error_set(&association->first_failure, "%s (SCTP over UDP port %u)", describe(cause), association->target.udp_port);
+        error_set(&association->first_failure, "%s (SCTP over UDP port %u)", describe(cause),
+                  association->target.udp_port);
     else
         error_set(&association->first_failure, "%s", describe(cause));
 }

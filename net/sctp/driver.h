@@ -50,7 +50,8 @@ struct sctp_driver {
     struct sctp_socket *(*listen)(struct sctp_host *host, uint16_t port, struct error *error);
     struct sctp_socket *(*accept)(struct sctp_socket *listener);
     /* `remote` is an address of the target's host, with its SCTP port. */
-    struct sctp_socket *(*connect)(struct sctp_host *host, const struct net_address *remote, const struct sctp_target *target);
+    struct sctp_socket *(*connect)(struct sctp_host *host, const struct net_address *remote,
+                                   const struct sctp_target *target);
     /* Says what the owner waits for. A driver may wake it for other things too. */
     void (*watch)(struct sctp_socket *socket, bool input, bool room);
     /* Once the association is up: completes `local`, and returns the number of outbound streams. */

@@ -264,11 +264,13 @@ struct tunnel *tunnel_listen(struct sctp_host *host)
     return tunnel_new(host, udp_open(&host->settings.listen));
 }
 
-struct tunnel_path *tunnel_connect(struct sctp_host *host, const struct net_address *local, const struct net_address *remote, struct event **wake)
+struct tunnel_path *tunnel_connect(struct sctp_host *host, const struct net_address *local,
+                                   const struct net_address *remote, struct event **wake)
 {
     int fd = socket_open(remote, SOCK_DGRAM, 0);
     struct net_address peer = {.v6 = {0}}; /* differs from `remote` if that is the wildcard */
-    if (fd >= 0 && (bind(fd, &local->any, net_address_size(local)) != 0 || connect(fd, &remote->any, net_address_size(remote)) != 0 ||
+    if (fd >= 0 && (bind(fd, &local->any, net_address_size(local)) != 0 ||
+                    connect(fd, &remote->any, net_address_size(remote)) != 0 ||
                     getpeername(fd, &peer.any, &(socklen_t){sizeof peer}) != 0)) {
         socket_close(fd);
         return NULL;

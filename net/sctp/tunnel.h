@@ -40,7 +40,8 @@ void tunnel_run_timers(void);
 /* Both leave the cause of a failure in errno. */
 struct tunnel *tunnel_listen(struct sctp_host *host);
 /* The caller holds the path returned. `wake` gets active if the peer's host says that nobody is there. */
-struct tunnel_path *tunnel_connect(struct sctp_host *host, const struct net_address *local, const struct net_address *remote, struct event **wake);
+struct tunnel_path *tunnel_connect(struct sctp_host *host, const struct net_address *local,
+                                   const struct net_address *remote, struct event **wake);
 void tunnel_close(struct tunnel *tunnel); /* takes NULL */
 
 uint16_t tunnel_port(const struct tunnel *tunnel);

@@ -210,7 +210,8 @@ static struct sctp_socket *udp_accept(struct sctp_socket *socket)
     return &self->socket;
 }
 
-static struct sctp_socket *udp_connect(struct sctp_host *host, const struct net_address *remote, const struct sctp_target *target)
+static struct sctp_socket *udp_connect(struct sctp_host *host, const struct net_address *remote,
+                                       const struct sctp_target *target)
 {
     struct udp_socket *self = open_bound(host, target->own_port);
     if (!self)

@@ -110,9 +110,10 @@ static bool node_b_start(struct node_b *node_b, struct error *error)
 {
     struct drift *drift = node_b->drift;
     const struct node_b_address *address = node_b->address;
-    struct peer_settings settings = {.protocol = PROTOCOL_NBAP,
-                                     .target = {.host = address->host, .port = address->port, .udp_port = address->udp_port},
-                                     .timeout_ms = drift->executor->settings->drift.timeout_ms};
+    struct peer_settings settings = {
+        .protocol = PROTOCOL_NBAP,
+        .target = {.host = address->host, .port = address->port, .udp_port = address->udp_port},
+        .timeout_ms = drift->executor->settings->drift.timeout_ms};
     node_b->owes_full_reset = drift->executor->settings->drift.reset_on_connect;
     node_b->held = calloc(1, sizeof *node_b->held);
     node_b->owed = calloc(1, sizeof *node_b->owed);

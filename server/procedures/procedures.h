@@ -25,7 +25,7 @@ struct heard {
     enum procedure procedure;
     uint64_t token;
     struct rnc_address rnc; /* the `to` of the request */
-    bool is_answered; /* or else the time ran out, or the association ended */
+    bool is_answered;       /* or else the time ran out, or the association ended */
     enum outcome outcome;
     enum cause cause;
 };

@@ -63,11 +63,12 @@ static bool ask(struct signalling *signalling, struct route *route, const struct
     if (!awaited)
         return FAIL(error, "out of memory");
     struct request *request = &message->request;
-    *awaited = (struct awaited){.signalling = signalling,
-                                .kind = subject ? subject->kind : SUBJECT_NODE,
-                                .id = subject ? subject->id : 0,
-                                .take_answer = subject ? message->take_answer : NULL,
-                                .heard = {.procedure = request->header.procedure, .token = message->token, .rnc = message->to}};
+    *awaited = (struct awaited){
+        .signalling = signalling,
+        .kind = subject ? subject->kind : SUBJECT_NODE,
+        .id = subject ? subject->id : 0,
+        .take_answer = subject ? message->take_answer : NULL,
+        .heard = {.procedure = request->header.procedure, .token = message->token, .rnc = message->to}};
     struct gateway *gateway = signalling->interfaces[request->header.protocol].gateway;
     if (!gateway_next_transaction(gateway, route->association, &request->header.transaction, error) ||
         !gateway_ask(gateway, route, request, on_answer, awaited, error)) {

@@ -25,7 +25,8 @@ bool cell_table_seed(struct cell_table *table, const struct cells *configured, b
 bool cell_table_find(const struct cell_table *table, uint16_t id, struct cell *cell);
 /* The default ones, unless a CELL SETUP gave others. */
 struct sync_thresholds cell_table_thresholds(const struct cell_table *table, uint16_t id);
-/* The same as cell_table_find(), with its whole value. For one of any_cell's that has no subject, that is the default. */
+/* The same as cell_table_find(), with its whole value. For one of any_cell's that has no subject, that is the default.
+ */
 bool cell_table_get(const struct cell_table *table, uint16_t id, struct cell_state *cell);
 /* The cell that is on this local cell, or whose setup on it is waiting for the disk. */
 struct maybe cell_table_user_of(const struct cell_table *table, int32_t local_cell, uint16_t other_than);

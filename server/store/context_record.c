@@ -26,9 +26,9 @@ static const struct shape context_shape = SHAPE_OF(struct context, context_field
 
 /* `host` is left out: it numbers an address of a Node B's bearer, and a restart ends all such bearers. */
 static const struct shape_field bearer_fields[] = {
-    SHAPE_NUMBER(struct bearer, port), SHAPE_NUMBER(struct bearer, group),     SHAPE_NUMBER(struct bearer, dch),
-    SHAPE_NUMBER(struct bearer, life), SHAPE_NUMBER(struct bearer, for_tfci2),
-    SHAPE_STRUCT("rnc_end", struct bearer, rnc_end, bearer_address_shape),
+    SHAPE_NUMBER(struct bearer, port),      SHAPE_NUMBER(struct bearer, group),
+    SHAPE_NUMBER(struct bearer, dch),       SHAPE_NUMBER(struct bearer, life),
+    SHAPE_NUMBER(struct bearer, for_tfci2), SHAPE_STRUCT("rnc_end", struct bearer, rnc_end, bearer_address_shape),
 };
 static const struct shape bearer_shape = SHAPE_OF(struct bearer, bearer_fields);
 

@@ -176,7 +176,7 @@ def test_a_link_shows_its_codes_powers_and_the_rncs_ends_until_a_commit_changes_
     chosen = {"links[0].dlCodes[0].channelisationCode": 17, "links[0].maxPower": 25, "links[0].chipOffset": 512}
     steps = [
         {"setup": {}, "edit": {"set": chosen}},
-        {"prepare": {}, "edit": {"set": {"links": [{"id": 213, "value": {"rlId": 0, "maxPower": -10}}]}}},
+        {"prepare": {}, "edit": {"set": {"links": [{"id": 208, "value": {"rlId": 0, "maxPower": -10}}]}}},
         {"commit": {"after": 20}},
     ]
     (tmp_path / "call.yaml").write_text(json.dumps({"steps": steps}))
