@@ -4,7 +4,7 @@
 image: ## Build the Docker images: tfcid, and tfcid-rnc with a shell
 	$(Q)docker/build-images
 
-lab: image ## Start the Docker lab, run the demo and the handover in it, restart a Node B, and clean up
+lab: image ## Start the Docker lab, run the demo, a bring-up and the handover in it, restart a Node B, and clean up
 	$(Q)docker/lab/lab check
 
 lab-up: image ## Start the Docker lab and leave it running

@@ -116,14 +116,15 @@ static bool step_by_index(const struct tree *tree, struct value *list, const cha
 }
 
 /* Ends an error with the names that would have been right. */
-static bool list_fields(const struct tree *tree, const struct type *parent, struct error *error)
+static void list_fields(const struct tree *tree, const struct type *parent, struct error *error)
 {
     bool has_fields = parent->kind == KIND_RECORD || parent->kind == KIND_CHOICE;
     struct error start = *error;
-    if (!has_fields)
-        return FAIL(error, "%s; %s", start.text,
-                    parent->kind == KIND_LIST ? "this is a list, which needs an index such as [0]"
-                                              : "this is one value");
+    if (!has_fields) {
+        error_set(error, "%s; %s", start.text,
+                  parent->kind == KIND_LIST ? "this is a list, which needs an index such as [0]" : "this is one value");
+        return;
+    }
     struct buffer names = {.limit = sizeof error->text * 4};
     for (size_t i = 0; i < parent->count; i++)
         if (!value_is_container(parent->members[i].type))
@@ -135,7 +136,6 @@ static bool list_fields(const struct tree *tree, const struct type *parent, stru
     if (names.size)
         error_set(error, "%s; there are %.*s", start.text, (int)names.size, (const char *)names.data);
     buffer_free(&names);
-    return false;
 }
 
 /* Goes as far as things are present. `rest` gets what is left of the path. */
@@ -156,7 +156,8 @@ static bool walk(struct tree *tree, const char *path, struct place *place, const
             return FAIL(error, "there is no item \"%s\" here", text_escape(safe, sizeof safe, step));
         if (!is_index && !step_by_name(tree, parent, step, place)) {
             error_set(error, "there is no field \"%s\" here", text_escape(safe, sizeof safe, step));
-            return list_fields(tree, parent->type, error);
+            list_fields(tree, parent->type, error);
+            return false;
         }
         *rest = start + length + is_index;
     } while (**rest && place->slot);

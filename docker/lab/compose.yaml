@@ -1,4 +1,5 @@
-# The lab: a test RNC, a drift RNC and three Node Bs on a private network. Use it through ./lab.
+# The lab: a test RNC, a drift RNC with three Node Bs, and a Node B that is yet to be brought up, on a private
+# network. Use it through ./lab.
 version: "2.4"
 
 x-confined: &confined
@@ -41,6 +42,12 @@ services:
     command: ["--set=cells=[{id: 1003}]", --set=state.path=/var/lib/tfcid/links.db]
     volumes: ["node-b-3:/var/lib/tfcid"]
     ports: ["127.0.0.1:${NODE_B_3_PORT-50063}:50051"]
+
+  node-b-4:
+    <<: *confined
+    image: tfcid
+    command: [--set=profile=node-b]
+    ports: ["127.0.0.1:${NODE_B_4_PORT-50064}:50051"]
 
 volumes:
   node-b-1:

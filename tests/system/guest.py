@@ -7,7 +7,7 @@ from pathlib import Path
 
 from support.programs import ROOT
 
-MODULES = ("sctp", "sch_netem")
+MODULES = ("sctp", "sch_netem", "veth")
 
 INIT = """#!/bin/busybox sh
 /bin/busybox --install -s /bin

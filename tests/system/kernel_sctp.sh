@@ -1,5 +1,5 @@
 #!/bin/sh
-# Runs inside the guest of test_kernel_sctp.py, which has loopback and no other network.
+# Runs inside the guest of test_kernel_sctp.py, which has no network beyond itself.
 # shellcheck disable=SC2317  # the functions are called through `check`
 export XDG_STATE_HOME=/tmp
 
@@ -89,8 +89,34 @@ the_kernel_with_five_percent_loss() {
     netem-tc qdisc del dev lo root
 }
 
+# Two network namespaces on a veth pair, as two containers on a bridge are. The RNC's end is this one.
+between_two_namespaces() {
+    unshare -n sleep 200 &
+    holder=$!
+    while [ "$(readlink /proc/$holder/ns/net)" = "$(readlink /proc/self/ns/net)" ]; do sleep 0.1; done
+    veth-ip link add rnc type veth peer name node-b netns $holder
+    ip address add 192.0.2.1/24 dev rnc
+    ip link set rnc up
+    nsenter -t $holder -n sh -c 'ip address add 192.0.2.2/24 dev node-b && ip link set node-b up'
+
+    # This tfcid stands in for an RNC that waits to be dialled.
+    start --set sctp.transport=kernel --set sctp.listen=192.0.2.1
+    nsenter -t $holder -n tfcid --set profile=node-b --set sctp.transport=kernel --set sctp.listen=192.0.2.2 \
+        --set fp.listen=192.0.2.2 --set grpc.listen=192.0.2.2:50051 --set metrics.listen=off \
+        --set nbap.connect=192.0.2.1:5113 >/dev/null &
+    trap 'kill $node $! $holder; wait' EXIT
+    for _ in $(seq 100); do
+        tfcictl status --host 192.0.2.2 2>&1 | grep -q dialled && break
+        sleep 0.2
+    done
+    tfcictl status | grep -q 192.0.2.2
+    tfcictl cell up 1 --host 192.0.2.2 --transport kernel --timeout 30 >/dev/null
+    tfcictl setup --cell 1 --host 192.0.2.2 --transport kernel --timeout 30 --own-port 2800 >/dev/null
+    tfcictl link show 1:0 --host 192.0.2.2 | grep -q 'at 192.0.2.1 port'
+}
+
 check without_the_module_the_remedy_is_named
-modprobe -a sctp sch_netem
+modprobe -a sctp sch_netem veth
 check the_unit_tests_pass_on_the_kernel
 check kernel_to_kernel
 check the_default_node_takes_both
@@ -99,3 +125,4 @@ check over_ipv6
 check our_udp_mode_to_the_kernel
 check the_kernel_to_our_udp_mode
 check the_kernel_with_five_percent_loss
+check between_two_namespaces

@@ -35,7 +35,7 @@ def images():
 @pytest.fixture(scope="module")
 def lab():
     """Gives the environment that names it."""
-    ports = {f"{node}_PORT": "" for node in ("DRIFT", "NODE_B_1", "NODE_B_2", "NODE_B_3")}
+    ports = {f"{node}_PORT": "" for node in ("DRIFT", "NODE_B_1", "NODE_B_2", "NODE_B_3", "NODE_B_4")}
     env = {**os.environ, "LAB_NAME": f"tfcid-test-{os.getpid()}", **ports}
     try:
         run(LAB, "up", env=env)

@@ -23,6 +23,7 @@ SCRIPT = Path(__file__).with_name("kernel_sctp.sh").read_text()
 @pytest.fixture(scope="module")
 def console(tmp_path_factory):
     programs = {"tfcid": TFCID, "tfcictl": TFCICTL, "unit-net": BUILD / "unit/net", "netem-tc": "/sbin/tc"}
+    programs["veth-ip"] = "/sbin/ip"
     return guest.boot(tmp_path_factory.mktemp("guest"), programs, SCRIPT)
 
 
