@@ -34,7 +34,7 @@ $(OUT)/obj/asn1/tabulate/tabulate.o $(OUT)/lint/asn1/tabulate/tabulate.checked: 
 # only when it changes, since much is compiled again after that.
 $(GEN)/asn1/ie_names: $(ASN1_IE_TABLES)
 	@mkdir -p $(@D)
-	$(Q)grep -ohP '\b(IE|EXTENSION|MEMBER)\(.*?\bF_\K\w+' $^ | LC_ALL=C sort -u >$@.new
+	$(Q)grep -ohP '\b(IE|EXTENSION|MEMBER|LATER)\(.*?\bF_\K\w+' $^ | LC_ALL=C sort -u >$@.new
 	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
 
 $(GEN)/asn1/schema/tables.h $(GEN)/asn1/schema/tables.c &: $(ASN1C_OUT)/tabulate $(GEN)/asn1/ie_names

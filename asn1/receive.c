@@ -72,6 +72,7 @@ static void read_reply(const struct tree *tree, struct arena *arena, struct rece
         reply->outcome = request->header.wire.kind == UNSUCCESSFUL ? OUTCOME_FAILURE : OUTCOME_SUCCESS;
     reply->context = request->context;
     reply->peer_context = request->peer_context;
+    reply->measurement_id = request->measurement_id;
     reply->rnc = reader_maybe(&tree->body, F_rncId);
     cause_read_diagnostics(arena, reader_get(&tree->body, F_diagnostics), &reply->diagnostics);
     if (tree->procedure->mapper->read_reply)
@@ -87,6 +88,7 @@ static void take_message(struct tree *tree, const struct pdu_options *options, s
     bool is_request = request->header.wire.kind == INITIATING && !is_error;
     struct fault fault = clause10_check(tree, options->skip_unsupported, arena, &request->diagnostics);
     ids_read_contexts(&tree->body, &request->context, &request->peer_context);
+    request->measurement_id = reader_maybe(&tree->body, F_measurementId);
     if (is_error)
         request->diagnostics = (struct diagnostics){0};
 
@@ -138,6 +140,9 @@ static bool can_fail(const struct request *request, enum cause cause)
     const struct header *header = &request->header;
     if (!procedure_has_failure(header->procedure) || header->wire.kind != INITIATING)
         return false;
+    const struct ie_rule *failure = procedures_find_header(header).form->messages->of_kind[UNSUCCESSFUL];
+    if (rules_find_field(failure, F_measurementId) && !request->measurement_id.present)
+        return false;
     if (cause == CAUSE_TRANSFER_SYNTAX || cause == CAUSE_ABSTRACT_SYNTAX_NOTIFY)
         return false;
     bool needs_peer_context =
@@ -168,6 +173,7 @@ struct reply pdu_refusal(const struct request *request, struct fault fault)
         .outcome = can_fail(request, fault.cause) ? OUTCOME_FAILURE : OUTCOME_ERROR_INDICATION,
         .fault = fault,
         .peer_context = request->peer_context,
+        .measurement_id = request->measurement_id,
         .diagnostics = request->diagnostics,
     };
     if (reply.outcome == OUTCOME_ERROR_INDICATION) {

@@ -47,6 +47,7 @@ bool pdu_encode_request(const struct request *request, struct arena *arena, stru
     if (!start(&request->header, INITIATING, request_name(request->header.procedure), &builder, &tree, error))
         return false;
     ids_write(&builder, &tree.body, request->context, request->peer_context, request->rnc);
+    builder_maybe(&builder, &tree.body, F_measurementId, request->measurement_id);
     if (tree.procedure->mapper->write_request)
         tree.procedure->mapper->write_request(&builder, &tree.body, request);
     return finish(&tree, &builder, pdu, error);
@@ -67,6 +68,8 @@ bool pdu_encode_reply(const struct reply *reply, struct arena *arena, struct byt
     if (!start(&header, kinds[reply->outcome], reply_name(header.procedure, reply->outcome), &builder, &tree, error))
         return false;
     ids_write(&builder, &tree.body, reply->context, reply->peer_context, reply->rnc);
+    if (reply->outcome != OUTCOME_ERROR_INDICATION)
+        builder_maybe(&builder, &tree.body, F_measurementId, reply->measurement_id);
     cause_write_diagnostics(&builder, &tree.body, &reply->diagnostics);
     if (tree.procedure->mapper->write_reply)
         tree.procedure->mapper->write_reply(&builder, &tree.body, reply);

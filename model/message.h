@@ -5,6 +5,7 @@
 #include "model/family_cell.h"
 #include "model/family_gaps.h"
 #include "model/family_link.h"
+#include "model/family_measurement.h"
 #include "model/family_reconfiguration.h"
 #include "model/family_reset.h"
 #include "model/family_sync.h"
@@ -65,6 +66,7 @@ struct request {
     struct maybe peer_context; /* CRNC Communication Context ID, or S-RNTI */
     struct maybe rnc;          /* RNSAP: the sender's RNC id */
     struct maybe cell_id;      /* C-ID, for a procedure about a cell */
+    struct maybe measurement_id;
     /* When sending: our end of each new bearer, which an IP node needs. OWN_PORTS from this one are used. */
     struct bearer_address own_address;
     struct diagnostics diagnostics; /* what clause 10 has to tell the sender about this request */
@@ -75,6 +77,7 @@ struct request {
         struct gap_command gap_command;
         struct balancing_request balancing;
         struct sync_indication sync;
+        struct measurement_request measurement;
         struct reset_request reset;
         struct transfer_indication transfer;
     };
@@ -87,10 +90,12 @@ struct reply {
     struct fault fault; /* of a failure as a whole; with no cause here, the links have theirs */
     struct maybe context;
     struct maybe peer_context;
+    struct maybe measurement_id;
     struct maybe rnc; /* RNSAP: the replier's RNC id, for a reset response and for neighbours */
     struct diagnostics diagnostics;
     union {
         struct link_set_reply link_set;
+        struct measurement_result measurement; /* it has values only for one on demand */
         struct reconfiguration_reply reconfiguration;
     };
 };

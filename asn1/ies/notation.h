@@ -12,6 +12,9 @@
 /* A member that is wrapped in an IE of its own. */
 #define MEMBER(id, criticality, use, field, type, title) \
     {field, id, CRITICALITY_##criticality, MANDATORY, use, field, type, title}
+/* One of the IEs that a choice's alternative `later` can be. */
+#define LATER(id, criticality, use, field, type, title) \
+    {F_later, id, CRITICALITY_##criticality, OPTIONAL, use, field, type, title}
 
 /*
  * These two define the table of a type that holds IEs. Each must start its line, where asn1/build.mk looks for it, so

@@ -75,6 +75,10 @@ static inline struct value *put_member(struct builder *builder, struct value *pa
         const struct ie_rule *rule = rules_find_field(rules_of(builder, parent), field);
         if (!rule && !if_any)
             note_lacking(builder, field);
+        if (rule && parent->type->kind == KIND_CHOICE) {
+            parent->number = value_member_index(parent->type, rule->place);
+            return start_ie(builder, parent->items, rule);
+        }
         return rule ? put_in_container(builder, parent, rule) : NULL;
     }
     const struct type *type = parent->type->members[index].type;

@@ -17,6 +17,14 @@ const struct value *reader_get_ie(const struct value *record, enum field field)
     return !found && last->type == TYPE(Utran_Extensions) ? find_in(last, field) : found;
 }
 
+const struct value *reader_get_alternative(const struct value *choice, enum field field)
+{
+    const struct value *later = reader_get(choice, F_later);
+    if (later)
+        return choice->items->ie->rule->field == field ? later : NULL;
+    return reader_get(choice, field);
+}
+
 const struct value *reader_get_either(const struct value *parent, enum field first, enum field second)
 {
     const struct value *value = reader_get(parent, first);

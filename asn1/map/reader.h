@@ -25,6 +25,9 @@ static inline const struct value *reader_get(const struct value *parent, enum fi
     return index >= 0 ? reader_unwrap(&parent->items[index]) : reader_get_ie(parent, field);
 }
 
+/* As reader_get() on a choice, but it also finds an IE that is the alternative `later`. */
+const struct value *reader_get_alternative(const struct value *choice, enum field field);
+
 /* The first of two names that is present. */
 const struct value *reader_get_either(const struct value *parent, enum field first, enum field second);
 
