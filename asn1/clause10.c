@@ -262,7 +262,7 @@ static void check_value(struct checker *checker, struct level *level, struct ie_
             break;
         strange = value->number >= type->count;
         if (!strange && needs_checking(value->items))
-            check_value(checker, level, (struct ie_scope){NULL, type->members[value->number].field}, value->items);
+            check_value(checker, level, rules_of_alternative(checker->grammar, type, value->number), value->items);
         break;
     case KIND_RECORD:
         check_record(checker, level, value);

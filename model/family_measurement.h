@@ -2,7 +2,7 @@
 #pragma once
 
 #include "model/cause.h"
-#include "model/channels.h"
+#include "model/family_link.h"
 #include "model/shape.h"
 
 enum { MAX_MEASUREMENT_ID = 1048575, SFN_CYCLE = 4096, FRAMES_A_MINUTE = 6000, LARGEST_FILTER = 19 };

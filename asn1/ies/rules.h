@@ -69,6 +69,11 @@ static inline struct ie_scope rules_of_items(const struct grammar *grammar, cons
     return own ? (struct ie_scope){own, F_item} : outer;
 }
 
+static inline struct ie_scope rules_of_alternative(const struct grammar *grammar, const struct type *choice, int64_t index)
+{
+    return (struct ie_scope){grammar->nested[choice - schema_types], choice->members[index].field};
+}
+
 static inline bool rules_is_in_container(const struct ie_rule *rule)
 {
     return rule->place == F_ies || rule->place == F_extensions;

@@ -274,10 +274,10 @@ static bool decode_string(struct decoder *decoder, const struct type *type, stru
 /* ---- Values that hold others ---- */
 
 /* A value must fill its octets. One that takes no bits is sent as one octet. */
-static bool decode_whole(struct decoder *decoder, const struct type *type, struct value *value)
+static bool decode_whole(struct decoder *decoder, const struct type *type, struct ie_scope scope, struct value *value)
 {
     size_t start = decoder->source.position;
-    if (!decode(decoder, type, (struct ie_scope){0}, value))
+    if (!decode(decoder, type, scope, value))
         return false;
     size_t spare = (decoder->source.end - MAX(decoder->source.position, MIN(start + 1, decoder->source.end))) / 8;
     return !spare || REFUSE(decoder, decoder->source.position, "%zu %s left over after the value", spare,
@@ -285,7 +285,7 @@ static bool decode_whole(struct decoder *decoder, const struct type *type, struc
 }
 
 /* An open type: a length, then a value of `type`, or raw octets if that is not known. */
-static bool decode_open(struct decoder *decoder, const struct type *type, struct value *value)
+static bool decode_open(struct decoder *decoder, const struct type *type, struct ie_scope scope, struct value *value)
 {
     struct value raw = {.type = RAW_OCTETS};
     if (!read_counted(decoder, 8, &raw))
@@ -302,7 +302,7 @@ static bool decode_open(struct decoder *decoder, const struct type *type, struct
     } else {
         decoder->source = (struct source){{raw.data, bits / 8}, 0, bits, outer.first_bit + outer.position - bits};
     }
-    bool ok = decode_whole(decoder, type, value);
+    bool ok = decode_whole(decoder, type, scope, value);
     decoder->source = outer;
     return ok;
 }
@@ -345,7 +345,7 @@ static bool decode_additions(struct decoder *decoder, struct value *record)
     for (size_t i = 0; i < count && read_bits(decoder, 1, &bit); i++)
         additions[i].type = bit ? RAW_OCTETS : NULL;
     for (size_t i = 0; i < count; i++)
-        if (additions[i].type && !decode_open(decoder, RAW_OCTETS, &additions[i]))
+        if (additions[i].type && !decode_open(decoder, RAW_OCTETS, (struct ie_scope){0}, &additions[i]))
             return false;
     return true;
 }
@@ -399,9 +399,9 @@ static bool decode_choice(struct decoder *decoder, const struct type *type, stru
     if (!choice->items)
         return false;
     if (choice->number >= type->count)
-        return decode_open(decoder, RAW_OCTETS, choice->items);
+        return decode_open(decoder, RAW_OCTETS, (struct ie_scope){0}, choice->items);
     const struct member *member = &type->members[choice->number];
-    bool ok = choice->number > type->max ? decode_open(decoder, member->type, choice->items)
+    bool ok = choice->number > type->max ? decode_open(decoder, member->type, rules_of_alternative(decoder->input->grammar, type, choice->number), choice->items)
                                          : decode_member(decoder, member->type, (struct ie_scope){0}, choice->items);
     return ok || path_in_member(decoder->path, member);
 }
@@ -441,13 +441,13 @@ static bool decode_refused(struct decoder *decoder, struct ie *ie)
     struct source start = decoder->source;
     if (decoder->input->supported_only)
         ie->rule = NULL;
-    else if (decode_open(decoder, TYPE(ie->rule->type), &ie->value))
+    else if (decode_open(decoder, TYPE(ie->rule->type), (struct ie_scope){0}, &ie->value))
         return true;
     else if (decoder->status != PER_MALFORMED)
         return false;
     decoder->source = start;
     decoder->path->text[0] = '\0';
-    return decode_open(decoder, RAW_OCTETS, &ie->value);
+    return decode_open(decoder, RAW_OCTETS, (struct ie_scope){0}, &ie->value);
 }
 
 static bool decode_ie(struct decoder *decoder, struct ie_scope scope, struct value *value)
@@ -464,7 +464,7 @@ static bool decode_ie(struct decoder *decoder, struct ie_scope scope, struct val
     ie->criticality = (uint8_t)criticality;
     if (ie->rule && ie->rule->use == REFUSED)
         return decode_refused(decoder, ie) || path_in_ie(decoder->path, ie);
-    return decode_open(decoder, ie->rule ? TYPE(ie->rule->type) : RAW_OCTETS, &ie->value) ||
+    return decode_open(decoder, ie->rule ? TYPE(ie->rule->type) : RAW_OCTETS, (struct ie_scope){0}, &ie->value) ||
            path_in_ie(decoder->path, ie);
 }
 
@@ -522,7 +522,7 @@ enum per_status per_decode(const struct type *type, const struct per_input *inpu
         .error = error,
     };
     *value = (struct value){0};
-    if (decode_whole(&decoder, type, value))
+    if (decode_whole(&decoder, type, (struct ie_scope){0}, value))
         return PER_DONE;
     error_prefix(error, "%s%sat bit %zu", path.text, *path.text ? " " : "", decoder.failed_at);
     return decoder.status;

@@ -163,7 +163,8 @@ static bool parse_choice(struct parser *parser, json_t *json, const struct type 
     void *only = json_object_iter(json);
     choice->number = member_named(type, json_object_iter_key(only));
     const struct member *member = &type->members[choice->number];
-    return parse(parser, json_object_iter_value(only), member->type, (struct ie_scope){0}, choice->items) ||
+    struct ie_scope scope = rules_of_alternative(grammar_of(parser->tree->protocol), type, choice->number);
+    return parse(parser, json_object_iter_value(only), member->type, scope, choice->items) ||
            path_in_member(&parser->path, member);
 }
 

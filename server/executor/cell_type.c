@@ -23,9 +23,10 @@ static bool ends(const void *draft)
 
 static bool frees(const void *before, const void *draft)
 {
-    (void)before;
+    const struct cell_state *old = before;
     const struct cell_state *cell = draft;
-    return cell->is_ending || cell_state_is_blank(cell);
+    bool ends_measurement = old && cell->measuring.measurements.count < old->measuring.measurements.count;
+    return ends_measurement || cell->is_ending || cell_state_is_blank(cell);
 }
 
 static void proposed(struct executor *executor, struct subject *subject, const void *draft)
@@ -40,5 +41,15 @@ static bool put(struct store *store, uint32_t id, const void *frozen, bool must_
     return store_put_cell(store, id, frozen && !cell_state_is_blank(frozen) ? frozen : NULL, must_fit, done, arg);
 }
 
+static int64_t next_change(const void *frozen, int64_t last_tick)
+{
+    return tick_next_for_cell(frozen, last_tick);
+}
+
+static struct proposal settle(const void *frozen, const struct node_view *view)
+{
+    return tick_cell(frozen, view);
+}
+
 const struct subject_type cell_subject_type = {
-    .freeze = freeze, .free = free_frozen, .ends = ends, .frees = frees, .proposed = proposed, .store = put};
+    .freeze = freeze, .free = free_frozen, .ends = ends, .frees = frees, .proposed = proposed, .store = put, .next_change = next_change, .settle = settle};

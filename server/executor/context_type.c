@@ -18,7 +18,9 @@ static bool ends(const void *draft)
 
 static bool frees(const void *before, const void *draft)
 {
-    return before && ((const struct context *)draft)->link_count < ((const struct context *)before)->link_count;
+    const struct context *old = before;
+    const struct context *next = draft;
+    return old && (next->link_count < old->link_count || measuring_count(next->measuring) < measuring_count(old->measuring));
 }
 
 static void proposed(struct executor *executor, struct subject *subject, const void *draft)

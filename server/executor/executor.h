@@ -113,5 +113,5 @@ void frame_timer_set_all(struct executor *executor);
  */
 void frame_timer_settle(struct executor *executor, struct subject *subject);
 void frame_timer_settle_all(struct executor *executor);
-/* Moves a manual clock, stopping in each frame in which something falls due. */
+/* Moves a manual clock, stopping in each frame in which something falls due, until it has sent 4096 messages. */
 void frame_timer_advance(struct executor *executor, int64_t frame);

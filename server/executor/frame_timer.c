@@ -3,7 +3,7 @@
 
 #include "server/executor/subject_types.h"
 
-enum { SUBJECTS_A_TURN = 256 };
+enum { SUBJECTS_A_TURN = 256, MESSAGES_AN_ADVANCE = 4096 };
 
 static void arm(struct executor *executor)
 {
@@ -100,8 +100,11 @@ void frame_timer_settle_all(struct executor *executor)
 
 void frame_timer_advance(struct executor *executor, int64_t frame)
 {
+    uint64_t last_message = statistics_started_count(&executor->statistics) + MESSAGES_AN_ADVANCE;
     do {
-        int64_t due = timers_first(&executor->state.timers, &(struct subject *){0});
+        /* Periodic reports never end, so a long way is not walked to its end: the clock jumps the rest of it. */
+        bool jumps = statistics_started_count(&executor->statistics) >= last_message;
+        int64_t due = jumps ? frame : timers_first(&executor->state.timers, &(struct subject *){0});
         executor->clock.added_frames = MAX(executor->clock.added_frames, MIN(due, frame));
         frame_timer_settle_all(executor);
     } while (executor->clock.added_frames < frame);

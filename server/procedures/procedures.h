@@ -118,6 +118,8 @@ struct proposal link_propose_loss(const struct context *context, const struct co
 /* The next frame in which the clock has something to do for the context, or NEVER; and what that is (tick.c). */
 int64_t tick_next_for_context(const struct context *context, int64_t last_tick);
 struct proposal tick_context(const struct context *context, const struct node_view *view);
+int64_t tick_next_for_cell(const struct cell_state *cell, int64_t last_tick);
+struct proposal tick_cell(const struct cell_state *cell, const struct node_view *view);
 
 bool context_event_concerns(const struct context_event *event, const struct link *link);
 

@@ -1,5 +1,7 @@
 #include "server/procedures/rules.h"
 
+#include "server/procedures/measurements/measurements.h"
+
 /* TS 25.433 8.2 and 8.3; TS 25.423 8.2 and 8.3. The verdicts are for no context, active, prepared and committed. */
 // clang-format off
 static const struct procedure_rules rules[PROCEDURE_COUNT] = {
@@ -32,6 +34,13 @@ static const struct procedure_rules rules[PROCEDURE_COUNT] = {
     [PROCEDURE_CELL_DELETION] = {.propose = cell_delete},
     [PROCEDURE_POWER_CONTROL] = {
         phases_propose, NULL, balancing_run_request, {NO_CONTEXT, RUN, RUN, RUN}, .is_always_allowed = true},
+    [PROCEDURE_COMMON_MEASUREMENT] = {.propose = measurement_start_common, .reply = measurement_reply_common},
+    [PROCEDURE_COMMON_TERMINATION] = {.propose = measurement_end_common},
+    [PROCEDURE_DEDICATED_MEASUREMENT] = {
+        measurement_start_dedicated, measurement_reply_dedicated, measurement_add_dedicated,
+        .verdicts = {NO_CONTEXT, RUN, IS_PREPARED, RUN}},
+    [PROCEDURE_DEDICATED_TERMINATION] = {
+        phases_propose, NULL, measurement_end_dedicated, {ALREADY_GONE, RUN, RUN, RUN}, .is_always_allowed = true},
     [PROCEDURE_RESET] = {.propose = reset_propose},
 };
 // clang-format on
@@ -47,14 +56,20 @@ struct proposal procedure_propose(const void *value, const struct request *reque
     if (!rules[procedure].propose)
         return (struct proposal){
             .fault = FAULT(view->arena, CAUSE_WRONG_STATE, "%s is for an RNC to receive", request_name(procedure))};
-    return rules[procedure].propose(value, request, view);
+    struct proposal proposal = rules[procedure].propose(value, request, view);
+    /* Any procedure may have added or removed something that is measured. */
+    if (procedure_subject(procedure) == SUBJECT_CONTEXT)
+        measurements_follow_context(&proposal, view);
+    else if (procedure_subject(procedure) == SUBJECT_CELL)
+        measurements_follow_cell(&proposal, view);
+    return proposal;
 }
 
 bool procedure_reply(const struct reply_source *source, struct reply *reply)
 {
     const struct request *request = source->request;
     *reply = (struct reply){
-        .header = request->header, .peer_context = request->peer_context, .diagnostics = request->diagnostics};
+        .header = request->header, .peer_context = request->peer_context, .measurement_id = request->measurement_id, .diagnostics = request->diagnostics};
     if (rules[request->header.procedure].reply)
         rules[request->header.procedure].reply(source, reply);
     reply->outcome = reply_fault(reply).cause ? OUTCOME_FAILURE : OUTCOME_SUCCESS;

@@ -228,6 +228,33 @@ static struct fault create_context(const struct exchange *exchange, struct subje
     return NO_FAULT;
 }
 
+static bool names_measurement(const struct job *job, int32_t id)
+{
+    return job->request && job->request->cell_id.present && maybe_is(job->request->measurement_id, id);
+}
+
+/* A termination names only its measurement, whose initiation may still be waiting for the disk. */
+static struct subject *cell_of_measurement(const struct cell_table *cells, struct maybe id)
+{
+    if (!id.present)
+        return NULL;
+    struct subject *measuring = cell_table_measuring(cells, id.value);
+    if (measuring && !measuring->running)
+        return measuring;
+    for (size_t cell = 0, seen = 0; seen < cells->count; cell++) {
+        struct subject *subject = cells->by_id[cell];
+        seen += subject != NULL;
+        if (!subject || !subject->running)
+            continue;
+        if (names_measurement(subject->running, id.value))
+            return subject;
+        for (const struct job *job = subject->waiting; job; job = job->next)
+            if (names_measurement(job, id.value))
+                return subject;
+    }
+    return measuring;
+}
+
 /* `*subject` comes in as the addressed context, if any. It may go out as NULL: the procedure then says what that means.
  */
 static struct fault find_subject(struct exchange *exchange, struct subject **subject)
@@ -239,8 +266,12 @@ static struct fault find_subject(struct exchange *exchange, struct subject **sub
     if (*subject)
         exchange->route.connection = 0;
     struct state *state = &executor_of(exchange)->state;
-    if (procedure_subject(procedure) == SUBJECT_NODE || !exchange->request.cell_id.present) {
-        *subject = procedure_subject(procedure) == SUBJECT_NODE ? &state->node : NULL;
+    if (procedure_subject(procedure) == SUBJECT_NODE) {
+        *subject = &state->node;
+        return NO_FAULT;
+    }
+    if (!exchange->request.cell_id.present) {
+        *subject = cell_of_measurement(&state->cells, exchange->request.measurement_id);
         return NO_FAULT;
     }
     *subject = state_need_cell(state, exchange->request.cell_id.value);

@@ -6,6 +6,7 @@ static const struct shape_field cell_fields[] = {
     SHAPE_NUMBER(struct cell_state, is_set_up),
     SHAPE_NUMBER(struct cell_state, generation),
     SHAPE_STRUCT("thresholds", struct cell_state, thresholds, sync_thresholds_shape),
+    SHAPE_STRUCT("measuring", struct cell_state, measuring, measuring_shape),
     SHAPE_STRUCT("config", struct cell_state, config, cell_config_shape),
     SHAPE_NUMBER(struct cell_state, is_ending),
     SHAPE_NUMBER(struct cell_state, is_failed),

@@ -5,6 +5,7 @@
 #include "model/family_cell.h"
 #include "model/rnc_address.h"
 #include "model/synchronisation.h"
+#include "server/state/measuring.h"
 
 /* How far a Block Resource procedure has got. */
 enum blocking { BLOCK_NONE, BLOCK_ASKED, BLOCK_DONE };
@@ -16,6 +17,7 @@ struct cell_state {
     bool is_set_up;     /* by CELL SETUP. Otherwise it is the config's, or one of any_cell's that something needs */
     uint8_t generation; /* Configuration Generation ID */
     struct sync_thresholds thresholds;
+    struct measuring measuring;
     struct cell_config config; /* if it is set up */
     bool is_ending;            /* it has been deleted, and its links are being ended */
     bool is_failed;

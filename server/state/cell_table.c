@@ -74,3 +74,14 @@ struct sync_thresholds cell_table_thresholds(const struct cell_table *table, uin
     const struct subject *subject = table->by_id[id];
     return subject && subject->cell ? subject->cell->thresholds : DEFAULT_SYNC_THRESHOLDS;
 }
+
+struct subject *cell_table_measuring(const struct cell_table *table, uint32_t measurement)
+{
+    for (size_t id = 0, seen = 0; seen < table->count; id++) {
+        struct subject *subject = table->by_id[id];
+        seen += subject != NULL;
+        if (subject && subject->cell && measuring_find(&subject->cell->measuring, measurement))
+            return subject;
+    }
+    return NULL;
+}

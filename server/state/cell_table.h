@@ -30,3 +30,5 @@ struct sync_thresholds cell_table_thresholds(const struct cell_table *table, uin
 bool cell_table_get(const struct cell_table *table, uint16_t id, struct cell_state *cell);
 /* The cell that is on this local cell, or whose setup on it is waiting for the disk. */
 struct maybe cell_table_user_of(const struct cell_table *table, int32_t local_cell, uint16_t other_than);
+/* The cell in which the common measurement with this id runs, or NULL. */
+struct subject *cell_table_measuring(const struct cell_table *table, uint32_t measurement);

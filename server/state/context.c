@@ -42,6 +42,14 @@ static bool share_config(struct epoch *epoch, struct config_pool *pool)
     return epoch->config != NULL;
 }
 
+static bool freeze_measuring(struct context *frozen)
+{
+    const struct measuring *draft = frozen->measuring;
+    bool is_empty = !draft || (!draft->measurements.count && !draft->values.count);
+    frozen->measuring = is_empty ? NULL : shape_clone(&measuring_shape, draft, 0);
+    return is_empty || frozen->measuring;
+}
+
 struct context *context_freeze(const struct context *draft, struct config_pool *pool)
 {
     struct context *frozen =
@@ -56,6 +64,7 @@ struct context *context_freeze(const struct context *draft, struct config_pool *
     copy_lists(frozen, draft);
 
     bool shared = share_config(&frozen->prepared, pool);
+    shared &= freeze_measuring(frozen);
     for (size_t i = 0; i < frozen->epoch_count; i++)
         shared &= share_config(&frozen->epochs[i], pool);
     if (shared)
@@ -71,6 +80,7 @@ void context_free(struct context *frozen, struct config_pool *pool)
     config_pool_release(pool, frozen->prepared.config);
     for (size_t i = 0; i < frozen->epoch_count; i++)
         config_pool_release(pool, frozen->epochs[i].config);
+    free((void *)frozen->measuring);
     free(frozen);
 }
 

@@ -7,6 +7,7 @@
 #include "model/message.h"
 #include "model/rnc_address.h"
 #include "model/synchronisation.h"
+#include "server/state/measuring.h"
 
 /* When something takes effect: for each link, in its first frame from `earliest` with this CFN, or `span` frames on. */
 struct moment {
@@ -110,6 +111,7 @@ struct context {
     struct link *links;    /* by RL id */
     struct bearer *bearers;
     struct epoch *epochs;
+    const struct measuring *measuring; /* NULL if it has none; a frozen context has it in a block of its own */
     uint16_t link_count, bearer_count, epoch_count;
 };
 

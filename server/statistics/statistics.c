@@ -19,3 +19,11 @@ uint64_t statistics_link_count(const struct statistics *statistics)
         links += statistics->links[mode];
     return links;
 }
+
+uint64_t statistics_started_count(const struct statistics *statistics)
+{
+    uint64_t messages = 0;
+    for (size_t procedure = 0; procedure < PROCEDURE_COUNT; procedure++)
+        messages += statistics->started[procedure][0] + statistics->started[procedure][1];
+    return messages;
+}

@@ -45,3 +45,5 @@ struct statistics {
 };
 
 uint64_t statistics_link_count(const struct statistics *statistics);
+/* Messages of our own, sent or dropped. */
+uint64_t statistics_started_count(const struct statistics *statistics);

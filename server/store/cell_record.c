@@ -17,6 +17,8 @@ bool cell_record_restore(struct record_reader *reader, const struct record *reco
     struct cell_state draft = {0};
     if (!message || record->id > UINT16_MAX || !stored_message_read(message, &cell_state_shape, &draft, &reader->arena))
         return false;
+    if (!measuring_is_sound(&draft.measuring, false))
+        return false;
     cells_find(reader->cells, record->id, &draft.cell);
     return reader->visitor->cell(&draft, reader->visitor->arg, error);
 }

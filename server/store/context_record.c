@@ -147,6 +147,11 @@ bool context_record_pack(const struct context *context, const struct cells *cell
         message.prepared = &prepared;
         written &= write_epoch(&prepared, &context->prepared, record, arena);
     }
+    Tfci__State__Measuring measuring = TFCI__STATE__MEASURING__INIT;
+    if (context->measuring) {
+        message.measuring = &measuring;
+        written &= stored_message_write(&measuring, &measuring_shape, context->measuring, arena);
+    }
     return written && stored_message_pack(&message, arena, &record->message);
 }
 
@@ -243,6 +248,11 @@ struct context *context_record_unpack(const struct record *record, const struct 
         read &= read_epoch(message->epochs[i], record, &draft->epochs[i], arena);
     if (message->prepared)
         read &= read_epoch(message->prepared, record, &draft->prepared, arena);
+    if (message->measuring) {
+        struct measuring *measuring = ARENA_NEW(arena, struct measuring);
+        read &= measuring && stored_message_read(message->measuring, &measuring_shape, measuring, arena);
+        draft->measuring = measuring;
+    }
     return read ? draft : NULL;
 }
 
@@ -279,6 +289,8 @@ bool context_record_is_sound(const struct context *context)
         if (link->rl > MAX_RL || link->group >= MAX_LINKS || !is_sound_sync(&link->sync) ||
             !epoch_in_force(context, EPOCH_RADIO, link, context->horizon))
             return false;
+    if (context->measuring && !measuring_is_sound(context->measuring, true))
+        return false;
     return is_sound_epoch(&context->prepared);
 }
 

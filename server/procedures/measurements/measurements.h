@@ -1,0 +1,73 @@
+/* What common and dedicated measurements share, and what happens to them without a request. */
+#pragma once
+
+#include "server/procedures/procedures.h"
+
+/* The subject that measures: a context, or else a cell. */
+struct measurer {
+    const struct context *context;
+    const struct cell_state *cell;
+};
+
+/* ---- objects.c ---- */
+
+struct member_list {
+    size_t count;
+    uint8_t ids[MAX_LINKS];
+};
+
+/* Never NULL. */
+const struct measuring *measurer_measuring(struct measurer measurer);
+bool measurer_has(struct measurer measurer, enum measured_object object, uint8_t member);
+/* Those of the order's objects that exist. */
+struct member_list measurer_members(struct measurer measurer, const struct measurement_order *order);
+/* The cell's SFN, or the CFN of that link or link set; and the next frame after `now` that has a given one. */
+int32_t measurer_frame_number(struct measurer measurer, enum measured_object object, uint8_t member, int64_t frame);
+int64_t measurer_frame_with(struct measurer measurer, const struct measurement_order *order, int32_t number,
+                            int64_t now);
+
+/* ---- changes.c. These change a draft. Without memory the arena says so ---- */
+
+/* The context's own copy, to be changed; or NULL. */
+struct measuring *measurements_edit_context(struct context *draft, struct arena *arena);
+/* Tracks are started for the objects that exist, from `frame` on. One with the same id is replaced. */
+void measurements_add(struct measurer measurer, struct measuring *draft, struct measurement measurement, int64_t frame,
+                      struct arena *arena);
+void measurements_remove(struct measuring *draft, uint32_t id, struct arena *arena);
+/* A measurement takes in new objects if it is for all, drops those that have gone, and ends with its last. */
+void measurements_follow_context(struct proposal *proposal, const struct node_view *view);
+void measurements_follow_cell(struct proposal *proposal, const struct node_view *view);
+
+/* ---- reports.c ---- */
+
+/* The next frame after `last_tick` with a report, or NEVER. `measuring` may be NULL. */
+int64_t measurements_next_report(const struct measuring *measuring, int64_t last_tick);
+/* Each adds to the outbox: the reports that are due since the last tick, of all or of one; */
+void measurements_report_all_due(struct measurer measurer, const struct node_view *view, struct proposal *proposal);
+void measurements_report_due(struct measurer measurer, const struct measurement *measurement,
+                             const struct node_view *view, struct proposal *proposal);
+/* a report for this frame, of the tracks whose bits are set in `tracks`, if there are any; */
+void measurements_report_now(struct measurer measurer, const struct measurement *measurement, uint32_t tracks,
+                             const struct node_view *view, struct proposal *proposal);
+/* the report of one that has just begun, if its criteria are met already; */
+void measurements_report_start(struct measurer measurer, uint32_t id, const struct node_view *view,
+                               struct proposal *proposal);
+/* or a failure indication. */
+void measurements_report_failure(struct measurer measurer, const struct measurement *measurement, enum cause cause,
+                                 const struct node_view *view, struct proposal *proposal);
+
+/* ---- values.c ---- */
+
+/* What a user does to the measured value of one object. */
+struct value_change {
+    struct set_value to;
+    bool fails; /* instead, its measurements end with a failure indication */
+};
+
+/* Both fail with CAUSE_UNKNOWN_CONTEXT or CAUSE_UNKNOWN_CELL if the object does not exist. */
+struct proposal measurements_propose_link_value(const struct context *context, const struct value_change *change,
+                                                const struct node_view *view);
+struct proposal measurements_propose_cell_value(uint16_t cell, const struct value_change *change,
+                                                const struct node_view *view);
+/* Ends every measurement of the proposal's cell, with a failure indication. */
+void measurements_fail_cell(struct proposal *proposal, enum cause cause, const struct node_view *view);
