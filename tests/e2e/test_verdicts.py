@@ -89,7 +89,7 @@ def test_silence_after_a_request_that_we_lack_is_no_answer(play):
 
 
 def test_an_indication_needs_no_answer_whatever_its_criticality(play):
-    report = nbap("initiatingMessage", 9, "common", "CommonMeasurementTerminationRequest", criticality="ignore")
+    report = nbap("initiatingMessage", 42, "common", "InformationExchangeTerminationRequest", criticality="ignore")
     play(lambda _: [], [edited(report, "criticality=reject")], status=0)
 
 

@@ -197,6 +197,7 @@ Test(fields, each_member_of_a_context_survives_the_disk)
     mask.links = NULL;
     mask.bearers = NULL;
     mask.epochs = NULL;
+    mask.measuring = NULL;
     mask.prepared.config = NULL;
     mask.link_count = mask.bearer_count = mask.epoch_count = mask.rnc_address.host_size = 0;
     /* The rest of the union is checked for each kind of epoch below. */
