@@ -107,7 +107,7 @@ struct measurement_result {
 struct measurement_request {
     /* An initiation. */
     struct measurement_order order;
-    struct maybe frame_number; /* the SFN or CFN of the first value */
+    struct maybe frame_number;  /* the SFN or CFN of the first value */
     bool has_foreign_threshold; /* a threshold is that of another type */
     bool wants_noise_floor;     /* Reference Received Total Wide Band Power Reporting */
 

@@ -69,7 +69,8 @@ static inline struct ie_scope rules_of_items(const struct grammar *grammar, cons
     return own ? (struct ie_scope){own, F_item} : outer;
 }
 
-static inline struct ie_scope rules_of_alternative(const struct grammar *grammar, const struct type *choice, int64_t index)
+static inline struct ie_scope rules_of_alternative(const struct grammar *grammar, const struct type *choice,
+                                                   int64_t index)
 {
     return (struct ie_scope){grammar->nested[choice - schema_types], choice->members[index].field};
 }

@@ -76,7 +76,8 @@ void measurement_read_order(const struct value *body, bool is_dedicated, struct 
     struct measurement_order *order = &request->order;
     order->type = MEASURE_OTHER;
     for (size_t i = 0; i < MEASUREMENT_TYPE_COUNT; i++)
-        if (measurement_is_dedicated(i) == is_dedicated && maybe_is(reader_maybe(body, F_measurementType), types[i].index))
+        if (measurement_is_dedicated(i) == is_dedicated &&
+            maybe_is(reader_maybe(body, F_measurementType), types[i].index))
             order->type = (uint8_t)i;
     order->filter = filters[reader_number(body, F_filter)];
     order->tells_frame = maybe_is(reader_maybe(body, F_frameReporting), FRAME_NUMBER_REQUIRED);

@@ -401,8 +401,10 @@ static bool decode_choice(struct decoder *decoder, const struct type *type, stru
     if (choice->number >= type->count)
         return decode_open(decoder, RAW_OCTETS, (struct ie_scope){0}, choice->items);
     const struct member *member = &type->members[choice->number];
-    bool ok = choice->number > type->max ? decode_open(decoder, member->type, rules_of_alternative(decoder->input->grammar, type, choice->number), choice->items)
-                                         : decode_member(decoder, member->type, (struct ie_scope){0}, choice->items);
+    bool ok = choice->number > type->max
+                  ? decode_open(decoder, member->type,
+                                rules_of_alternative(decoder->input->grammar, type, choice->number), choice->items)
+                  : decode_member(decoder, member->type, (struct ie_scope){0}, choice->items);
     return ok || path_in_member(decoder->path, member);
 }
 

@@ -51,5 +51,11 @@ static struct proposal settle(const void *frozen, const struct node_view *view)
     return tick_cell(frozen, view);
 }
 
-const struct subject_type cell_subject_type = {
-    .freeze = freeze, .free = free_frozen, .ends = ends, .frees = frees, .proposed = proposed, .store = put, .next_change = next_change, .settle = settle};
+const struct subject_type cell_subject_type = {.freeze = freeze,
+                                               .free = free_frozen,
+                                               .ends = ends,
+                                               .frees = frees,
+                                               .proposed = proposed,
+                                               .store = put,
+                                               .next_change = next_change,
+                                               .settle = settle};

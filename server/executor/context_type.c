@@ -20,7 +20,8 @@ static bool frees(const void *before, const void *draft)
 {
     const struct context *old = before;
     const struct context *next = draft;
-    return old && (next->link_count < old->link_count || measuring_count(next->measuring) < measuring_count(old->measuring));
+    return old &&
+           (next->link_count < old->link_count || measuring_count(next->measuring) < measuring_count(old->measuring));
 }
 
 static void proposed(struct executor *executor, struct subject *subject, const void *draft)

@@ -68,8 +68,10 @@ struct proposal procedure_propose(const void *value, const struct request *reque
 bool procedure_reply(const struct reply_source *source, struct reply *reply)
 {
     const struct request *request = source->request;
-    *reply = (struct reply){
-        .header = request->header, .peer_context = request->peer_context, .measurement_id = request->measurement_id, .diagnostics = request->diagnostics};
+    *reply = (struct reply){.header = request->header,
+                            .peer_context = request->peer_context,
+                            .measurement_id = request->measurement_id,
+                            .diagnostics = request->diagnostics};
     if (rules[request->header.procedure].reply)
         rules[request->header.procedure].reply(source, reply);
     reply->outcome = reply_fault(reply).cause ? OUTCOME_FAILURE : OUTCOME_SUCCESS;

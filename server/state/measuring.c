@@ -8,12 +8,9 @@ static const struct shape_field step_fields[] = {
 static const struct shape step_shape = SHAPE_OF(struct value_step, step_fields);
 
 static const struct shape_field track_fields[] = {
-    SHAPE_NUMBER(struct track, member),
-    SHAPE_LIST("steps", struct track, steps, step_shape, MAX_VALUE_STEPS),
-    SHAPE_NUMBER(struct track, is_raised),
-    SHAPE_NUMBER(struct track, raised_at),
-    SHAPE_NUMBER(struct track, is_pending),
-    SHAPE_NUMBER(struct track, pending_at),
+    SHAPE_NUMBER(struct track, member),     SHAPE_LIST("steps", struct track, steps, step_shape, MAX_VALUE_STEPS),
+    SHAPE_NUMBER(struct track, is_raised),  SHAPE_NUMBER(struct track, raised_at),
+    SHAPE_NUMBER(struct track, is_pending), SHAPE_NUMBER(struct track, pending_at),
 };
 static const struct shape track_shape = SHAPE_OF(struct track, track_fields);
 

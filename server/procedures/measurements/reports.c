@@ -36,7 +36,8 @@ static void report(struct measurer measurer, const struct measurement *measureme
         const struct track *track = &measurement->tracks.items[i];
         if (!(tracks & 1U << i))
             continue;
-        struct maybe number = {order->tells_frame, measurer_frame_number(measurer, order->object, track->member, frame)};
+        struct maybe number = {order->tells_frame,
+                               measurer_frame_number(measurer, order->object, track->member, frame)};
         values[count++] = (struct measured_value){track->member, track_value(order, track, frame), number};
     }
     request->measurement.result =

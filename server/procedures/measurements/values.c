@@ -35,7 +35,8 @@ static void change_track(struct measurer measurer, struct measurement *measureme
                          const struct node_view *view, struct proposal *proposal)
 {
     const struct measurement_order *order = &measurement->order;
-    struct track *tracks = arena_copy(view->arena, measurement->tracks.items, measurement->tracks.count * sizeof *tracks);
+    struct track *tracks =
+        arena_copy(view->arena, measurement->tracks.items, measurement->tracks.count * sizeof *tracks);
     if (!tracks)
         return;
     /* The track forgets its past, so what the clock has yet to send of that goes first. */
