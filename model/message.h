@@ -8,6 +8,7 @@
 #include "model/family_measurement.h"
 #include "model/family_reconfiguration.h"
 #include "model/family_reset.h"
+#include "model/family_resources.h"
 #include "model/family_sync.h"
 #include "model/family_transfer.h"
 #include "model/procedures.h"
@@ -72,6 +73,7 @@ struct request {
     struct diagnostics diagnostics; /* what clause 10 has to tell the sender about this request */
     union {
         struct cell_request cell;
+        struct resources_request resources;
         struct link_set_request link_set;
         struct reconfiguration_request reconfiguration;
         struct gap_command gap_command;
@@ -94,6 +96,7 @@ struct reply {
     struct maybe rnc; /* RNSAP: the replier's RNC id, for a reset response and for neighbours */
     struct diagnostics diagnostics;
     union {
+        struct audit_part audit;
         struct link_set_reply link_set;
         struct measurement_result measurement; /* it has values only for one on demand */
         struct reconfiguration_reply reconfiguration;

@@ -59,6 +59,14 @@ enum procedure_trait {
         MAY_FAIL("CELL RECONFIGURATION")) \
     ROW(PROCEDURE_CELL_DELETION,     "cell-deletion",     FAMILY_CELL,            SUBJECT_CELL,    BY_RNC, \
         NEVER_FAILS("CELL DELETION")) \
+    ROW(PROCEDURE_AUDIT,             "audit",             FAMILY_RESOURCES,       SUBJECT_NODE,    BY_RNC, \
+        MAY_FAIL("AUDIT")) \
+    ROW(PROCEDURE_RESOURCE_STATUS,   "resource-status",   FAMILY_RESOURCES,       SUBJECT_NODE,    BY_NODE, \
+        "RESOURCE STATUS INDICATION") \
+    ROW(PROCEDURE_BLOCK,             "block",             FAMILY_RESOURCES,       SUBJECT_CELL,    BY_NODE, \
+        MAY_FAIL("BLOCK RESOURCE")) \
+    ROW(PROCEDURE_UNBLOCK,           "unblock",           FAMILY_RESOURCES,       SUBJECT_CELL,    BY_NODE, \
+        "UNBLOCK RESOURCE INDICATION") \
     ROW(PROCEDURE_AUDIT_REQUIRED,    "audit-required",    FAMILY_RESOURCES,       SUBJECT_NODE,    BY_NODE, \
         "AUDIT REQUIRED INDICATION") \
     ROW(PROCEDURE_POWER_CONTROL,     "dl-power-control",  FAMILY_BALANCING,       SUBJECT_CONTEXT, BY_RNC, \

@@ -216,7 +216,7 @@ static void on_stored(const char *failure, uint32_t id, void *arg)
 static void store_and_apply(struct job *job)
 {
     struct store *store = job->executor->store;
-    if (!store || !job->subject || !job->proposal.draft || !type_of(job)->store) {
+    if (!store || !job->subject || !job->proposal.draft || job->proposal.is_unstored || !type_of(job)->store) {
         apply(job);
     } else if (job->type->is_derived) {
         type_of(job)->store(store, job->subject->id, job->frozen, false, NULL, NULL);

@@ -56,6 +56,22 @@ static void render_outcomes(struct buffer *text, const struct statistics *statis
                     statistics->procedures[protocol][procedure][outcome][cause]);
 }
 
+static void render_cells(struct buffer *text, const struct cell_table *table)
+{
+    uint64_t counts[CELL_CONDITION_COUNT] = {0}, set_up = 0;
+    for (size_t id = 0; id < COUNT_OF(table->by_id); id++) {
+        const struct cell_state *cell = table->by_id[id] ? table->by_id[id]->cell : NULL;
+        if (!cell || cell->is_ending)
+            continue;
+        counts[cell_state_condition(cell)]++;
+        set_up += cell->is_set_up;
+    }
+    struct metric cells = metric(text, "gauge", "cells", "Cells that are set up, listed, or hold more than links.");
+    for (size_t condition = 0; condition < CELL_CONDITION_COUNT; condition++)
+        sample(cells, "state", cell_condition_names[condition], counts[condition]);
+    single(text, "gauge", "cells_set_up", "Cells that CELL SETUP has made. Each takes a local cell.", set_up);
+}
+
 static void render_signalling(struct buffer *text, const struct api *api)
 {
     const struct statistics *statistics = &api->executor->statistics;
@@ -76,6 +92,7 @@ static void render_signalling(struct buffer *text, const struct api *api)
                               procedure_names[procedure], sent ? "sent" : "dropped",
                               statistics->started[procedure][sent]);
 
+    render_cells(text, &api->executor->state.cells);
     single(text, "gauge", "contexts", "UEs that have links here.", statistics->contexts);
     struct metric links = metric(text, "gauge", "links", "Radio links, by the code of their downlink.");
     for (enum tfci_code mode = 0; (int)mode < LINK_MODE_COUNT; mode++)

@@ -12,3 +12,15 @@ enum { LOCAL_CELL_MAX_POWER = 490 };
 struct proposal cell_propose_draft(const struct cell_state *cell, struct arena *arena);
 /* Makes the event happen to the links in the draft's cell. Without memory it returns NULL, and sets the fault. */
 struct consequence *cell_tell_links(struct proposal *proposal, struct context_event event, struct arena *arena);
+
+/* ---- families/cell_events.c ---- */
+
+/* As an audit or a RESOURCE STATUS INDICATION gives it. Check the arena for exhaustion afterwards. */
+struct cell_status cell_status_of(const struct cell_state *cell, struct arena *arena);
+
+/* Each proposes nothing if the cell is that way already. `token` is not 0, and is never used twice. */
+struct proposal cell_propose_block(const struct cell_state *cell, struct block_request block, uint64_t token,
+                                   const struct node_view *view);
+struct proposal cell_propose_failure(const struct cell_state *cell, const struct node_view *view);
+/* Ends both a failure and a block. */
+struct proposal cell_propose_restoration(const struct cell_state *cell, const struct node_view *view);

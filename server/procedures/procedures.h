@@ -79,6 +79,7 @@ struct proposal {
         struct cell_state *cell;
         struct context *context;
     };
+    bool is_unstored; /* the draft differs only in what means nothing after a restart */
     struct outgoing *outbox;
     const struct consequence *consequence;
 };
@@ -164,6 +165,8 @@ struct outgoing *outgoing_to_rnc(struct proposal *proposal, enum protocol protoc
 /* The first message on a new association, with nbap.announce. */
 struct proposal announcement_propose(const struct rnc_address *rnc, bool has_restored_state,
                                      const struct node_view *view);
+/* A reset that the Node B starts, of these NBAP contexts; or with none, of all. */
+struct proposal reset_propose_own(const struct context *const *contexts, size_t count, const struct node_view *view);
 
 /* `context` is the UE's, or NULL if only its S-RNTI is known. */
 struct proposal transfer_propose(const struct context *context, uint32_t s_rnti, struct transfer_indication indication,

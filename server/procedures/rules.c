@@ -29,6 +29,7 @@ static const struct procedure_rules rules[PROCEDURE_COUNT] = {
     [PROCEDURE_COMPRESSED_MODE] = {
         phases_propose, NULL, gaps_run_command, {NO_CONTEXT, RUN, IS_PREPARED, NOT_ELAPSED},
         .forward = gaps_forward},
+    [PROCEDURE_AUDIT] = {.propose = audit_propose, .reply = audit_reply},
     [PROCEDURE_CELL_SETUP] = {.propose = cell_set_up},
     [PROCEDURE_CELL_RECONFIGURATION] = {.propose = cell_reconfigure},
     [PROCEDURE_CELL_DELETION] = {.propose = cell_delete},

@@ -62,6 +62,10 @@ undo_builder reconfiguration_undo_prepare, reconfiguration_undo_at_once;
 context_step gaps_run_command;
 leg_builder gaps_forward;
 
+/* families/audit.c */
+proposer audit_propose;
+reply_builder audit_reply;
+
 /* families/cell.c */
 proposer cell_set_up, cell_reconfigure, cell_delete;
 /* families/balancing.c */

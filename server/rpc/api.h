@@ -25,9 +25,11 @@ struct api {
         struct tfci_format format; /* as it was asked for */
         struct tfci_coder coder;
     } last_coder;
-    struct subscriber subscriber;
+    struct subscriber subscriber, cell_subscriber;
     struct watcher *watchers;
-    size_t watcher_count;
+    struct cell_watcher *cell_watchers;
+    size_t watcher_count; /* of both kinds */
+    uint64_t blocks_asked;
 };
 
 /* Fill in the starter's part, and zero the rest. Stop it whether this succeeds or not. */

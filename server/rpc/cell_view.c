@@ -5,14 +5,12 @@
 
 #include "server/state/cell_channels.h"
 
-static Tfci__V1__CellState state_of(const struct cell_state *cell)
-{
-    if (cell->is_failed)
-        return TFCI__V1__CELL_STATE__CELL_FAILED;
-    if (cell->blocking == BLOCK_DONE)
-        return TFCI__V1__CELL_STATE__CELL_BLOCKED;
-    return cell->blocking == BLOCK_ASKED ? TFCI__V1__CELL_STATE__CELL_BLOCKING : TFCI__V1__CELL_STATE__CELL_ENABLED;
-}
+static const Tfci__V1__CellState states[CELL_CONDITION_COUNT] = {
+    [CELL_ENABLED] = TFCI__V1__CELL_STATE__CELL_ENABLED,
+    [CELL_BLOCKING] = TFCI__V1__CELL_STATE__CELL_BLOCKING,
+    [CELL_BLOCKED] = TFCI__V1__CELL_STATE__CELL_BLOCKED,
+    [CELL_FAILED] = TFCI__V1__CELL_STATE__CELL_FAILED,
+};
 
 static void show_own_channel(const struct cell_config *config, Tfci__V1__PhysicalChannel *view)
 {
@@ -68,7 +66,7 @@ Tfci__V1__Cell *view_of_cell(const struct api *api, const struct cell_state *cel
         return NULL;
     PB_SET(view, cell, cell->cell.id);
     PB_SET(view, links, api->executor->state.cells.link_counts[cell->cell.id]);
-    view->state = state_of(cell);
+    view->state = states[cell_state_condition(cell)];
     view->revision = cell->revision;
     view->flexible_hard_split = cell->cell.flexible_hard_split;
     view->n_insync_ind = cell->thresholds.in_sync;

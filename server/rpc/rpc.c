@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <sys/random.h>
 
+#include "server/rpc/cell_watch.h"
 #include "server/rpc/watch.h"
 
 /* The largest reply: a full batch of Encode, or a full page of the largest links. */
@@ -21,6 +22,12 @@ const struct grpc_method rpc_methods[] = {
     {&tfci__v1__links__descriptor, "ReportSsdt", .request = rpc_report_ssdt},
     {&tfci__v1__cells__descriptor, "GetCell", .request = rpc_get_cell},
     {&tfci__v1__cells__descriptor, "ListCells", .request = rpc_list_cells},
+    {&tfci__v1__cells__descriptor, "WatchCells", .request = rpc_watch_cells, .drained = cell_watcher_drained,
+     .cancelled = cell_watcher_cancelled},
+    {&tfci__v1__cells__descriptor, "BlockCell", .request = rpc_block_cell},
+    {&tfci__v1__cells__descriptor, "FailCell", .request = rpc_fail_cell},
+    {&tfci__v1__cells__descriptor, "RestoreCell", .request = rpc_restore_cell},
+    {&tfci__v1__node__descriptor, "ResetContexts", .request = rpc_reset_contexts},
     {&tfci__v1__links__descriptor, "FailLink", .request = rpc_fail_link},
     {&tfci__v1__links__descriptor, "RestoreLink", .request = rpc_restore_link},
     {&tfci__v1__node__descriptor, "GetStatus", .request = rpc_get_status},
@@ -75,6 +82,8 @@ bool api_start(struct api *api, struct error *error)
     api->columns.limit = 8 * (size_t)api->executor->settings->limits.grpc_message_bytes;
     api->subscriber = (struct subscriber){SUBJECT_CONTEXT, watchers_notify, .arg = api};
     executor_subscribe(api->executor, &api->subscriber);
+    api->cell_subscriber = (struct subscriber){SUBJECT_CELL, cell_watchers_notify, .arg = api};
+    executor_subscribe(api->executor, &api->cell_subscriber);
     return start_server(api, error);
 }
 
@@ -120,6 +129,15 @@ void rpc_submit(const struct rpc *rpc, struct job *job, struct subject *subject)
         job_submit(job, subject);
     else
         grpc_fail(rpc->handle, GRPC_RESOURCE_EXHAUSTED, "out of memory");
+}
+
+bool rpc_admit_watcher(struct grpc_rpc handle, struct api *api)
+{
+    if (api->watcher_count < (size_t)api->executor->settings->limits.watchers)
+        return true;
+    api->executor->statistics.limit_hits[LIMIT_WATCHERS]++;
+    grpc_fail(handle, GRPC_RESOURCE_EXHAUSTED, "there are limits.watchers watchers already");
+    return false;
 }
 
 bool rpc_find_link(const struct rpc *rpc, const Tfci__V1__LinkId *id, struct subject **subject,

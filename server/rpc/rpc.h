@@ -23,6 +23,8 @@ bool rpc_has_memory(const struct rpc *rpc);
 enum grpc_code rpc_code_of(enum cause cause);
 /* Ends the RPC if `job` is NULL, as it is without memory. */
 void rpc_submit(const struct rpc *rpc, struct job *job, struct subject *subject);
+/* Ends the RPC if there is no room for one more watcher. */
+bool rpc_admit_watcher(struct grpc_rpc handle, struct api *api);
 /* Each ends the RPC if there is no such link, or no such frame in its history. */
 bool rpc_find_link(const struct rpc *rpc, const Tfci__V1__LinkId *id, struct subject **subject,
                    const struct link **link);
@@ -38,6 +40,7 @@ bool rpc_find_cell(const struct rpc *rpc, bool is_given, uint32_t id, struct cel
 
 typedef void rpc_handler(struct grpc_rpc handle, const void *request, void *api);
 rpc_handler rpc_encode, rpc_encode_stream, rpc_decode, rpc_decode_stream;
-rpc_handler rpc_get_cell, rpc_list_cells;
+rpc_handler rpc_get_cell, rpc_list_cells, rpc_watch_cells, rpc_block_cell, rpc_fail_cell, rpc_restore_cell;
+rpc_handler rpc_reset_contexts;
 rpc_handler rpc_get_link, rpc_list_links, rpc_watch_links, rpc_report_ssdt, rpc_fail_link, rpc_restore_link;
 rpc_handler rpc_get_status, rpc_advance_clock, rpc_exchange, rpc_transfer_uplink_signalling;

@@ -180,11 +180,8 @@ void rpc_watch_links(struct grpc_rpc handle, const void *message, void *arg)
 {
     const Tfci__V1__WatchLinksRequest *request = message;
     struct api *api = arg;
-    if (api->watcher_count >= (size_t)api->executor->settings->limits.watchers) {
-        api->executor->statistics.limit_hits[LIMIT_WATCHERS]++;
-        grpc_fail(handle, GRPC_RESOURCE_EXHAUSTED, "there are limits.watchers watchers already");
+    if (!rpc_admit_watcher(handle, api))
         return;
-    }
     struct watcher *watcher = malloc(sizeof *watcher);
     struct event *continuation = watcher ? evtimer_new(api->executor->base, on_continuation, watcher) : NULL;
     if (!continuation) {

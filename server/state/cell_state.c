@@ -11,6 +11,7 @@ static const struct shape_field cell_fields[] = {
     SHAPE_NUMBER(struct cell_state, is_ending),
     SHAPE_NUMBER(struct cell_state, is_failed),
     SHAPE_NUMBER(struct cell_state, blocking),
+    SHAPE_UNSTORED(struct cell_state, block_token),
 };
 const struct shape cell_state_shape = SHAPE_OF(struct cell_state, cell_fields);
 
@@ -38,4 +39,15 @@ bool cell_state_is_blank(const struct cell_state *cell)
 {
     struct cell_state blank = cell_state_blank(cell);
     return shape_equal(&cell_state_shape, cell, &blank);
+}
+
+const char *const cell_condition_names[CELL_CONDITION_COUNT] = {"enabled", "blocking", "blocked", "failed"};
+
+enum cell_condition cell_state_condition(const struct cell_state *cell)
+{
+    if (cell->is_failed)
+        return CELL_FAILED;
+    if (cell->blocking == BLOCK_DONE)
+        return CELL_BLOCKED;
+    return cell->blocking == BLOCK_ASKED ? CELL_BLOCKING : CELL_ENABLED;
 }

@@ -21,7 +21,8 @@ struct cell_state {
     struct cell_config config; /* if it is set up */
     bool is_ending;            /* it has been deleted, and its links are being ended */
     bool is_failed;
-    uint8_t blocking; /* enum blocking */
+    uint8_t blocking;     /* enum blocking */
+    uint64_t block_token; /* of the BLOCK RESOURCE REQUEST whose answer is awaited, or 0 */
 };
 
 extern const struct shape cell_state_shape;
@@ -34,3 +35,8 @@ struct cell_state *cell_state_freeze(const struct cell_state *draft);
 struct cell_state cell_state_blank(const struct cell_state *cell);
 /* Whether it holds nothing that is worth keeping. */
 bool cell_state_is_blank(const struct cell_state *cell);
+
+/* A cell in a word, for users. */
+enum cell_condition { CELL_ENABLED, CELL_BLOCKING, CELL_BLOCKED, CELL_FAILED, CELL_CONDITION_COUNT };
+extern const char *const cell_condition_names[CELL_CONDITION_COUNT];
+enum cell_condition cell_state_condition(const struct cell_state *cell);

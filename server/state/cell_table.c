@@ -85,3 +85,11 @@ struct subject *cell_table_measuring(const struct cell_table *table, uint32_t me
     }
     return NULL;
 }
+
+const char *cell_table_obstacle(const struct cell_table *table, uint16_t id)
+{
+    const struct cell_state *cell = table->by_id[id] ? table->by_id[id]->cell : NULL;
+    if (cell && cell->is_failed)
+        return "has failed";
+    return cell && cell->blocking != BLOCK_NONE ? "is blocked" : NULL;
+}

@@ -32,3 +32,5 @@ bool cell_table_get(const struct cell_table *table, uint16_t id, struct cell_sta
 struct maybe cell_table_user_of(const struct cell_table *table, int32_t local_cell, uint16_t other_than);
 /* The cell in which the common measurement with this id runs, or NULL. */
 struct subject *cell_table_measuring(const struct cell_table *table, uint32_t measurement);
+/* Why a cell of ours takes no new links, such as "is blocked"; or NULL if it does. */
+const char *cell_table_obstacle(const struct cell_table *table, uint16_t id);

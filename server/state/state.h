@@ -9,12 +9,22 @@
 /* With more, the oldest is forgotten, and is asked for a reset again. */
 enum { MAX_CONFIRMED_HOSTS = 64 };
 
+enum { MAX_AUDIT_SEQUENCES = 64 };
+
+/* An audit that has more parts to come. */
+struct audit_sequence {
+    uint64_t association;
+    uint32_t position;
+};
+
 /* The node's own value, in one block of memory. */
 struct node_state {
     int64_t advanced_to; /* the frame to which a manual clock was last moved */
     /* A ring of the RNCs that have confirmed our reset since the start. It is not stored. */
     struct rnc_address confirmed_resets[MAX_CONFIRMED_HOSTS];
     size_t confirmed_count;
+    size_t audit_count;
+    struct audit_sequence audits[MAX_AUDIT_SEQUENCES];
 };
 
 /* Start with zeroed memory, and state_start(). */

@@ -6,6 +6,7 @@ import sqlite3
 
 import pytest
 from support.cells import Rnc, cell_deletion, cell_reconfiguration, cell_setup, secondary_cpich, thresholds
+from support.drift import NO_BEARERS
 from support.vectors import pdu
 
 STRICT = {"clock": "manual", "signalling.any_cell": False}
@@ -156,7 +157,7 @@ def test_requests_that_wait_for_the_disk_together_keep_their_order(start_node, t
         rnc.send(cell_setup(1001, 1))
         rnc.send(cell_setup(6, 1))
         assert sorted(rnc.hear().name for _ in range(2)) == ["CellSetupFailure", "CellSetupResponse"]
-        for request in [pdu("nbap_setup_hard_len4")] * 5 + [cell_deletion(1001), cell_setup(1001, 2)]:
+        for request in [pdu("nbap_setup_normal_amr")] * 5 + [cell_deletion(1001), cell_setup(1001, 2)]:
             rnc.send(request)
         names = [rnc.hear().name for _ in range(7)]
     assert names == ["RadioLinkSetupResponseFDD"] * 5 + ["CellDeletionResponse", "CellSetupResponse"]
@@ -186,13 +187,14 @@ def test_a_restart_finishes_a_deletion_that_was_cut_short(start_node, tmp_path):
 
 
 def test_a_cell_can_be_deleted_on_a_full_disk(disk, start_node):
-    node = start_node(STRICT | {"state.path": disk.path / "state"}, prefix=disk.prefix)
+    node = start_node(STRICT | NO_BEARERS | {"state.path": disk.path / "state"}, prefix=disk.prefix)
     with Rnc(node) as rnc:
-        rnc.do(cell_setup(5))
-        node.setup("--cell", "5")
+        rnc.do(cell_setup(1001))
         disk.fill()
-        causes = (rnc.request(cell_reconfiguration(5, count % 256)).cause for count in range(2000))
+        causes = (node.exchange(nbap=pdu("nbap_setup_normal_amr")).cause for _ in range(20000))
         assert "hardware-failure" in causes
-        rnc.do(cell_deletion(5))
+        assert node.status().links
+        disk.fill()
+        rnc.do(cell_deletion(1001))
     node.kill()
     assert (node.start().link_names(), listed(node)) == ([], [])

@@ -118,6 +118,7 @@ class Node:
         )
         self.codec = stubs.CodecStub(self.channel)
         self.links = stubs.LinksStub(self.channel)
+        self.cells = stubs.CellsStub(self.channel)
         self.node = stubs.NodeStub(self.channel)
         return self
 

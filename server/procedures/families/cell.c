@@ -44,8 +44,11 @@ static struct proposal propose_configured(const struct cell_state *cell, const s
     proposal.cell->generation = asked->generation;
     if (view->sender.host_size)
         proposal.cell->rnc = view->sender;
-    if (asked->has_thresholds)
-        proposal.cell->thresholds = asked->thresholds;
+    if (!asked->has_thresholds || shape_equal(&sync_thresholds_shape, &cell->thresholds, &asked->thresholds))
+        return proposal;
+    proposal.cell->thresholds = asked->thresholds;
+    struct context_event event = {.reason = "cell-reconfiguration", .propose = sync_take_thresholds};
+    cell_tell_links(&proposal, event, view->arena);
     return proposal;
 }
 

@@ -20,9 +20,12 @@ static struct fault add_link(struct context_edit *edit, const struct link_reques
     if (context_link(draft, asked->rl))
         return FAULT(edit->arena, CAUSE_LINK_EXISTS, "link %u:%u exists already", draft->id, asked->rl);
     if (!cell_table_find(edit->view->cells, asked->cell, &cell))
-        return FAULT(edit->arena, CAUSE_UNKNOWN_CELL, "cell %u is not in the config's cells", asked->cell);
+        return FAULT(edit->arena, CAUSE_UNKNOWN_CELL, "cell %u is not in the config's cells, nor set up", asked->cell);
     if (cell.node_b && draft->protocol == PROTOCOL_NBAP)
         return FAULT(edit->arena, CAUSE_UNKNOWN_CELL, "cell %u is at another Node B: reach it over Iur", cell.id);
+    const char *obstacle = cell_table_obstacle(edit->view->cells, cell.id);
+    if (obstacle)
+        return FAULT(edit->arena, CAUSE_CELL_NOT_AVAILABLE, "cell %u %s", cell.id, obstacle);
     if (draft->link_count == MAX_LINKS)
         return FAULT(edit->arena, CAUSE_DL_RESOURCES, "a context has at most %d links", MAX_LINKS);
     struct fault fault = radio_check_cell(&cell, config, edit->arena);

@@ -50,3 +50,49 @@ struct proposal reset_propose(const void *value, const struct request *request, 
         return (struct proposal){.fault = OUT_OF_MEMORY};
     return (struct proposal){.consequence = consequence};
 }
+
+/* ---- Started by the Node B (TS 25.433 8.2.19.2.2) ---- */
+
+static bool is_same_rnc(const struct rnc_address *a, const struct rnc_address *b)
+{
+    return a->association == b->association && rnc_address_has_host(a, b->host, b->host_size);
+}
+
+/* One request names all the listed contexts that have this RNC. */
+static void tell_rnc(struct proposal *proposal, const struct rnc_address *rnc, const struct context *const *contexts,
+                     size_t count, struct arena *arena)
+{
+    for (const struct outgoing *told = proposal->outbox; told; told = told->next)
+        if (is_same_rnc(&told->to, rnc))
+            return;
+    size_t own_count = 0;
+    for (size_t i = 0; i < count; i++)
+        own_count += is_same_rnc(&contexts[i]->rnc_address, rnc);
+    struct reset_item *items = ARENA_ARRAY(arena, struct reset_item, own_count);
+    struct outgoing *message = outgoing_to_rnc(proposal, PROTOCOL_NBAP, PROCEDURE_RESET, rnc, arena);
+    if (!items || !message)
+        return;
+    for (size_t i = 0, placed = 0; i < count; i++)
+        if (is_same_rnc(&contexts[i]->rnc_address, rnc))
+            items[placed++].id = contexts[i]->id;
+    message->request.reset =
+        (struct reset_request){RESET_CONTEXTS, without_repeats((reset_item_list){items, own_count}, arena)};
+}
+
+struct proposal reset_propose_own(const struct context *const *contexts, size_t count, const struct node_view *view)
+{
+    struct reset_item *items = ARENA_ARRAY(view->arena, struct reset_item, count + 1);
+    if (!items)
+        return (struct proposal){.fault = OUT_OF_MEMORY};
+    for (size_t i = 0; i < count; i++)
+        items[i].id = contexts[i]->id;
+    struct request request = {.header.protocol = PROTOCOL_NBAP,
+                              .reset = {count ? RESET_CONTEXTS : RESET_ALL, {items, count}}};
+    struct proposal proposal = reset_propose(NULL, &request, view);
+    if (!count)
+        outgoing_to_rnc(&proposal, PROTOCOL_NBAP, PROCEDURE_RESET, NULL, view->arena);
+    for (size_t i = 0; i < count; i++)
+        if (contexts[i]->rnc_address.host_size)
+            tell_rnc(&proposal, &contexts[i]->rnc_address, contexts, count, view->arena);
+    return view->arena->exhausted ? (struct proposal){.fault = OUT_OF_MEMORY} : proposal;
+}
