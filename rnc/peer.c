@@ -16,7 +16,8 @@ struct peer {
     struct arena raw; /* for reading the envelope of a raw PDU */
 };
 
-static void answer_reset(struct peer *peer, struct inbound *inbound)
+/* A reset cannot fail, and we never object to a block, so both are simply confirmed. */
+static void confirm(struct peer *peer, struct inbound *inbound)
 {
     struct reply reply = {.header = inbound->received.request.header, .rnc = some(peer->settings.rnc)};
     struct route route = {.association = inbound->route.association};
@@ -35,10 +36,9 @@ static void on_received(struct inbound *inbound, void *arg)
         peer->handler->late(received, inbound->pdu, peer->arg);
         return;
     }
-    bool is_reset =
-        received->verdict == RECEIVED_REQUEST && procedure_family(received->request.header.procedure) == FAMILY_RESET;
-    if (is_reset && peer->settings.protocol == PROTOCOL_RNSAP)
-        answer_reset(peer, inbound);
+    enum procedure procedure = received->request.header.procedure;
+    if (received->verdict == RECEIVED_REQUEST && procedure_is(procedure, BY_NODE) && procedure_has_response(procedure))
+        confirm(peer, inbound);
     if (peer->handler->unasked)
         peer->handler->unasked(received, inbound->pdu, peer->arg);
 }

@@ -26,7 +26,7 @@ struct peer_handler {
     void (*up)(void *arg);
     void (*down)(bool was_up, const char *reason, void *arg); /* after the open transactions have had their answers */
     void (*trace)(bool sent, struct bytes pdu, void *arg);    /* every PDU, either way */
-    /* A PDU that answers no open transaction. A RESET REQUEST over Iur has been answered already. */
+    /* A PDU that answers no open transaction. A request to reset or to block has been answered already. */
     void (*unasked)(const struct received *received, struct bytes pdu, void *arg);
     void (*released)(uint64_t connection, const char *reason, void *arg); /* by the node */
     /* The answer to a question that has timed out or was forgotten. Without this handler, it goes to `unasked`. */

@@ -164,6 +164,8 @@ const struct option_spec link_options[] = {
     {0},
 };
 
+const struct option_spec cell_list_options[] = {CUSTOM_OPTION("cell", "ID,...", AT(cells), parse_cells, NULL), {0}};
+
 const struct option_spec setup_options[] = {
     KEYWORD_OPTION("tdd", AT(tdd), chip_rate_names, "A TDD link at this chip rate, by default in cell 2001"),
     KEYWORD_OPTION("modulation", AT(modulation), modulation_names, "At 1.28 Mcps (default qpsk)"),

@@ -39,6 +39,15 @@ struct planned_power {
     int64_t cells, senders;
 };
 
+/* The cell that a procedure about cells is for. */
+struct planned_cell {
+    int64_t id, local_cell, generation;
+    double max_power_dbm;
+    int64_t in_sync, out_of_sync;
+    double failure_seconds;
+    bool continues_audit;
+};
+
 struct plan {
     /* radio_options */
     int split; /* enum planned_split */
@@ -60,6 +69,7 @@ struct plan {
     struct planned_starts starts;
     bool stop_gaps;
     struct planned_reset reset;
+    struct planned_cell cell;
     struct planned_power power;
 };
 
@@ -68,7 +78,7 @@ struct plan {
         .split = UNSET, .tfci2_bits = UNSET, .count = UNSET, .count2 = UNSET, .ul_count = UNSET, .slot_format = UNSET, \
         .ul_slot_format = UNSET, .po1_db = UNSET, .dsch_pc = UNSET, .ssdt_window = UNSET, .ssdt_counter = UNSET,       \
         .tdd = UNSET, .modulation = UNSET, .tfci_coding = UNSET, .peer_context = UNSET, .rnc = 1, .cfn = UNSET,        \
-        .reset.control_port = UNSET, .power = {                                                                        \
+        .cell = {UNSET, UNSET, UNSET, UNSET, UNSET, UNSET, UNSET, false}, .reset.control_port = UNSET, .power = {      \
             UNSET,                                                                                                     \
             UNSET,                                                                                                     \
             UNSET,                                                                                                     \
@@ -77,11 +87,12 @@ struct plan {
     }
 
 /* Each describes part of struct plan. */
-extern const struct option_spec radio_options[];    /* setup and reconfiguration */
-extern const struct option_spec link_options[];     /* setup and addition */
-extern const struct option_spec setup_options[];    /* TDD */
-extern const struct option_spec identity_options[]; /* the RNC's own ids */
-extern const struct option_spec timing_options[];   /* the CFN, and the gap patterns that start or stop */
+extern const struct option_spec radio_options[];     /* setup and reconfiguration */
+extern const struct option_spec link_options[];      /* setup and addition */
+extern const struct option_spec cell_list_options[]; /* `cells` alone */
+extern const struct option_spec setup_options[];     /* TDD */
+extern const struct option_spec identity_options[];  /* the RNC's own ids */
+extern const struct option_spec timing_options[];    /* the CFN, and the gap patterns that start or stop */
 
 extern const char *const ssdt_id_names[];
 

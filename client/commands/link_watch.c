@@ -1,63 +1,27 @@
-#include <event2/event.h>
-
-#include "base/text.h"
-#include "client/cli/output.h"
 #include "client/links/print.h"
 #include "client/links/query.h"
 #include "client/remote/link_json.h"
+#include "client/remote/watch.h"
 
 struct watch_options {
     struct query_options query;
     int64_t count;
 };
 
-struct watch {
-    bool json, has_heading, done;
-    int64_t changes_left;
-    enum exit_status status;
-};
-
-static void print_event(struct watch *watch, const Tfci__V1__LinkEvent *event)
-{
-    static const char *const kinds[] = {"unknown", "snapshot", "synced", "added", "changed", "removed"};
-    const char *kind = kinds[(size_t)event->kind < COUNT_OF(kinds) ? event->kind : 0];
-    if (watch->json) {
-        json_t *line = json_pack("{s:s, s:o}", "event", kind, "reason",
-                                 *event->reason ? output_json_text(event->reason) : json_null());
-        if (event->link)
-            json_object_update_new(line, link_json_of(event->link));
-        output_json(line);
-        return;
-    }
-    char reason[64];
-    if (!watch->has_heading) {
-        printf("%-9s %-16s ", "EVENT", "BY");
-        print_link_heading();
-    }
-    watch->has_heading = true;
-    if (event->link) {
-        printf("%-9s %-16s ", kind, *event->reason ? text_escape(reason, sizeof reason, event->reason) : "-");
-        print_link_row(event->link);
-    }
-}
-
-static void on_event(const void *message, void *arg)
+static struct watch_event read_event(const void *message)
 {
     const Tfci__V1__LinkEvent *event = message;
-    struct watch *watch = arg;
-    if (watch->done)
-        return;
-    print_event(watch, event);
-    watch->done =
-        fflush(stdout) != 0 || (event->kind > TFCI__V1__LINK_EVENT__KIND__SYNCED && --watch->changes_left == 0);
+    return (struct watch_event){event->kind, event->reason, event->link};
 }
 
-static void on_end(enum grpc_code code, const char *text, void *arg)
+static json_t *json_of(const void *link)
 {
-    struct watch *watch = arg;
-    if (code != GRPC_OK && !watch->done)
-        watch->status = output_complain(remote_exit_status_of(code), "the watch has ended: %s", text);
-    watch->done = true;
+    return link_json_of(link);
+}
+
+static void print_row(const void *link)
+{
+    print_link_row(link);
 }
 
 static enum exit_status run(const struct invocation *invocation, struct remote *remote)
@@ -66,15 +30,9 @@ static enum exit_status run(const struct invocation *invocation, struct remote *
     Tfci__V1__LinkFilter filter = query_filter(&options->query);
     Tfci__V1__WatchLinksRequest request = TFCI__V1__WATCH_LINKS_REQUEST__INIT;
     request.filter = &filter;
-    struct watch watch = {.json = invocation->json, .changes_left = options->count};
-    struct error error = {"out of memory"};
-    struct grpc_client *client = remote_grpc(remote, &error);
+    static const struct watch_type type = {read_event, json_of, print_link_heading, print_row};
     struct grpc_request rpc = {&tfci__v1__links__descriptor, "WatchLinks", &request, 0};
-    if (!client || !grpc_client_start(client, &rpc, &(struct grpc_reply_handler){on_event, on_end}, &watch))
-        return output_complain(EXIT_USAGE, "%s", error.text);
-    while (!watch.done && event_base_loop(remote->network->base, EVLOOP_ONCE) == 0)
-        continue;
-    return watch.status;
+    return remote_watch(remote, &rpc, &type, invocation->json, options->count);
 }
 
 static const struct option_spec own_options[] = {

@@ -8,7 +8,8 @@
     /* procedures */ X(delete) X(reset) X(power) X(send) \
     /* links and the node */ X(status) X(link_list) X(link_show) X(link_watch) X(link_ssdt) \
         X(link_fail) X(link_restore) X(clock_advance) \
-    /* cells */ X(cell_list) X(cell_show) \
+    /* cells */ X(cell_up) X(cell_down) X(cell_list) X(cell_show) X(cell_watch) \
+        X(cell_block) X(cell_fail) X(cell_restore) X(node_reset) \
     /* coding */ X(encode) X(decode) X(codes) \
     /* testing */ X(run) X(replay) X(load) X(pdu_decode) X(pdu_encode) \
     /* research */ X(simulate)

@@ -27,6 +27,10 @@ static void imagine_pdu(struct runner *runner, const struct step *step, const st
         reply.link_set.links = sample->link_set.links;
     if (procedure_family(procedure) == FAMILY_RECONFIGURATION)
         reply.reconfiguration.links = sample->link_set.links;
+    static const struct cell_status cell = {0};
+    static const struct local_cell_status local_cell = {.max_power.present = true};
+    if (procedure == PROCEDURE_AUDIT)
+        reply.audit = (struct audit_part){.cells = {&cell, 1}, .local_cells = {&local_cell, 1}, .control_ports = 1};
     if (expect_wants_refusal(step) || !procedure_has_response(procedure)) {
         bool fails = procedure_has_failure(procedure) && !expect_allows_outcome(step, "error-indication");
         reply.outcome = fails ? OUTCOME_FAILURE : OUTCOME_ERROR_INDICATION;
@@ -34,6 +38,18 @@ static void imagine_pdu(struct runner *runner, const struct step *step, const st
     struct bytes pdu;
     if (pdu_encode_reply(&reply, &runner->scratch, &pdu, &(struct error){0}))
         runner_keep_answer(runner, request->header.protocol, pdu);
+}
+
+/* An audit's reply decides what is sent next, so it has a form of its own: a free local cell for each cell of a step.
+ */
+static void imagine_audit(struct runner *runner, struct reply *sample)
+{
+    struct local_cell_status *local_cells = ARENA_ARRAY(&runner->scratch, struct local_cell_status, MAX_LINKS);
+    for (int32_t i = 0; local_cells && i < MAX_LINKS; i++)
+        local_cells[i].id = i;
+    sample->header.procedure = PROCEDURE_AUDIT;
+    sample->audit =
+        (struct audit_part){.ends_sequence = true, .local_cells = {local_cells, local_cells ? MAX_LINKS : 0}};
 }
 
 /* Whatever was asked, the reply has the form of a setup's, since that has every key of a step's result. */
@@ -57,6 +73,8 @@ static enum exit_status imagine_reply(struct runner *runner, const struct step *
                              .link_set.links = {links, count},
                              .diagnostics.ies = {&diagnosis, 1}};
     imagine_pdu(runner, step, request, sample);
+    if (request->header.procedure == PROCEDURE_AUDIT)
+        imagine_audit(runner, sample);
 
     /* A setup that is meant to be refused must not replace the leg that the UE has, since later steps mean that one. */
     if (operation_starts_call(request->header.procedure) && expect_wants_refusal(step) &&

@@ -56,6 +56,18 @@ static void forget_links(struct runner *runner, size_t node)
             runner->legs[i]->call.link_count = 0;
 }
 
+static void forget_links_in_cell(struct runner *runner, size_t node, int32_t cell)
+{
+    for (size_t i = 0; i < runner->leg_count; i++) {
+        struct call *call = &runner->legs[i]->call;
+        size_t kept = 0;
+        for (size_t j = 0; j < call->link_count; j++)
+            if (runner->legs[i]->node != node || call->links[j].cell != cell)
+                call->links[kept++] = call->links[j];
+        call->link_count = kept;
+    }
+}
+
 static void note_neighbours(struct runner *runner, const struct reply *reply)
 {
     link_result_list results = reply_links(reply);
@@ -71,6 +83,8 @@ static bool update_legs(struct runner *runner, const struct step *step, struct o
         note_neighbours(runner, reply);
     if (reply && reply->outcome == OUTCOME_SUCCESS && reset_ends_every_call(sent.request))
         forget_links(runner, sent.node);
+    if (reply && reply->outcome == OUTCOME_SUCCESS && procedure == PROCEDURE_CELL_DELETION)
+        forget_links_in_cell(runner, sent.node, sent.request->cell_id.value);
     if (!sent.call || (!reply && procedure_has_response(procedure)))
         return true;
     operation_note_result(sent.call, sent.request, reply);
@@ -96,6 +110,7 @@ enum exit_status request_send_pdu(struct runner *runner, const struct step *step
     enum exit_status status = runner->driver->exchange(runner, step, outgoing, &reply);
     if (status)
         return status;
+    runner->reply = reply;
     describe_reply(runner, reply);
     if (reply && sent.verdict != RECEIVED_REQUEST)
         link_set_assume_asked(&sent.request, reply, &runner->scratch);

@@ -24,7 +24,8 @@ struct runner {
     struct arena scratch;
     double timeout;
     json_t *result;
-    struct tree *answer; /* the PDU that `expect: {fields: ...}` looks into */
+    struct tree *answer;       /* the PDU that `expect: {fields: ...}` looks into */
+    const struct reply *reply; /* to its last request, or NULL */
     enum grpc_code rpc_code;
     struct error error;
 };

@@ -3,6 +3,7 @@
 
 #include <jansson.h>
 
+#include "client/cells/query.h"
 #include "client/remote/remote.h"
 #include "codec/tfci.h"
 #include "config/document.h"
@@ -33,6 +34,7 @@ struct step_values {
     const char *hex, *bits;
     struct text_list ssdt_ids;
     struct soft_word soft;
+    struct planned_block block;
 };
 
 enum { NO_OFFSET = INT32_MIN };

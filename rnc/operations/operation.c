@@ -1,5 +1,6 @@
 #include "rnc/operations/operation.h"
 
+#include "rnc/operations/cell.h"
 #include "rnc/operations/gaps.h"
 #include "rnc/operations/link_set.h"
 #include "rnc/operations/reconfiguration.h"
@@ -31,6 +32,18 @@ static const struct operation operations[PROCEDURE_COUNT] = {
     [PROCEDURE_COMPRESSED_MODE] = {
         "compressed-mode", {timing_options}, TAKES_A_FRAME | NEEDS_CFN | WAITS_FOR_SWITCH,
         .build = gaps_build, .command = &gaps_command},
+    [PROCEDURE_AUDIT] = {
+        "audit", {audit_options},
+        .build = cell_build_audit},
+    [PROCEDURE_CELL_SETUP] = {
+        "cell-setup", {cell_id_options, local_cell_options, cell_options},
+        .build = cell_build_setup},
+    [PROCEDURE_CELL_RECONFIGURATION] = {
+        "cell-reconfiguration", {cell_id_options, cell_options},
+        .build = cell_build_reconfiguration},
+    [PROCEDURE_CELL_DELETION] = {
+        "cell-deletion", {cell_id_options},
+        .build = cell_build_deletion},
     [PROCEDURE_RESET] = {
         "reset", {reset_options, identity_options},
         .build = reset_build, .note = reset_note},

@@ -89,11 +89,34 @@ static void on_down(bool was_up, const char *reason, void *arg)
     cascades_review(drift->executor);
 }
 
+static bool is_reset(const struct reset_request *reset, const struct context *context, const struct link *link)
+{
+    for (size_t i = 0; reset->scope == RESET_CONTEXTS && i < reset->items.count; i++) {
+        struct reset_item item = reset->items.items[i];
+        if (item.id == ALL_CONTEXTS || item.id == (item.is_peer_context ? context->id : link->node_b_context))
+            return true;
+    }
+    return reset->scope != RESET_CONTEXTS;
+}
+
+/* The Node B has ended these contexts. One whose setup it has yet to answer comes after the reset. */
+static void take_reset(struct node_b *node_b, const struct reset_request *reset)
+{
+    for (uint32_t id = id_set_from(node_b->held, 0); id != ID_SET_END; id = id_set_from(node_b->held, id + 1)) {
+        const struct subject *subject = executor_find_context(node_b->executor, id);
+        const struct link *link = subject ? context_link_at(subject->context, node_b->number) : NULL;
+        if (link && is_reset(reset, subject->context, link))
+            node_b_give_up(node_b, id);
+    }
+}
+
 static void on_unasked(const struct received *received, struct bytes pdu, void *arg)
 {
     (void)pdu;
     struct node_b *node_b = arg;
     const struct reply *reply = &received->reply;
+    if (received->verdict == RECEIVED_REQUEST && received->request.header.procedure == PROCEDURE_RESET)
+        take_reset(node_b, &received->request.reset);
     if (received->verdict != RECEIVED_REPLY || reply->outcome != OUTCOME_ERROR_INDICATION)
         return;
     log_warning(&(struct log_scope){.peer = node_b->address->name, .context = reply->peer_context.value},

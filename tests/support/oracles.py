@@ -20,8 +20,8 @@ def pycrate_read(protocol, octets):
     return pdu.get_val()
 
 
-def tshark(capture, *fields, where=None):
+def tshark(capture, *fields, where=None, options=()):
     """One list of the fields for each packet."""
-    command = ["tshark", "-r", capture, "-T", "fields", *(f"-e{field}" for field in fields)]
+    command = ["tshark", "-r", capture, *options, "-T", "fields", *(f"-e{field}" for field in fields)]
     done = subprocess.run(command + (["-Y", where] if where else []), capture_output=True, text=True, check=True)
     return [line.split("\t") for line in done.stdout.splitlines()]

@@ -13,9 +13,8 @@
      : (step)->values.plan.cfn != UNSET ? PB_SET(&(request), cfn, (uint32_t)(step)->values.plan.cfn)                   \
                                         : (void)0)
 
-/* A refusal by the node is an outcome, which the step may expect. `*reply` is then NULL. */
-static enum exit_status make_rpc(struct runner *runner, size_t node, const char *method, const void *request,
-                                 const ProtobufCMessageDescriptor *reply_type, void *reply)
+enum exit_status steps_make_rpc(struct runner *runner, size_t node, const char *method, const void *request,
+                                const ProtobufCMessageDescriptor *reply_type, void *reply)
 {
     void *message = NULL;
     enum exit_status status =
@@ -67,7 +66,7 @@ static enum exit_status rpc_for_link(struct runner *runner, const struct step *s
                                      const void *request)
 {
     Tfci__V1__Link *link;
-    enum exit_status status = make_rpc(runner, step->node, method, request, &tfci__v1__link__descriptor, &link);
+    enum exit_status status = steps_make_rpc(runner, step->node, method, request, &tfci__v1__link__descriptor, &link);
     if (link)
         json_object_update_new(runner->result, link_json_of(link));
     return status;
@@ -147,7 +146,8 @@ static enum exit_status run_encode(struct runner *runner, const struct step *ste
     Tfci__V1__EncodeResponse *response = NULL;
     enum exit_status status = find_link(runner, step, &id);
     if (!status)
-        status = make_rpc(runner, step->node, "Encode", &request, &tfci__v1__encode_response__descriptor, &response);
+        status =
+            steps_make_rpc(runner, step->node, "Encode", &request, &tfci__v1__encode_response__descriptor, &response);
     if (!response)
         return status;
     const Tfci__V1__Power *power = response->n_frames ? response->frames[0]->power : NULL;
@@ -212,7 +212,7 @@ static enum exit_status run_decode(struct runner *runner, const struct step *ste
     enum exit_status status =
         read_received_word(runner, &step->values, &request) ? find_link(runner, step, &id) : EXIT_USAGE;
     if (!status)
-        status = make_rpc(runner, step->node, "Decode", &request, &tfci__v1__decode_response__descriptor, &got);
+        status = steps_make_rpc(runner, step->node, "Decode", &request, &tfci__v1__decode_response__descriptor, &got);
     if (!got)
         return status;
     /* A margin of 0 means no decision. */

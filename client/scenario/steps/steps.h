@@ -15,6 +15,12 @@ extern const struct option_spec after_options[], at_options[], one_link_options[
 
 extern const struct action send_action, uplink_signalling_action, join_action, leave_action, power_action, frame_action,
     wait_action, link_action, ssdt_action, link_fail_action, link_restore_action, encode_action, decode_action;
+extern const struct action cell_up_action, cell_down_action, cell_show_action, cell_list_action, cell_block_action,
+    cell_fail_action, cell_restore_action, node_reset_action;
+
+/* state.c: a refusal by the node is an outcome, which the step may expect. `*reply` is then NULL. */
+enum exit_status steps_make_rpc(struct runner *runner, size_t node, const char *method, const void *request,
+                                const ProtobufCMessageDescriptor *reply_type, void *reply);
 
 /* procedures.c: the action that is made from a row of rnc/operations, or NULL if the row is empty. */
 const struct action *steps_action_of(enum procedure procedure);
