@@ -16,7 +16,9 @@ ROUNDS = 12
 KINDS = {"InitiatingMessage": "initiatingMessage", "SuccessfulOutcome": "successfulOutcome"}
 KINDS["UnsuccessfulOutcome"] = "unsuccessfulOutcome"
 PROCEDURES = {
-    "nbap": {(27, "fdd"), (27, "tdd"), (23, "fdd"), (31, "fdd"), (34, "fdd"), (14, "fdd")}
+    "nbap": {(5, "fdd"), (4, "fdd")}
+    | {(code, "common") for code in (0, 1, 2, 3, 28, 33)}
+    | {(27, "fdd"), (27, "tdd"), (23, "fdd"), (31, "fdd"), (34, "fdd"), (14, "fdd")}
     | {(code, "common") for code in (24, 30, 29, 13, 35, 21)},
     "rnsap": {(code, "fdd") for code in (19, 14, 23, 24, 2, 25)} | {(code, "common") for code in (15, 22, 21, 35, 6)},
 }

@@ -198,3 +198,13 @@ def test_a_cell_can_be_deleted_on_a_full_disk(disk, start_node):
         rnc.do(cell_deletion(1001))
     node.kill()
     assert (node.start().link_names(), listed(node)) == ([], [])
+
+
+def test_new_thresholds_reach_the_links_in_the_cell(start_node):
+    node = start_node({"clock": "manual", "signalling.indications": True})
+    with Rnc(node) as rnc:
+        rnc.do(cell_setup(1001, 1, {394: thresholds(200, 10, 10)}))
+        rnc.request(pdu("nbap_setup_normal_amr"))
+        rnc.do(cell_reconfiguration(1001, 8, {393: thresholds(20, 10, 10)}))
+        node.advance(30)
+        assert rnc.hear().name == "RadioLinkRestoreIndication"

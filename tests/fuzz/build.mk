@@ -4,7 +4,7 @@
 FUZZ_TARGETS := $(filter $(ONLY)%,$(basename $(notdir $(wildcard tests/fuzz/*.c))))
 FUZZ_SEEDS_captures += $(wildcard tests/captures/*)
 FUZZ_SEEDS_config += $(wildcard config/*.yaml config/examples/*.yaml docker/*/*.yaml)
-FUZZ_SEEDS_per += tests/vectors/signalling.jsonl
+FUZZ_SEEDS_per += tests/vectors/signalling.jsonl tests/fuzz/seeds/procedures.hex
 FUZZ_SEEDS_procedures += tests/vectors/signalling.jsonl
 FUZZ_SEEDS_scenario += $(wildcard config/scenarios/*.yaml)
 VARIANT_FLAGS_fuzz := $(VARIANT_FLAGS_asan) -fsanitize=fuzzer-no-link

@@ -1,6 +1,6 @@
 /*
- * Any request that clause 10 lets through, against contexts in each state. What is accepted must be readable in any
- * frame and survive the state file; and what a drift RNC accepts, its Node B must accept with the same coding.
+ * Any request that clause 10 lets through, against contexts and cells in each state. What is accepted must be readable
+ * in any frame and survive the state file; and what a drift RNC accepts, its Node B must accept with the same coding.
  */
 #include "server/procedures/procedures.h"
 
@@ -13,7 +13,11 @@
 enum { NOW = 1000 };
 
 static const struct node_b_address node_b = {.name = "node-b"};
-static const struct cell drift_cells[] = {{1001, true, 1, {0}}, {1002, true, 1, {0}}, {1003, false, 0, {0}}};
+static const struct cell drift_cells[] = {
+    {.id = 1001, .flexible_hard_split = true, .is_listed = true, .node_b = 1},
+    {.id = 1002, .flexible_hard_split = true, .is_listed = true, .node_b = 1},
+    {.id = 1003, .is_listed = true},
+};
 static const struct cells at_drift = {{drift_cells, COUNT_OF(drift_cells)}, {&node_b, 1}}, at_node_b;
 static struct settings settings;
 static struct cell_table drift_table, node_b_table;
@@ -92,6 +96,19 @@ static bool forward(struct nodes *nodes, const struct leg *leg)
     return true;
 }
 
+static void check_reply(const struct reply_source *source)
+{
+    if (!procedure_has_response(source->request->header.procedure))
+        return;
+    struct reply reply;
+    struct bytes pdu;
+    struct error error;
+    REQUIRE(procedure_reply(source, &reply));
+    reply.peer_context = reply.rnc = some(1);
+    if (!pdu_encode_reply(&reply, source->view->arena, &pdu, &error))
+        fprintf(stderr, "%s\n", error.text), abort();
+}
+
 static void run(struct nodes *nodes, const struct request *request)
 {
     bool is_drift = request->header.protocol == PROTOCOL_RNSAP;
@@ -101,15 +118,7 @@ static void run(struct nodes *nodes, const struct request *request)
     if (proposal.fault.cause)
         return;
     const struct context *after = applied(nodes->asked, proposal);
-    if (procedure_has_response(request->header.procedure)) {
-        struct reply reply;
-        struct bytes pdu;
-        struct error error;
-        REQUIRE(procedure_reply(&(struct reply_source){nodes->asked, request, &proposal, .view = &view}, &reply));
-        reply.peer_context = reply.rnc = some(1);
-        if (!pdu_encode_reply(&reply, nodes->arena, &pdu, &error))
-            fprintf(stderr, "%s\n", error.text), abort();
-    }
+    check_reply(&(struct reply_source){nodes->asked, request, &proposal, .view = &view});
     bool involves_node_b = proposal.context && (context_has_node_bs(nodes->asked) || context_has_node_bs(after));
     if (involves_node_b && !forward(nodes, &(struct leg){nodes->asked, proposal.context, request, 1, nodes->arena}))
         return;
@@ -144,6 +153,38 @@ static void try_in_each_state(const struct request *request, struct arena *arena
     }
 }
 
+/* A request about the node or a cell. A cell that it changes must fit the state file. */
+static void run_on_cell(struct subject *cell, const struct request *request, struct arena *arena)
+{
+    static const struct node_state node;
+    struct node_view view = {.settings = &settings, .cells = &node_b_table, .node = &node, .now = NOW, .arena = arena};
+    bool is_about_cell = procedure_subject(request->header.procedure) == SUBJECT_CELL;
+    const void *value = is_about_cell ? cell->value : &node;
+    struct proposal proposal = procedure_propose(value, request, &view);
+    if (proposal.fault.cause)
+        return;
+    check_reply(&(struct reply_source){value, request, &proposal, .view = &view});
+    if (is_about_cell && proposal.cell) {
+        REQUIRE(cell_record_pack(proposal.cell, arena, &(struct record){0}));
+        cell->cell = proposal.cell;
+    }
+}
+
+/* Before the cell is set up, after that, and once more on what the request has left. Each result must fit an audit. */
+static void try_on_cell(const struct request *request, struct arena *arena)
+{
+    struct subject *cell = cell_table_add(&node_b_table, request->cell_id.value);
+    struct plan plan = DEFAULT_PLAN;
+    plan.cell.id = request->cell_id.value;
+    struct request setup, audit = {.header.procedure = PROCEDURE_AUDIT};
+    REQUIRE(cell &&
+            operation_request(&(struct call){0}, PROCEDURE_CELL_SETUP, &plan, arena, &setup, &(struct error){0}));
+    const struct request *sequence[] = {request, &audit, &setup, request, request, &audit};
+    for (size_t i = 0; i < COUNT_OF(sequence); i++)
+        run_on_cell(cell, sequence[i], arena);
+    cell_table_remove(&node_b_table, cell);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     settings = settings_default();
@@ -153,8 +194,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         struct arena arena = {.limit = 256 << 20};
         struct received received;
         pdu_receive(protocol, (struct bytes){data, size}, &(struct pdu_options){0}, &arena, &received);
-        if (received.verdict == RECEIVED_REQUEST)
+        bool is_request = received.verdict == RECEIVED_REQUEST;
+        if (is_request && procedure_subject(received.request.header.procedure) == SUBJECT_CONTEXT)
             try_in_each_state(&received.request, &arena);
+        else if (is_request)
+            try_on_cell(&received.request, &arena);
         arena_free(&arena);
     }
     return 0;

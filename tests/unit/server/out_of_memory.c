@@ -80,6 +80,8 @@ static struct bytes encoded(enum procedure procedure, struct arena *arena)
     plan.split = procedure == PROCEDURE_SETUP ? PLAN_HARD_SPLIT : UNSET;
     plan.count = procedure == PROCEDURE_SETUP ? UNSET : 20;
     plan.separate_bearers = true;
+    plan.cell.id = 1001;
+    plan.cell.in_sync = procedure == PROCEDURE_CELL_RECONFIGURATION ? 2 : UNSET;
     struct request request;
     struct bytes pdu = {0};
     struct error error;
@@ -130,7 +132,7 @@ static bool try_failing(const struct settings *settings, struct bytes setup, str
     return was_reached;
 }
 
-static void fail_each_allocation(enum procedure procedure, const char *state_path)
+static struct settings quiet_settings(const char *state_path)
 {
     log_configure(LEVEL_ERROR, LOG_FORMAT_TEXT);
     cr_assert_not_null(freopen("/dev/null", "w", stderr));
@@ -141,7 +143,12 @@ static void fail_each_allocation(enum procedure procedure, const char *state_pat
     settings.metrics.listen.enabled = false;
     settings.fp.ports = (struct port_range){0};
     settings.state.path = state_path;
+    return settings;
+}
 
+static void fail_each_allocation(enum procedure procedure, const char *state_path)
+{
+    struct settings settings = quiet_settings(state_path);
     struct arena arena = {.limit = 1 << 20};
     struct bytes setup = procedure == PROCEDURE_SETUP ? (struct bytes){0} : encoded(PROCEDURE_SETUP, &arena);
     struct bytes pdu = encoded(procedure, &arena);
@@ -172,4 +179,46 @@ Test(out_of_memory, the_other_procedures)
     fail_each_allocation(PROCEDURE_ADDITION, NULL);
     fail_each_allocation(PROCEDURE_PREPARE, NULL);
     fail_each_allocation(PROCEDURE_DELETION, NULL);
+}
+
+/* These may fail halfway, once the cell has changed and before its link has. To ask again must then finish the work. */
+static bool try_failing_in_cell(const struct settings *settings, enum procedure procedure, long allocation)
+{
+    struct event_base *base = event_base_new();
+    struct arena arena = {.limit = 1 << 20};
+    struct error error;
+    struct service *service = service_start(base, settings, &error);
+    cr_assert_not_null(service, "%s", error.text);
+    if (procedure != PROCEDURE_CELL_SETUP)
+        ask(service, encoded(PROCEDURE_CELL_SETUP, &arena));
+    ask(service, encoded(PROCEDURE_SETUP, &arena));
+    struct bytes pdu = encoded(procedure, &arena);
+
+    allocations_left = allocation;
+    ask(service, pdu);
+    bool was_reached = allocations_left < 0;
+    allocations_left = -1;
+    if (last_outcome != OUTCOME_SUCCESS)
+        ask(service, pdu);
+    cr_assert_eq(last_outcome, OUTCOME_SUCCESS, "%s, allocation %ld", procedure_names[procedure], allocation);
+    size_t left = procedure == PROCEDURE_CELL_DELETION ? 0 : 1;
+    cr_assert_eq(service->executor->state.cells.count, left);
+    cr_assert_eq(service->executor->state.contexts.count, left);
+    service_stop(service);
+    event_base_free(base);
+    arena_free(&arena);
+    return was_reached;
+}
+
+Test(out_of_memory, the_procedures_about_cells)
+{
+    static const enum procedure procedures[] = {PROCEDURE_CELL_SETUP, PROCEDURE_CELL_RECONFIGURATION,
+                                                PROCEDURE_CELL_DELETION, PROCEDURE_AUDIT};
+    struct settings settings = quiet_settings(NULL);
+    for (size_t i = 0; i < COUNT_OF(procedures); i++) {
+        long allocation = 0;
+        while (try_failing_in_cell(&settings, procedures[i], allocation))
+            allocation++;
+        cr_assert_gt(allocation, 5);
+    }
 }
