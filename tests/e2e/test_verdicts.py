@@ -36,11 +36,13 @@ def nbap(kind, code, mode, name, ies=(), transaction=9, criticality="reject"):
 
 
 NO_CELL = (13, "Cause", ("radioNetwork", "cell-not-available"))
-CELL_SETUP = nbap("initiatingMessage", 5, "fdd", "CellSetupRequestFDD", [(124, "Local-Cell-ID", 1)])
-CELL_RESPONSE = nbap("succesfulOutcome", 5, "fdd", "CellSetupResponse")
-CELL_FAILURE = nbap("unsuccesfulOutcome", 5, "fdd", "CellSetupFailure", [NO_CELL])
+# In TDD, cell setup is a procedure that we lack.
+CELL_SETUP = nbap("initiatingMessage", 5, "tdd", "CellSetupRequestTDD", [(124, "Local-Cell-ID", 1)])
+CELL_RESPONSE = nbap("succesfulOutcome", 5, "tdd", "CellSetupResponse")
+CELL_FAILURE = nbap("unsuccesfulOutcome", 5, "tdd", "CellSetupFailure", [NO_CELL])
 AUDIT_REQUIRED = nbap("initiatingMessage", 1, "common", "AuditRequiredIndication", criticality="ignore")
-BLOCK_REQUEST = nbap("initiatingMessage", 2, "common", "BlockResourceRequest")
+BLOCK_IES = [(25, "C-ID", 1), (10, "BlockingPriorityIndicator", "high")]
+BLOCK_REQUEST = nbap("initiatingMessage", 2, "common", "BlockResourceRequest", BLOCK_IES)
 
 
 def with_transaction_of(request, message):

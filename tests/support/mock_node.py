@@ -13,6 +13,8 @@ from support.sctp import item as chunk
 
 SHUTDOWN_ACK, STATE_COOKIE = 8, 7
 PORT = 5113
+# In the first octet of a PDU. They are set in an answer to the node, which gets none in return.
+OUTCOME_BITS = 0x60
 
 
 class MockNode(Association):
@@ -69,6 +71,8 @@ class MockNode(Association):
             self.put(SHUTDOWN_ACK)
         while self.messages:
             self.heard.append(self.messages.popleft())
+            if self.heard[-1][0] & OUTCOME_BITS:
+                continue
             try:
                 self.send_together(self.answer(self.heard[-1]))
             except ConnectionAbortedError:
