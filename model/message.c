@@ -28,6 +28,11 @@ link_result_list reply_links(const struct reply *reply)
     return offset ? *(const link_result_list *)((const char *)reply + offset) : (link_result_list){0};
 }
 
+bool request_is_for_all_contexts(const struct request *request)
+{
+    return procedure_is(request->header.procedure, MAY_NAME_ALL) && maybe_is(request->context, ALL_CONTEXTS);
+}
+
 struct fault reply_fault(const struct reply *reply)
 {
     struct fault fault = reply->fault;

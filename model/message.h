@@ -112,6 +112,8 @@ const char *message_name(const struct header *header);
 bool message_is_standard(const struct header *header);
 bool message_has_response(const struct header *header);
 
+/* Whether it names "All NBCC" where it may. Its subject is then the node. */
+bool request_is_for_all_contexts(const struct request *request);
 /* The reply's own fault, or else its first failed link's. */
 struct fault reply_fault(const struct reply *reply);
 /* The links that a message names, whatever its family. Many have none. */

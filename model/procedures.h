@@ -27,6 +27,7 @@ enum procedure_trait {
     BY_NODE = 1 << 1,         /* the Node B or drift RNC may start it */
     CREATES_SUBJECT = 1 << 2, /* its subject does not exist yet */
     ADDS_LINKS = 1 << 3,      /* the links that it names are new, and fail one by one */
+    MAY_NAME_ALL = 1 << 4, /* it can be about all contexts at once */
 };
 
 // clang-format off
@@ -83,11 +84,11 @@ enum procedure_trait {
         "COMMON MEASUREMENT TERMINATION REQUEST") \
     ROW(PROCEDURE_COMMON_MEASUREMENT_FAILURE, "common-measurement-failure", FAMILY_MEASUREMENT, SUBJECT_CELL, BY_NODE, \
         "COMMON MEASUREMENT FAILURE INDICATION") \
-    ROW(PROCEDURE_DEDICATED_MEASUREMENT, "dedicated-measurement", FAMILY_MEASUREMENT, SUBJECT_CONTEXT, BY_RNC, \
+    ROW(PROCEDURE_DEDICATED_MEASUREMENT, "dedicated-measurement", FAMILY_MEASUREMENT, SUBJECT_CONTEXT, BY_RNC | MAY_NAME_ALL, \
         MAY_FAIL("DEDICATED MEASUREMENT INITIATION")) \
     ROW(PROCEDURE_DEDICATED_REPORT, "dedicated-measurement-report", FAMILY_MEASUREMENT, SUBJECT_CONTEXT, BY_NODE, \
         "DEDICATED MEASUREMENT REPORT") \
-    ROW(PROCEDURE_DEDICATED_TERMINATION, "dedicated-measurement-termination", FAMILY_MEASUREMENT, SUBJECT_CONTEXT, BY_RNC, \
+    ROW(PROCEDURE_DEDICATED_TERMINATION, "dedicated-measurement-termination", FAMILY_MEASUREMENT, SUBJECT_CONTEXT, BY_RNC | MAY_NAME_ALL, \
         "DEDICATED MEASUREMENT TERMINATION REQUEST") \
     ROW(PROCEDURE_DEDICATED_MEASUREMENT_FAILURE, "dedicated-measurement-failure", FAMILY_MEASUREMENT, SUBJECT_CONTEXT, BY_NODE, \
         "DEDICATED MEASUREMENT FAILURE INDICATION") \

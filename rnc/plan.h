@@ -48,6 +48,22 @@ struct planned_cell {
     bool continues_audit;
 };
 
+struct planned_measurement {
+    int type, event; /* enum measurement_type; and 0 for A */
+    int64_t id, cell, rach, rl, rl_set;
+    int64_t period_ms, time_ms, threshold, threshold2, filter, frame_number;
+    bool all_contexts, with_frame_number;
+    /* What the node is to measure. */
+    int64_t value;
+    bool usual, unavailable, failed;
+};
+
+// clang-format off
+#define DEFAULT_PLANNED_MEASUREMENT \
+    {.type = UNSET, .event = UNSET, .id = UNSET, .cell = UNSET, .rach = UNSET, .rl = UNSET, .rl_set = UNSET, \
+     .period_ms = UNSET, .time_ms = UNSET, .threshold = UNSET, .threshold2 = UNSET, .frame_number = UNSET, .value = UNSET}
+// clang-format on
+
 struct plan {
     /* radio_options */
     int split; /* enum planned_split */
@@ -71,6 +87,7 @@ struct plan {
     struct planned_reset reset;
     struct planned_cell cell;
     struct planned_power power;
+    struct planned_measurement measurement;
 };
 
 #define DEFAULT_PLAN                                                                                                   \
@@ -78,7 +95,7 @@ struct plan {
         .split = UNSET, .tfci2_bits = UNSET, .count = UNSET, .count2 = UNSET, .ul_count = UNSET, .slot_format = UNSET, \
         .ul_slot_format = UNSET, .po1_db = UNSET, .dsch_pc = UNSET, .ssdt_window = UNSET, .ssdt_counter = UNSET,       \
         .tdd = UNSET, .modulation = UNSET, .tfci_coding = UNSET, .peer_context = UNSET, .rnc = 1, .cfn = UNSET,        \
-        .cell = {UNSET, UNSET, UNSET, UNSET, UNSET, UNSET, UNSET, false}, .reset.control_port = UNSET, .power = {      \
+        .cell = {UNSET, UNSET, UNSET, UNSET, UNSET, UNSET, UNSET, false}, .measurement = DEFAULT_PLANNED_MEASUREMENT, .reset.control_port = UNSET, .power = {      \
             UNSET,                                                                                                     \
             UNSET,                                                                                                     \
             UNSET,                                                                                                     \

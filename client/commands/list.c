@@ -10,6 +10,7 @@
         X(link_fail) X(link_restore) X(clock_advance) \
     /* cells */ X(cell_up) X(cell_down) X(cell_list) X(cell_show) X(cell_watch) \
         X(cell_block) X(cell_fail) X(cell_restore) X(node_reset) \
+    /* measurements */ X(measure_start) X(measure_stop) X(measure_set) X(measure_list) \
     /* coding */ X(encode) X(decode) X(codes) \
     /* testing */ X(run) X(replay) X(load) X(pdu_decode) X(pdu_encode) \
     /* research */ X(simulate)

@@ -46,6 +46,8 @@ static const ProtobufCServiceDescriptor *service_with(const char *method)
         return &tfci__v1__links__descriptor;
     if (protobuf_c_service_descriptor_get_method_by_name(&tfci__v1__cells__descriptor, method))
         return &tfci__v1__cells__descriptor;
+    if (protobuf_c_service_descriptor_get_method_by_name(&tfci__v1__measurements__descriptor, method))
+        return &tfci__v1__measurements__descriptor;
     return &tfci__v1__node__descriptor;
 }
 

@@ -30,6 +30,7 @@ void runner_begin_step(struct runner *runner, const struct step *step)
     json_decref(runner->result);
     runner->result = json_pack("{ss}", "outcome", "success");
     runner->answer = NULL;
+    runner->reply = NULL;
     runner->timeout = step->timeout ? step->timeout : runner_node_options(runner, step->node)->timeout;
 }
 

@@ -30,7 +30,7 @@ struct step_values {
     int64_t after, at, frames;
     int64_t tfci, tfci2, cctrch;
     int frame_type;
-    bool uplink, unsync, own_context;
+    bool uplink, unsync, own_context, awaits_report;
     const char *hex, *bits;
     struct text_list ssdt_ids;
     struct soft_word soft;

@@ -3,6 +3,7 @@
 #include "rnc/operations/cell.h"
 #include "rnc/operations/gaps.h"
 #include "rnc/operations/link_set.h"
+#include "rnc/operations/measurement.h"
 #include "rnc/operations/reconfiguration.h"
 #include "rnc/operations/reset.h"
 
@@ -44,6 +45,10 @@ static const struct operation operations[PROCEDURE_COUNT] = {
     [PROCEDURE_CELL_DELETION] = {
         "cell-deletion", {cell_id_options},
         .build = cell_build_deletion},
+    [PROCEDURE_COMMON_MEASUREMENT] = {.build = measurement_build_initiation},
+    [PROCEDURE_COMMON_TERMINATION] = {.build = measurement_build_termination},
+    [PROCEDURE_DEDICATED_MEASUREMENT] = {.build = measurement_build_initiation},
+    [PROCEDURE_DEDICATED_TERMINATION] = {.build = measurement_build_termination},
     [PROCEDURE_RESET] = {
         "reset", {reset_options, identity_options},
         .build = reset_build, .note = reset_note},

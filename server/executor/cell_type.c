@@ -36,6 +36,14 @@ static void proposed(struct executor *executor, struct subject *subject, const v
     subject->proposed_local_cell = (struct maybe){cell->is_set_up, cell->config.local_cell};
 }
 
+static void replaced(struct executor *executor, const void *before, const void *after)
+{
+    const struct cell_state *old = before;
+    const struct cell_state *next = after;
+    executor->statistics.measurements[SUBJECT_CELL] -= old ? old->measuring.measurements.count : 0;
+    executor->statistics.measurements[SUBJECT_CELL] += next ? next->measuring.measurements.count : 0;
+}
+
 static bool put(struct store *store, uint32_t id, const void *frozen, bool must_fit, store_done *done, void *arg)
 {
     return store_put_cell(store, id, frozen && !cell_state_is_blank(frozen) ? frozen : NULL, must_fit, done, arg);
@@ -55,7 +63,7 @@ const struct subject_type cell_subject_type = {.freeze = freeze,
                                                .free = free_frozen,
                                                .ends = ends,
                                                .frees = frees,
-                                               .proposed = proposed,
+                                               .proposed = proposed, .replaced = replaced,
                                                .store = put,
                                                .next_change = next_change,
                                                .settle = settle};

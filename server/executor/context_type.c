@@ -66,6 +66,7 @@ static void count(struct executor *executor, const struct context *context, int 
     if (!context)
         return;
     statistics->contexts += sign;
+    statistics->measurements[SUBJECT_CONTEXT] += sign * measuring_count(context->measuring);
     for (size_t i = 0; i < context->link_count; i++) {
         struct link_state state = link_state_at(context, &context->links[i], context->changed_at);
         statistics->links[link_mode(&state)] += sign;

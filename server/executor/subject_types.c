@@ -22,7 +22,18 @@ static bool store_node(struct store *store, uint32_t id, const void *frozen, boo
     return store_put_node(store, done, arg);
 }
 
-static const struct subject_type node_subject_type = {.freeze = freeze_node, .free = free_block, .store = store_node};
+static bool node_frees(const void *before, const void *draft)
+{
+    return ((const struct node_state *)draft)->standing.count < ((const struct node_state *)before)->standing.count;
+}
+
+static void node_replaced(struct executor *executor, const void *before, const void *after)
+{
+    (void)before;
+    executor->statistics.measurements[SUBJECT_NODE] = ((const struct node_state *)after)->standing.count;
+}
+
+static const struct subject_type node_subject_type = {.freeze = freeze_node, .free = free_block, .frees = node_frees, .replaced = node_replaced, .store = store_node};
 
 const struct subject_type *subject_type(enum subject_kind kind)
 {

@@ -97,6 +97,10 @@ static void render_signalling(struct buffer *text, const struct api *api)
     struct metric links = metric(text, "gauge", "links", "Radio links, by the code of their downlink.");
     for (enum tfci_code mode = 0; (int)mode < LINK_MODE_COUNT; mode++)
         sample(links, "mode", tfci_code_name(mode), statistics->links[mode]);
+    struct metric measurements = metric(text, "gauge", "measurements", "Measurements that run.");
+    sample(measurements, "kind", "common", statistics->measurements[SUBJECT_CELL]);
+    sample(measurements, "kind", "dedicated", statistics->measurements[SUBJECT_CONTEXT]);
+    sample(measurements, "kind", "all-contexts", statistics->measurements[SUBJECT_NODE]);
     single(text, "gauge", "peers", "SCTP associations.", sctp_stack_counters(api->signalling->sctp)->peers);
     struct iur_counters iur = iur_counters(signalling_iur(api->signalling));
     single(text, "gauge", "sccp_connections", "SCCP connections.", iur.sccp.connections);

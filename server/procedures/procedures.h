@@ -17,6 +17,7 @@ struct node_view {
     int64_t now;
     int64_t last_tick;         /* the subject's: all that fell due until this frame has been done */
     struct rnc_address sender; /* of the request in hand, if it came over SCTP */
+    uint16_t sender_port;      /* the control port that it came on */
     struct arena *arena;
 };
 

@@ -41,7 +41,7 @@ static const struct procedure_rules rules[PROCEDURE_COUNT] = {
         measurement_start_dedicated, measurement_reply_dedicated, measurement_add_dedicated,
         .verdicts = {NO_CONTEXT, RUN, IS_PREPARED, RUN}},
     [PROCEDURE_DEDICATED_TERMINATION] = {
-        phases_propose, NULL, measurement_end_dedicated, {ALREADY_GONE, RUN, RUN, RUN}, .is_always_allowed = true},
+        measurement_end_dedicated, NULL, measurement_remove_dedicated, {ALREADY_GONE, RUN, RUN, RUN}, .is_always_allowed = true},
     [PROCEDURE_RESET] = {.propose = reset_propose},
 };
 // clang-format on
@@ -59,7 +59,7 @@ struct proposal procedure_propose(const void *value, const struct request *reque
             .fault = FAULT(view->arena, CAUSE_WRONG_STATE, "%s is for an RNC to receive", request_name(procedure))};
     struct proposal proposal = rules[procedure].propose(value, request, view);
     /* Any procedure may have added or removed something that is measured. */
-    if (procedure_subject(procedure) == SUBJECT_CONTEXT)
+    if (procedure_subject(procedure) == SUBJECT_CONTEXT && !request_is_for_all_contexts(request))
         measurements_follow_context(&proposal, view);
     else if (procedure_subject(procedure) == SUBJECT_CELL)
         measurements_follow_cell(&proposal, view);

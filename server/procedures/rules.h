@@ -72,8 +72,8 @@ proposer cell_set_up, cell_reconfigure, cell_delete;
 context_step balancing_run_request;
 
 /* families/measurement.c */
-proposer measurement_start_common, measurement_end_common, measurement_start_dedicated;
-context_step measurement_add_dedicated, measurement_end_dedicated;
+proposer measurement_start_common, measurement_end_common, measurement_start_dedicated, measurement_end_dedicated;
+context_step measurement_add_dedicated, measurement_remove_dedicated;
 reply_builder measurement_reply_common, measurement_reply_dedicated;
 
 /* families/reset.c */

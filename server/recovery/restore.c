@@ -3,6 +3,8 @@
 #include <stdlib.h>
 
 #include "base/log.h"
+#include "server/executor/cascade.h"
+#include "server/procedures/measurements/measurements.h"
 #include "server/recovery/ending_cells.h"
 
 struct restoring {
@@ -53,6 +55,8 @@ static bool restore_node(const struct node_record *node, void *arg, struct error
     (void)error;
     struct restoring *restoring = arg;
     restoring->node = *node;
+    restoring->executor->state.node.node->standing = node->standing;
+    restoring->executor->statistics.measurements[SUBJECT_NODE] = node->standing.count;
     return true;
 }
 
@@ -97,10 +101,24 @@ static bool restore_context(struct context *draft, bool had_node_bs, void *arg, 
     return true;
 }
 
+/* The last run may have ended before every context had followed a measurement for all of them. */
+static void finish_inheriting(struct executor *executor)
+{
+    struct context_event event = {.reason = "restart", .propose = measurements_propose_inheriting};
+    for (struct subject *subject = table_from(&executor->state.contexts, 0); subject;
+         subject = table_from(&executor->state.contexts, subject->id + 1))
+        if (subject->context && measurements_have_to_inherit(subject->context, executor->state.node.node))
+            cascade_to_one(executor, subject, event);
+}
+
 static struct node_record get_node(void *arg)
 {
     const struct executor *executor = arg;
-    return (struct node_record){.last_context = executor->state.contexts.last_id, .frame = executor_now(executor)};
+    /* A job's value is stored before it takes the old one's place. */
+    const struct subject *subject = &executor->state.node;
+    const struct node_state *node = subject->running && subject->running->frozen ? subject->running->frozen : subject->node;
+    return (struct node_record){
+        .last_context = executor->state.contexts.last_id, .frame = executor_now(executor), .standing = node->standing};
 }
 
 bool restore_state(struct executor *executor, struct drift *drift, struct orphans *orphans, struct error *error)
@@ -144,5 +162,6 @@ bool restore_state(struct executor *executor, struct drift *drift, struct orphan
     executor->has_restored_state |= node.last_context != 0;
     frame_timer_set_all(executor);
     frame_timer_settle_all(executor);
+    finish_inheriting(executor);
     return orphans_start(orphans) || FAIL(error, "out of memory");
 }

@@ -28,6 +28,8 @@ struct api {
     struct subscriber subscriber, cell_subscriber;
     struct watcher *watchers;
     struct cell_watcher *cell_watchers;
+    struct subscriber measurement_subscribers[SUBJECT_KIND_COUNT];
+    LIST_HEAD(, measurement_watcher) measurement_watchers;
     size_t watcher_count; /* of both kinds */
     uint64_t blocks_asked;
 };

@@ -5,6 +5,7 @@
 #include <sys/random.h>
 
 #include "server/rpc/cell_watch.h"
+#include "server/rpc/measurement_watch.h"
 #include "server/rpc/watch.h"
 
 /* The largest reply: a full batch of Encode, or a full page of the largest links. */
@@ -30,6 +31,10 @@ const struct grpc_method rpc_methods[] = {
     {&tfci__v1__node__descriptor, "ResetContexts", .request = rpc_reset_contexts},
     {&tfci__v1__links__descriptor, "FailLink", .request = rpc_fail_link},
     {&tfci__v1__links__descriptor, "RestoreLink", .request = rpc_restore_link},
+    {&tfci__v1__measurements__descriptor, "ListMeasurements", .request = rpc_list_measurements},
+    {&tfci__v1__measurements__descriptor, "WatchMeasurements", .request = rpc_watch_measurements,
+     .drained = measurement_watcher_drained, .cancelled = measurement_watcher_cancelled},
+    {&tfci__v1__measurements__descriptor, "SetMeasuredValue", .request = rpc_set_measured_value},
     {&tfci__v1__node__descriptor, "GetStatus", .request = rpc_get_status},
     {&tfci__v1__node__descriptor, "AdvanceClock", .request = rpc_advance_clock},
     {&tfci__v1__node__descriptor, "Exchange", .request = rpc_exchange},
@@ -84,6 +89,7 @@ bool api_start(struct api *api, struct error *error)
     executor_subscribe(api->executor, &api->subscriber);
     api->cell_subscriber = (struct subscriber){SUBJECT_CELL, cell_watchers_notify, .arg = api};
     executor_subscribe(api->executor, &api->cell_subscriber);
+    measurement_watchers_start(api);
     return start_server(api, error);
 }
 

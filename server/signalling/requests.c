@@ -135,6 +135,7 @@ static struct proposal propose(struct job *job)
 {
     const struct exchange *exchange = job->data;
     job->view.sender = exchange->rnc_address;
+    job->view.sender_port = ports_control_port_of(exchange->interface, exchange->route.association);
     struct proposal proposal = procedure_propose(job_value(job), job->request, &job->view);
     if (proposal.draft && job->subject && job->subject->kind == SUBJECT_CONTEXT && !job->subject->context)
         proposal.context->id = job->subject->id;
@@ -260,6 +261,10 @@ static struct subject *cell_of_measurement(const struct cell_table *cells, struc
 static struct fault find_subject(struct exchange *exchange, struct subject **subject)
 {
     enum procedure procedure = exchange->request.header.procedure;
+    if (request_is_for_all_contexts(&exchange->request)) {
+        *subject = &executor_of(exchange)->state.node;
+        return NO_FAULT;
+    }
     if (procedure_subject(procedure) == SUBJECT_CONTEXT)
         return !*subject && procedure_is(procedure, CREATES_SUBJECT) ? create_context(exchange, subject) : NO_FAULT;
     /* It should have been connectionless, and may end the very connection that it came on. */

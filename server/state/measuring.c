@@ -17,6 +17,7 @@ static const struct shape track_shape = SHAPE_OF(struct track, track_fields);
 static const struct shape_field measurement_fields[] = {
     SHAPE_NUMBER(struct measurement, id),
     SHAPE_NUMBER(struct measurement, is_inherited),
+    SHAPE_NUMBER(struct measurement, control_port),
     SHAPE_STRUCT("order", struct measurement, order, measurement_order_shape),
     SHAPE_STRUCT("rnc", struct measurement, rnc, rnc_address_shape),
     SHAPE_NUMBER(struct measurement, first_report),
@@ -32,9 +33,8 @@ static const struct shape_field value_fields[] = {
 };
 static const struct shape value_shape = SHAPE_OF(struct set_value, value_fields);
 
-/* A context may have as many inherited measurements again as its own. */
 static const struct shape_field measuring_fields[] = {
-    SHAPE_LIST("measurements", struct measuring, measurements, measurement_shape, (size_t)2 * MAX_MEASUREMENTS),
+    SHAPE_LIST("measurements", struct measuring, measurements, measurement_shape, MAX_MEASUREMENTS + MAX_STANDING_MEASUREMENTS),
     SHAPE_LIST("values", struct measuring, values, value_shape, MAX_SET_VALUES),
 };
 const struct shape measuring_shape = SHAPE_OF(struct measuring, measuring_fields);

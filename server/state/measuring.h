@@ -28,6 +28,7 @@ struct track {
 struct measurement {
     uint32_t id;
     bool is_inherited; /* it is this context's part of one that was started for all contexts */
+    uint16_t control_port; /* of such a one: where it was asked for; the common port stands for every port */
     struct measurement_order order;
     struct rnc_address rnc; /* the one that asked */
     int64_t first_report;   /* of a periodic one */
@@ -46,6 +47,19 @@ struct measuring {
     LIST_OF(struct measurement) measurements; /* by id */
     LIST_OF(struct set_value) values;
 };
+
+/* The measurements for all contexts, by id. They have no tracks, so this can be copied as it is. */
+enum { MAX_STANDING_MEASUREMENTS = 16 };
+
+struct standing_measurements {
+    size_t count;
+    struct measurement items[MAX_STANDING_MEASUREMENTS];
+};
+
+static inline struct measuring measuring_of_standing(const struct standing_measurements *standing)
+{
+    return (struct measuring){.measurements = {standing->items, standing->count}};
+}
 
 extern const struct shape measurement_shape, measuring_shape;
 

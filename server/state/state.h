@@ -20,6 +20,7 @@ struct audit_sequence {
 /* The node's own value, in one block of memory. */
 struct node_state {
     int64_t advanced_to; /* the frame to which a manual clock was last moved */
+    struct standing_measurements standing;
     /* A ring of the RNCs that have confirmed our reset since the start. It is not stored. */
     struct rnc_address confirmed_resets[MAX_CONFIRMED_HOSTS];
     size_t confirmed_count;

@@ -16,6 +16,7 @@ struct store;
 struct node_record {
     uint32_t last_context; /* the last context id that was given out */
     int64_t frame;
+    struct standing_measurements standing;
 };
 
 /* The Node Bs that may hold a drift RNC's context. */

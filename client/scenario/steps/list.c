@@ -22,6 +22,9 @@ static const struct action *const others[] = {
     &cell_fail_action,
     &cell_restore_action,
     &node_reset_action,
+    &measure_start_action,
+    &measure_stop_action,
+    &measure_set_action,
     &encode_action,
     &decode_action,
 };

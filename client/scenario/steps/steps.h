@@ -21,6 +21,7 @@ extern const struct action cell_up_action, cell_down_action, cell_show_action, c
 /* state.c: a refusal by the node is an outcome, which the step may expect. `*reply` is then NULL. */
 enum exit_status steps_make_rpc(struct runner *runner, size_t node, const char *method, const void *request,
                                 const ProtobufCMessageDescriptor *reply_type, void *reply);
+extern const struct action measure_start_action, measure_stop_action, measure_set_action;
 
 /* procedures.c: the action that is made from a row of rnc/operations, or NULL if the row is empty. */
 const struct action *steps_action_of(enum procedure procedure);

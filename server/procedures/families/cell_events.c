@@ -1,5 +1,6 @@
 /* What happens to a cell at the Node B: blocking (TS 25.433 8.2.4, 8.2.5), failure and repair (8.2.15). */
 #include "server/procedures/cells.h"
+#include "server/procedures/measurements/measurements.h"
 #include "server/state/cell_channels.h"
 
 static listed_channel_list copy_of(const struct channel_listing *listing, struct arena *arena)
@@ -82,6 +83,7 @@ struct proposal cell_propose_failure(const struct cell_state *cell, const struct
         return proposal;
     proposal.cell->is_failed = true;
     report_status(&proposal, CAUSE_HARDWARE_FAILURE, view->arena);
+    measurements_fail_cell(&proposal, CAUSE_HARDWARE_FAILURE, view);
     cell_tell_links(&proposal, (struct context_event){.reason = "cell-failure", .propose = sync_fail_links},
                     view->arena);
     return proposal;

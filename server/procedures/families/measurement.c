@@ -193,6 +193,10 @@ struct fault measurement_add_dedicated(struct context_edit *edit)
 struct proposal measurement_start_dedicated(const void *value, const struct request *request,
                                             const struct node_view *view)
 {
+    if (request_is_for_all_contexts(request)) {
+        struct fault fault = check_order(&request->measurement, view->arena);
+        return fault.cause ? (struct proposal){.fault = fault} : measurements_start_for_all(request, view);
+    }
     struct proposal proposal = phases_propose(value, request, view);
     if (proposal.context)
         measurements_report_start((struct measurer){.context = proposal.context}, request->measurement_id.value, view,
@@ -202,10 +206,11 @@ struct proposal measurement_start_dedicated(const void *value, const struct requ
 
 void measurement_reply_dedicated(const struct reply_source *source, struct reply *reply)
 {
-    answer_demand((struct measurer){.context = source->before}, source, reply);
+    if (!request_is_for_all_contexts(source->request))
+        answer_demand((struct measurer){.context = source->before}, source, reply);
 }
 
-struct fault measurement_end_dedicated(struct context_edit *edit)
+struct fault measurement_remove_dedicated(struct context_edit *edit)
 {
     uint32_t id = edit->request->measurement_id.value;
     const struct measurement *measurement = measuring_find(edit->draft->measuring, id);
@@ -218,4 +223,11 @@ struct fault measurement_end_dedicated(struct context_edit *edit)
     if (draft)
         measurements_remove(draft, id, edit->arena);
     return edit->arena->exhausted ? OUT_OF_MEMORY : NO_FAULT;
+}
+
+struct proposal measurement_end_dedicated(const void *value, const struct request *request, const struct node_view *view)
+{
+    if (request_is_for_all_contexts(request))
+        return measurements_end_for_all(request, view);
+    return phases_propose(value, request, view);
 }

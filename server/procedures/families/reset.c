@@ -1,6 +1,7 @@
 /* Reset (TS 25.433 8.2.19; TS 25.423 8.2.5). It ends a context in any phase. */
 #include <stdlib.h>
 
+#include "server/procedures/measurements/measurements.h"
 #include "server/procedures/rules.h"
 
 static enum selection_kind kind_of(const struct reset_request *reset)
@@ -46,9 +47,10 @@ struct proposal reset_propose(const void *value, const struct request *request, 
         view->arena,
         &(struct consequence){.contexts = contexts, .event = {.reason = "reset", .propose = link_propose_loss}},
         sizeof *consequence);
+    struct node_state *node = request->header.protocol == PROTOCOL_NBAP ? measurements_after_reset(reset, view) : NULL;
     if (view->arena->exhausted)
         return (struct proposal){.fault = OUT_OF_MEMORY};
-    return (struct proposal){.consequence = consequence};
+    return (struct proposal){.node = node, .consequence = consequence};
 }
 
 /* ---- Started by the Node B (TS 25.433 8.2.19.2.2) ---- */

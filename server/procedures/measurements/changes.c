@@ -108,11 +108,15 @@ static void follow(struct measurer measurer, struct measuring *draft, const stru
 void measurements_follow_context(struct proposal *proposal, const struct node_view *view)
 {
     /* The end of a context needs no memory for this, and so cannot fail by it. */
-    if (!proposal->context || !proposal->context->measuring || !proposal->context->link_count)
+    if (!proposal->context || !proposal->context->link_count)
+        return;
+    if (!proposal->context->measuring && !view->node->standing.count)
         return;
     struct measuring *draft = measurements_edit_context(proposal->context, view->arena);
-    if (draft)
+    if (draft) {
         follow((struct measurer){.context = proposal->context}, draft, view);
+        measurements_inherit(proposal->context, draft, view);
+    }
     if (view->arena->exhausted)
         *proposal = (struct proposal){.fault = OUT_OF_MEMORY};
 }

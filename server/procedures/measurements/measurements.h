@@ -38,6 +38,21 @@ void measurements_remove(struct measuring *draft, uint32_t id, struct arena *are
 void measurements_follow_context(struct proposal *proposal, const struct node_view *view);
 void measurements_follow_cell(struct proposal *proposal, const struct node_view *view);
 
+/* ---- all_contexts.c ---- */
+
+/* Both change the node, and then every context. The order has been checked. */
+struct proposal measurements_start_for_all(const struct request *request, const struct node_view *view);
+struct proposal measurements_end_for_all(const struct request *request, const struct node_view *view);
+/* A draft of the node without those that an NBAP reset ends; NULL if there are none, or without memory. */
+struct node_state *measurements_after_reset(const struct reset_request *reset, const struct node_view *view);
+
+/* Whether the context differs from what the node's measurements for all contexts ask of it. */
+bool measurements_have_to_inherit(const struct context *context, const struct node_state *node);
+/* Both put that right: in the `draft` that the context points to, or as a context_event's `propose`. */
+void measurements_inherit(const struct context *context, struct measuring *draft, const struct node_view *view);
+struct proposal measurements_propose_inheriting(const struct context *context, const struct context_event *event,
+                                                const struct node_view *view);
+
 /* ---- reports.c ---- */
 
 /* The next frame after `last_tick` with a report, or NEVER. `measuring` may be NULL. */
@@ -67,7 +82,7 @@ struct value_change {
 /* Both fail with CAUSE_UNKNOWN_CONTEXT or CAUSE_UNKNOWN_CELL if the object does not exist. */
 struct proposal measurements_propose_link_value(const struct context *context, const struct value_change *change,
                                                 const struct node_view *view);
-struct proposal measurements_propose_cell_value(uint16_t cell, const struct value_change *change,
+struct proposal measurements_propose_cell_value(uint16_t id, const struct value_change *change,
                                                 const struct node_view *view);
 /* Ends every measurement of the proposal's cell, with a failure indication. */
 void measurements_fail_cell(struct proposal *proposal, enum cause cause, const struct node_view *view);
