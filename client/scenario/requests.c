@@ -112,7 +112,6 @@ enum exit_status request_send_pdu(struct runner *runner, const struct step *step
         return status;
     runner->reply = reply;
     describe_reply(runner, reply);
-    runner->reply = reply;
     if (reply && sent.verdict != RECEIVED_REQUEST)
         link_set_assume_asked(&sent.request, reply, &runner->scratch);
     if (!update_legs(runner, step, outgoing, reply))

@@ -26,7 +26,6 @@ struct runner {
     json_t *result;
     struct tree *answer;       /* the PDU that `expect: {fields: ...}` looks into */
     const struct reply *reply; /* to its last request, or NULL */
-    const struct reply *reply; /* to the last request that it sent, or NULL */
     enum grpc_code rpc_code;
     struct error error;
 };

@@ -20,6 +20,7 @@ static const struct cell drift_cells[] = {
 };
 static const struct cells at_drift = {{drift_cells, COUNT_OF(drift_cells)}, {&node_b, 1}}, at_node_b;
 static struct settings settings;
+static const struct node_state node;
 static struct cell_table drift_table, node_b_table;
 
 struct nodes {
@@ -41,6 +42,14 @@ static struct channel_coding coding_of(const struct context *context, const stru
     return coding;
 }
 
+/* Whatever the clock proposes must be fit to send. */
+static void check_outbox(struct proposal proposal, struct arena *arena)
+{
+    REQUIRE(!proposal.fault.cause);
+    for (const struct outgoing *message = proposal.outbox; message; message = message->next)
+        REQUIRE(pdu_encode_request(&message->request, arena, &(struct bytes){0}, &(struct error){0}));
+}
+
 static void check(const struct nodes *nodes)
 {
     struct record record;
@@ -53,6 +62,9 @@ static void check(const struct nodes *nodes)
     }
     const struct context *context = context_record_unpack(&record, &at_drift, nodes->arena, &(bool){0});
     REQUIRE(context && context_record_is_sound(context));
+    struct node_view later = {.settings = &settings, .node = &node, .now = NOW + 400, .arena = nodes->arena};
+    if (context->measuring)
+        check_outbox(tick_context(context, &later), nodes->arena);
     for (const struct link *link = context->links; link < context->links + context->link_count; link++) {
         for (int64_t frame = NOW; frame < NOW + 400; frame += 131) {
             struct tfci_format ours = coding_of(context, link, frame).format;
@@ -88,7 +100,7 @@ static bool forward(struct nodes *nodes, const struct leg *leg)
     REQUIRE(received->verdict == RECEIVED_REQUEST);
     struct proposal proposal = procedure_propose(
         nodes->behind, &received->request,
-        &(struct node_view){.settings = &settings, .cells = &node_b_table, .now = NOW, .arena = nodes->arena});
+        &(struct node_view){.settings = &settings, .cells = &node_b_table, .node = &node, .now = NOW, .arena = nodes->arena});
     if (proposal.fault.cause)
         fprintf(stderr, "the Node B refuses: %s\n", proposal.fault.reason);
     REQUIRE(!proposal.fault.cause);
@@ -113,7 +125,7 @@ static void run(struct nodes *nodes, const struct request *request)
 {
     bool is_drift = request->header.protocol == PROTOCOL_RNSAP;
     struct node_view view = {
-        .settings = &settings, .cells = is_drift ? &drift_table : &node_b_table, .now = NOW, .arena = nodes->arena};
+        .settings = &settings, .cells = is_drift ? &drift_table : &node_b_table, .node = &node, .now = NOW, .arena = nodes->arena};
     struct proposal proposal = procedure_propose(nodes->asked, request, &view);
     if (proposal.fault.cause)
         return;
@@ -156,7 +168,6 @@ static void try_in_each_state(const struct request *request, struct arena *arena
 /* A request about the node or a cell. A cell that it changes must fit the state file. */
 static void run_on_cell(struct subject *cell, const struct request *request, struct arena *arena)
 {
-    static const struct node_state node;
     struct node_view view = {.settings = &settings, .cells = &node_b_table, .node = &node, .now = NOW, .arena = arena};
     bool is_about_cell = procedure_subject(request->header.procedure) == SUBJECT_CELL;
     const void *value = is_about_cell ? cell->value : &node;
@@ -167,6 +178,9 @@ static void run_on_cell(struct subject *cell, const struct request *request, str
     if (is_about_cell && proposal.cell) {
         REQUIRE(cell_record_pack(proposal.cell, arena, &(struct record){0}));
         cell->cell = proposal.cell;
+        REQUIRE(measuring_is_sound(&proposal.cell->measuring, false));
+        view.now += 400;
+        check_outbox(tick_cell(proposal.cell, &view), arena);
     }
 }
 
@@ -195,7 +209,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         struct received received;
         pdu_receive(protocol, (struct bytes){data, size}, &(struct pdu_options){0}, &arena, &received);
         bool is_request = received.verdict == RECEIVED_REQUEST;
-        if (is_request && procedure_subject(received.request.header.procedure) == SUBJECT_CONTEXT)
+        bool is_about_one = !request_is_for_all_contexts(&received.request);
+        if (is_request && is_about_one && procedure_subject(received.request.header.procedure) == SUBJECT_CONTEXT)
             try_in_each_state(&received.request, &arena);
         else if (is_request)
             try_on_cell(&received.request, &arena);

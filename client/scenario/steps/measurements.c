@@ -57,7 +57,7 @@ static enum exit_status await_effect(struct runner *runner, const struct step *s
     if (status)
         return status;
     runner_set_result(runner, "id", json_integer(request->measurement_id.value));
-    runner_set_result(runner, "cause", json_string(cause_names[request->measurement.cause]));
+    runner_set_result(runner, "failure_cause", json_string(cause_names[request->measurement.cause]));
     set_values(runner, measurement_indication_json(request, planned->type));
     return EXIT_DONE;
 }

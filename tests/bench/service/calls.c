@@ -1,9 +1,9 @@
 /*
- * calls keep|delete|reset|echo|exchange PORT COUNT IN_FLIGHT
+ * calls keep|measure|delete|reset|echo|exchange PORT COUNT IN_FLIGHT
  *
  * Sets up COUNT speech calls on a local Node B, over SCTP on a UDP port, and keeps, deletes or resets each. `echo`
  * sends the same bytes as `delete`, to a peer that only returns them, and `exchange` sends them to a gRPC port. A
- * refusal is fatal.
+ * refusal is fatal. `measure` keeps each, with a measurement that is reported every 10 s.
  */
 #include <event2/event.h>
 #include <stdio.h>
@@ -20,7 +20,7 @@ static struct sctp_stack *stack;
 static uint64_t association;
 static struct grpc_client *client;
 static struct arena arena = {.limit = 1 << 20};
-static bool keeps, resets, is_echo;
+static bool keeps, measures, resets, is_echo;
 static unsigned to_start, to_finish;
 static uint32_t last_peer_context;
 
@@ -68,7 +68,9 @@ static bool transmit(struct bytes pdu)
 static struct bytes encode(enum procedure procedure, uint32_t context, uint32_t peer_context, struct arena *memory)
 {
     const struct call call = {PROTOCOL_NBAP, context, peer_context, .link_count = procedure == PROCEDURE_DELETION};
-    const struct plan plan = DEFAULT_PLAN;
+    struct plan plan = DEFAULT_PLAN;
+    plan.measurement.type = MEASURE_CODE_POWER;
+    plan.measurement.period_ms = 10000;
     struct request request;
     struct bytes pdu;
     struct error error;
@@ -108,7 +110,9 @@ static void take_answer(struct bytes pdu)
     if (!is_echo && (received.verdict != RECEIVED_REPLY || reply->outcome != OUTCOME_SUCCESS))
         errx(1, "a request was refused");
 
-    if ((is_echo ? received.request.header : reply->header).procedure != PROCEDURE_SETUP || keeps) {
+    if (measures && reply->header.procedure == PROCEDURE_SETUP) {
+        send_pdu(encode(PROCEDURE_DEDICATED_MEASUREMENT, reply->context.value, reply->peer_context.value, &arena));
+    } else if ((is_echo ? received.request.header : reply->header).procedure != PROCEDURE_SETUP || keeps) {
         to_finish--;
         start_call();
     } else if (is_echo) {
@@ -143,7 +147,8 @@ int main(int argc, char **argv)
 {
     unsigned in_flight = number_argument(argc, argv, 4);
     to_start = to_finish = number_argument(argc, argv, 3);
-    keeps = strcmp(argv[1], "keep") == 0;
+    measures = strcmp(argv[1], "measure") == 0;
+    keeps = measures || strcmp(argv[1], "keep") == 0;
     resets = strcmp(argv[1], "reset") == 0;
     is_echo = strcmp(argv[1], "echo") == 0;
     last_peer_context = call_fresh_peer_context();

@@ -1,4 +1,4 @@
-"""The service's benchmarks: measure.py grpc|sctp|scale|memory
+"""The service's benchmarks: measure.py grpc|sctp|scale|reports|memory
 
 Costs are the server's CPU time, all threads and the kernel's share included, unless a row says otherwise. The two sides
 of a ratio take turns, and each counts with its best round.
@@ -183,6 +183,24 @@ def measure_scale():
         )
 
 
+def measure_reports():
+    """The clock is manual. The RNC has gone by the time that the reports are due, so they are built and not sent."""
+    links = 100_000
+    plain, measuring = (start_node({"fp.enabled": False, "clock": "manual"}) for _ in range(2))
+    calls(plain, "keep", links)
+    calls(measuring, "measure", links)
+    measuring.advance(999)
+    dropped = 'tfcid_messages_started_total{procedure="dedicated-measurement-report",outcome="dropped"}'
+    assert dropped not in measuring.metrics()
+    began = time.perf_counter()
+    measuring.advance(1)
+    seconds = (time.perf_counter() - began) / links
+    assert measuring.metrics()[dropped] == links
+    more = (resident_bytes(measuring.process) - resident_bytes(plain.process)) / links
+    detail = f"{more:.0f} bytes; {seconds * 1e6:.1f} us to build a report"
+    row("100,000 periodic reports: 1 KiB / more memory for each", 1024 / more, 1, detail)
+
+
 def measure_memory():
     """Nine tenths go through gRPC, which is quicker. Each call is two procedures."""
     node = start_node({"fp.enabled": False})
@@ -198,4 +216,5 @@ def measure_memory():
 
 if __name__ == "__main__":
     with cleanup:
-        {"grpc": measure_grpc, "sctp": measure_sctp, "scale": measure_scale, "memory": measure_memory}[sys.argv[1]]()
+        parts = (measure_grpc, measure_sctp, measure_scale, measure_reports, measure_memory)
+        {part.__name__: part for part in parts}[f"measure_{sys.argv[1]}"]()

@@ -81,6 +81,9 @@ static struct bytes encoded(enum procedure procedure, struct arena *arena)
     plan.count = procedure == PROCEDURE_SETUP ? UNSET : 20;
     plan.separate_bearers = true;
     plan.cell.id = 1001;
+    plan.measurement.type = procedure == PROCEDURE_COMMON_MEASUREMENT ? MEASURE_CARRIER_POWER : MEASURE_SIR;
+    plan.measurement.cell = procedure == PROCEDURE_COMMON_MEASUREMENT ? 1001 : UNSET;
+    plan.measurement.period_ms = 60000;
     plan.cell.in_sync = procedure == PROCEDURE_CELL_RECONFIGURATION ? 2 : UNSET;
     struct request request;
     struct bytes pdu = {0};
@@ -178,6 +181,7 @@ Test(out_of_memory, the_other_procedures)
 {
     fail_each_allocation(PROCEDURE_ADDITION, NULL);
     fail_each_allocation(PROCEDURE_PREPARE, NULL);
+    fail_each_allocation(PROCEDURE_DEDICATED_MEASUREMENT, NULL);
     fail_each_allocation(PROCEDURE_DELETION, NULL);
 }
 
@@ -213,7 +217,7 @@ static bool try_failing_in_cell(const struct settings *settings, enum procedure 
 Test(out_of_memory, the_procedures_about_cells)
 {
     static const enum procedure procedures[] = {PROCEDURE_CELL_SETUP, PROCEDURE_CELL_RECONFIGURATION,
-                                                PROCEDURE_CELL_DELETION, PROCEDURE_AUDIT};
+                                                PROCEDURE_CELL_DELETION, PROCEDURE_COMMON_MEASUREMENT, PROCEDURE_AUDIT};
     struct settings settings = quiet_settings(NULL);
     for (size_t i = 0; i < COUNT_OF(procedures); i++) {
         long allocation = 0;

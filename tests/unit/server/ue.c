@@ -12,7 +12,8 @@ struct node_view ue_view(struct ue *ue)
     static const struct cell_table every_cell = {.has_any_cell = true};
     static struct settings settings;
     settings = settings_default();
-    return (struct node_view){.settings = &settings, .cells = &every_cell, .now = ue->now, .arena = &ue->arena};
+    static const struct node_state node;
+    return (struct node_view){.settings = &settings, .node = &node, .cells = &every_cell, .now = ue->now, .arena = &ue->arena};
 }
 
 void ue_apply(struct ue *ue, struct proposal proposal)
