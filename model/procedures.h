@@ -27,7 +27,7 @@ enum procedure_trait {
     BY_NODE = 1 << 1,         /* the Node B or drift RNC may start it */
     CREATES_SUBJECT = 1 << 2, /* its subject does not exist yet */
     ADDS_LINKS = 1 << 3,      /* the links that it names are new, and fail one by one */
-    MAY_NAME_ALL = 1 << 4, /* it can be about all contexts at once */
+    MAY_NAME_ALL = 1 << 4,    /* it can be about all contexts at once */
 };
 
 // clang-format off

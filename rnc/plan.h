@@ -95,7 +95,8 @@ struct plan {
         .split = UNSET, .tfci2_bits = UNSET, .count = UNSET, .count2 = UNSET, .ul_count = UNSET, .slot_format = UNSET, \
         .ul_slot_format = UNSET, .po1_db = UNSET, .dsch_pc = UNSET, .ssdt_window = UNSET, .ssdt_counter = UNSET,       \
         .tdd = UNSET, .modulation = UNSET, .tfci_coding = UNSET, .peer_context = UNSET, .rnc = 1, .cfn = UNSET,        \
-        .cell = {UNSET, UNSET, UNSET, UNSET, UNSET, UNSET, UNSET, false}, .measurement = DEFAULT_PLANNED_MEASUREMENT, .reset.control_port = UNSET, .power = {      \
+        .cell = {UNSET, UNSET, UNSET, UNSET, UNSET, UNSET, UNSET, false}, .measurement = DEFAULT_PLANNED_MEASUREMENT,  \
+        .reset.control_port = UNSET, .power = {                                                                        \
             UNSET,                                                                                                     \
             UNSET,                                                                                                     \
             UNSET,                                                                                                     \

@@ -59,10 +59,9 @@ const struct command measure_set_command = {
                "link ends. For sir and sir-error, it is that of the link's set.\n",
     .example = "tfcictl measure set transmitted-carrier-power --cell 1001 --value 95\n"
                "tfcictl measure set sir --link 1:0 --unavailable\n",
-    .options = (const struct option_group[]){{measure_link_options, 0},
-                                             PLAN_GROUP(measure_value_options),
-                                             {grpc_options, 0},
-                                             {0}},
+    .options =
+        (const struct option_group[]){
+            {measure_link_options, 0}, PLAN_GROUP(measure_value_options), {grpc_options, 0}, {0}},
     .defaults = &(const struct measure_options)DEFAULT_MEASURE_OPTIONS,
     .options_size = sizeof(struct measure_options),
     .run = remote_run_command,

@@ -126,10 +126,11 @@ const struct command measure_start_command = {
     .min_arguments = 1,
     .max_arguments = 1,
     .summary = "Ask a Node B for a measurement, as an RNC does",
-    .details = "TYPE is, of a cell, received-total-wide-band-power, transmitted-carrier-power or non-hs-carrier-power;\n"
-               "of a RACH, acknowledged-prach-preambles; of a link, transmitted-code-power or round-trip-time; and of\n"
-               "a link set, sir or sir-error. With neither --period nor --event, it is measured once, on demand.\n"
-               "Otherwise it runs until 'measure stop'. Without --id, it gets a random one.\n",
+    .details =
+        "TYPE is, of a cell, received-total-wide-band-power, transmitted-carrier-power or non-hs-carrier-power;\n"
+        "of a RACH, acknowledged-prach-preambles; of a link, transmitted-code-power or round-trip-time; and of\n"
+        "a link set, sir or sir-error. With neither --period nor --event, it is measured once, on demand.\n"
+        "Otherwise it runs until 'measure stop'. Without --id, it gets a random one.\n",
     .example = "tfcictl measure start transmitted-carrier-power --cell 1001\n"
                "tfcictl measure start transmitted-code-power --link 1 --period 200 --reports 5\n"
                "tfcictl measure start sir-error --link 1 --event f --threshold 59 --time 100\n",

@@ -76,10 +76,9 @@ const struct command measure_stop_command = {
     .max_arguments = 1,
     .summary = "End a measurement, as an RNC does",
     .example = "tfcictl measure stop 7 --cell 1001\ntfcictl measure stop 8 --link 1\n",
-    .options = (const struct option_group[]){PLAN_GROUP(measurement_subject_options),
-                                             {measure_link_options, 0},
-                                             NODE_GROUPS,
-                                             {0}},
+    .options =
+        (const struct option_group[]){
+            PLAN_GROUP(measurement_subject_options), {measure_link_options, 0}, NODE_GROUPS, {0}},
     .defaults = &(const struct measure_options)DEFAULT_MEASURE_OPTIONS,
     .options_size = sizeof(struct measure_options),
     .run = remote_run_command,

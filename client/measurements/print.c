@@ -16,12 +16,11 @@ json_t *measurement_result_json(uint32_t id, enum measurement_type type, const s
         /* A value of another type than was asked for is none. */
         bool has_value = item->value.present && result->type == type;
         json_t *in_units = has_value ? output_json_number(measurement_in_units(type, item->value.value)) : json_null();
-        json_array_append_new(
-            values, json_pack("{s:o, s:o, s:o, s:s, s:o}", "object_id",
-                              integer_if(object_is_dedicated(result->object), item->member), "value",
-                              integer_if(has_value, item->value.value), "in_units", in_units, "unit",
-                              measurement_kinds[type].unit, "frame_number",
-                              integer_if(item->frame_number.present, item->frame_number.value)));
+        json_array_append_new(values, json_pack("{s:o, s:o, s:o, s:s, s:o}", "object_id",
+                                                integer_if(object_is_dedicated(result->object), item->member), "value",
+                                                integer_if(has_value, item->value.value), "in_units", in_units, "unit",
+                                                measurement_kinds[type].unit, "frame_number",
+                                                integer_if(item->frame_number.present, item->frame_number.value)));
     }
     return json_pack("{s:i, s:s, s:o}", "id", id, "type", measurement_type_names[type], "values", values);
 }

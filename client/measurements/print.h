@@ -11,7 +11,7 @@ json_t *measurement_result_json(uint32_t id, enum measurement_type type, const s
 /* The same for a report. For a failure indication, `id` and `cause`. NULL for any other message. */
 json_t *measurement_indication_json(const struct request *request, enum measurement_type type);
 json_t *measured_value_json(const Tfci__V1__MeasuredValue *value);
-json_t *measurement_json(const Tfci__V1__Measurement *measurement);
+json_t *measurement_json(const Tfci__V1__Measurement *shown);
 
 /* Each takes what the functions above have made, and ends its line. */
 void print_measured_values(const char *object, const json_t *values);

@@ -33,7 +33,8 @@ static void node_replaced(struct executor *executor, const void *before, const v
     executor->statistics.measurements[SUBJECT_NODE] = ((const struct node_state *)after)->standing.count;
 }
 
-static const struct subject_type node_subject_type = {.freeze = freeze_node, .free = free_block, .frees = node_frees, .replaced = node_replaced, .store = store_node};
+static const struct subject_type node_subject_type = {
+    .freeze = freeze_node, .free = free_block, .frees = node_frees, .replaced = node_replaced, .store = store_node};
 
 const struct subject_type *subject_type(enum subject_kind kind)
 {

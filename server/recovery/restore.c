@@ -116,7 +116,8 @@ static struct node_record get_node(void *arg)
     const struct executor *executor = arg;
     /* A job's value is stored before it takes the old one's place. */
     const struct subject *subject = &executor->state.node;
-    const struct node_state *node = subject->running && subject->running->frozen ? subject->running->frozen : subject->node;
+    const struct node_state *node =
+        subject->running && subject->running->frozen ? subject->running->frozen : subject->node;
     return (struct node_record){
         .last_context = executor->state.contexts.last_id, .frame = executor_now(executor), .standing = node->standing};
 }

@@ -46,7 +46,8 @@ static const struct subject *subject_from(struct state *state, uint64_t place, u
             return state->cells.by_id[place];
     if (place >= end)
         return NULL;
-    const struct subject *context = place < NODE_PLACE ? table_from(&state->contexts, place - FIRST_CONTEXT_PLACE) : NULL;
+    const struct subject *context =
+        place < NODE_PLACE ? table_from(&state->contexts, place - FIRST_CONTEXT_PLACE) : NULL;
     const struct subject *subject = context ? context : &state->node;
     return measurement_place_of(subject) < end ? subject : NULL;
 }

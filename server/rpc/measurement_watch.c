@@ -61,7 +61,8 @@ static void continue_snapshot(struct measurement_watcher *watcher)
         watcher->unseen = measurement_place_of(subject) + 1;
         struct measuring measuring = measuring_of_value(subject, subject->value);
         for (size_t i = 0; i < measuring.measurements.count; i++)
-            send_event(watcher, TFCI__V1__MEASUREMENT_EVENT__KIND__SNAPSHOT, subject, &measuring.measurements.items[i], "");
+            send_event(watcher, TFCI__V1__MEASUREMENT_EVENT__KIND__SNAPSHOT, subject, &measuring.measurements.items[i],
+                       "");
     }
 }
 

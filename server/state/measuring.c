@@ -34,7 +34,8 @@ static const struct shape_field value_fields[] = {
 static const struct shape value_shape = SHAPE_OF(struct set_value, value_fields);
 
 static const struct shape_field measuring_fields[] = {
-    SHAPE_LIST("measurements", struct measuring, measurements, measurement_shape, MAX_MEASUREMENTS + MAX_STANDING_MEASUREMENTS),
+    SHAPE_LIST("measurements", struct measuring, measurements, measurement_shape,
+               MAX_MEASUREMENTS + MAX_STANDING_MEASUREMENTS),
     SHAPE_LIST("values", struct measuring, values, value_shape, MAX_SET_VALUES),
 };
 const struct shape measuring_shape = SHAPE_OF(struct measuring, measuring_fields);

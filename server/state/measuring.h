@@ -27,7 +27,7 @@ struct track {
 
 struct measurement {
     uint32_t id;
-    bool is_inherited; /* it is this context's part of one that was started for all contexts */
+    bool is_inherited;     /* it is this context's part of one that was started for all contexts */
     uint16_t control_port; /* of such a one: where it was asked for; the common port stands for every port */
     struct measurement_order order;
     struct rnc_address rnc; /* the one that asked */

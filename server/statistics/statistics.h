@@ -34,7 +34,7 @@ void latencies_add(struct latencies *latencies, double seconds);
 struct statistics {
     uint64_t contexts;
     uint64_t measurements[SUBJECT_KIND_COUNT]; /* the node's are those for all contexts */
-    uint64_t links[LINK_MODE_COUNT]; /* by the downlink's enum tfci_code */
+    uint64_t links[LINK_MODE_COUNT];           /* by the downlink's enum tfci_code */
     uint64_t procedures[PROTOCOL_COUNT][PROCEDURE_COUNT][OUTCOME_COUNT][CAUSE_COUNT];
     struct latencies procedure_latencies[PROCEDURE_COUNT];
     uint64_t started[PROCEDURE_COUNT][2]; /* messages of our own: those dropped, and those sent */

@@ -41,7 +41,8 @@ static bool read_standing(const void *message, struct standing_measurements *sta
 
 bool node_record_restore(struct record_reader *reader, const struct record *record, struct error *error)
 {
-    const Tfci__State__Node *message = stored_message_unpack(&tfci__state__node__descriptor, record->message, &reader->arena);
+    const Tfci__State__Node *message =
+        stored_message_unpack(&tfci__state__node__descriptor, record->message, &reader->arena);
     struct node_record node = {0};
     if (record->id || !message || !stored_message_read(message, &node_shape, &node, &reader->arena))
         return false;

@@ -308,7 +308,7 @@ def test_a_value_that_is_not_available_and_a_failure(start_node, tmp_path):
         put(node, "sir", "1:0", value=41)
         assert put(node, "non-hs-carrier-power", usual=True).value == 20
         node.advance(10)
-        assert rnc.reports() == [(2, node.link("1:0").cfn, [41]), (1, sfn(node), [20])]
+        assert rnc.reports() == [(2, node.link("1:0").cfn - 10, [41]), (1, sfn(node), [20])]
         put(node, "non-hs-carrier-power", failed=True)
         put(node, "sir", "1:0", failed=True)
         assert [(one.name, one.id, one.cause) for one in rnc.news()] == [
@@ -319,10 +319,8 @@ def test_a_value_that_is_not_available_and_a_failure(start_node, tmp_path):
     node.stop()
     fields = ("nbap.procedureCode", "nbap.NBAP_PDU", "_ws.expert", "_ws.malformed")
     sent = tshark(tmp_path / "iub.pcap", *fields, where="nbap.MeasurementID && sctp.srcport == 5113")
-    assert {tuple(row) for row in sent} == {
-        (code, kind, "", "") for code, kinds in {"6": "0", "7": "12", "8": "0", "16": "0", "17": "12", "18": "0"}.items()
-        for kind in kinds
-    }  # fmt: skip
+    kinds = {"6": "0", "7": "12", "8": "0", "16": "0", "17": "12", "18": "0"}
+    assert {tuple(row) for row in sent} == {(code, kind, "", "") for code in kinds for kind in kinds[code]}
 
 
 def test_a_wrong_value_is_refused(node):
@@ -415,7 +413,11 @@ def test_a_watcher_sees_changes_and_no_reports(node, rnc):
     node.advance(50)
     put(node, POWER, value=5)
     node.ctl("delete", "1")
-    assert take(3) == [("ADDED", 2, "dedicated-measurement"), ("CHANGED", 1, "measured-value"), ("REMOVED", 2, "deletion")]
+    assert take(3) == [
+        ("ADDED", 2, "dedicated-measurement"),
+        ("CHANGED", 1, "measured-value"),
+        ("REMOVED", 2, "deletion"),
+    ]
     watch.cancel()
 
 

@@ -100,7 +100,8 @@ static bool forward(struct nodes *nodes, const struct leg *leg)
     REQUIRE(received->verdict == RECEIVED_REQUEST);
     struct proposal proposal = procedure_propose(
         nodes->behind, &received->request,
-        &(struct node_view){.settings = &settings, .cells = &node_b_table, .node = &node, .now = NOW, .arena = nodes->arena});
+        &(struct node_view){
+            .settings = &settings, .cells = &node_b_table, .node = &node, .now = NOW, .arena = nodes->arena});
     if (proposal.fault.cause)
         fprintf(stderr, "the Node B refuses: %s\n", proposal.fault.reason);
     REQUIRE(!proposal.fault.cause);
@@ -124,8 +125,11 @@ static void check_reply(const struct reply_source *source)
 static void run(struct nodes *nodes, const struct request *request)
 {
     bool is_drift = request->header.protocol == PROTOCOL_RNSAP;
-    struct node_view view = {
-        .settings = &settings, .cells = is_drift ? &drift_table : &node_b_table, .node = &node, .now = NOW, .arena = nodes->arena};
+    struct node_view view = {.settings = &settings,
+                             .cells = is_drift ? &drift_table : &node_b_table,
+                             .node = &node,
+                             .now = NOW,
+                             .arena = nodes->arena};
     struct proposal proposal = procedure_propose(nodes->asked, request, &view);
     if (proposal.fault.cause)
         return;

@@ -1,9 +1,9 @@
 /* The steps that start and stop a measurement, and that change what a node measures. */
-#include "client/measurements/value.h"
 #include "client/measurements/print.h"
+#include "client/measurements/value.h"
 #include "client/scenario/requests.h"
-#include "rnc/operations/measurement.h"
 #include "client/scenario/steps/steps.h"
+#include "rnc/operations/measurement.h"
 
 static enum exit_status send_request(struct runner *runner, const struct step *step, enum procedure procedure)
 {

@@ -225,7 +225,8 @@ struct fault measurement_remove_dedicated(struct context_edit *edit)
     return edit->arena->exhausted ? OUT_OF_MEMORY : NO_FAULT;
 }
 
-struct proposal measurement_end_dedicated(const void *value, const struct request *request, const struct node_view *view)
+struct proposal measurement_end_dedicated(const void *value, const struct request *request,
+                                          const struct node_view *view)
 {
     if (request_is_for_all_contexts(request))
         return measurements_end_for_all(request, view);

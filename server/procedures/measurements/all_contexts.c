@@ -110,8 +110,9 @@ struct proposal measurements_start_for_all(const struct request *request, const 
         return proposal;
     struct standing_measurements *standing = &proposal.node->standing;
     if (standing->count == MAX_STANDING_MEASUREMENTS)
-        return (struct proposal){.fault = FAULT(view->arena, CAUSE_CONTROL_OVERLOAD,
-                                                "%d measurements run for all contexts already", MAX_STANDING_MEASUREMENTS)};
+        return (struct proposal){.fault =
+                                     FAULT(view->arena, CAUSE_CONTROL_OVERLOAD,
+                                           "%d measurements run for all contexts already", MAX_STANDING_MEASUREMENTS)};
     struct measurement measurement = {.id = request->measurement_id.value,
                                       .is_inherited = true,
                                       .control_port = view->sender_port,

@@ -13,7 +13,8 @@ struct node_view ue_view(struct ue *ue)
     static struct settings settings;
     settings = settings_default();
     static const struct node_state node;
-    return (struct node_view){.settings = &settings, .node = &node, .cells = &every_cell, .now = ue->now, .arena = &ue->arena};
+    return (struct node_view){
+        .settings = &settings, .node = &node, .cells = &every_cell, .now = ue->now, .arena = &ue->arena};
 }
 
 void ue_apply(struct ue *ue, struct proposal proposal)
