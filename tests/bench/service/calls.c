@@ -130,8 +130,9 @@ static void connect_sctp(struct event_base *base, uint16_t udp_port)
     struct sctp_settings settings = sctp_default_settings();
     settings.transport = SCTP_TRANSPORT_UDP;
     stack = sctp_stack_new(base, &settings, &(struct error){""});
-    association = sctp_stack_connect(stack, &(struct sctp_target){.host = "127.0.0.1", .port = 5113, .udp_port = udp_port},
-                                     &(struct sctp_service){SCTP_PPID_NBAP, &handler, NULL});
+    association =
+        sctp_stack_connect(stack, &(struct sctp_target){.host = "127.0.0.1", .port = 5113, .udp_port = udp_port},
+                           &(struct sctp_service){SCTP_PPID_NBAP, &handler, NULL});
 }
 
 static void connect_grpc(struct event_base *base, uint16_t port)
