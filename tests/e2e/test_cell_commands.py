@@ -23,11 +23,13 @@ steps:
     expect: {fields: {"cells[0].generation": 40}}
   - setup: {cell: [1001, 1002]}
   - cell-block: {cell: 1002, priority: low}
-  - cell-show: 1002
-    expect: {state: blocked}
   - setup: {cell: 1002}
     ue: other
     expect: {outcome: failure, cause: cell-not-available}
+  # Two exchanges on, our answer to the block is sure to have been taken.
+  - audit:
+  - cell-show: 1002
+    expect: {state: blocked}
   - cell-fail: 1002
     expect: {state: failed}
   - cell-restore: 1002
