@@ -58,6 +58,7 @@ const struct messages nbap_common_report = {{report_ies}};
 const struct messages nbap_common_termination = {{termination_ies}};
 const struct messages nbap_common_measurement_failure = {{indication_ies}};
 
+IES_IN(nbap, Measure_Cell, EXTENSION(280, REJECT, UNUSED, F_uarfcn, Utran_OpenType, "UARFCN"));
 IES_IN(nbap, Measure_CommonObject,
     LATER(654,  REJECT, UNUSED, F_powerGroup, Utran_OpenType, "Power Local Cell Group"),
     LATER(1014, REJECT, UNUSED, F_edchRach,   Utran_OpenType, "E-DCH RACH"));

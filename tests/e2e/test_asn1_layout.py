@@ -18,12 +18,14 @@ KINDS["UnsuccessfulOutcome"] = "unsuccessfulOutcome"
 PROCEDURES = {
     "nbap": {(5, "fdd"), (4, "fdd")}
     | {(code, "common") for code in (0, 1, 2, 3, 28, 33)}
+    | {(code, "common") for code in (6, 7, 8, 9, 16, 17, 18, 19)}
     | {(27, "fdd"), (27, "tdd"), (23, "fdd"), (31, "fdd"), (34, "fdd"), (14, "fdd")}
     | {(code, "common") for code in (24, 30, 29, 13, 35, 21)},
     "rnsap": {(code, "fdd") for code in (19, 14, 23, 24, 2, 25)} | {(code, "common") for code in (15, 22, 21, 35, 6)},
 }
 # Release 16 has placeholders where Release 5 has values, and has made this IE's criticality reject.
 PLACEHOLDER = re.compile("not.?used", re.IGNORECASE)
+LATER_MEASUREMENTS = re.compile("extension-(CommonMeasurement|DedicatedMeasurement|ReportCharacteristics)")
 OTHER_CRITICALITY = {("nbap", 554)}
 REFUSED = {("RESET REQUEST", 683)}  # a serving RNC's extended id
 
@@ -90,12 +92,14 @@ class Maker:
                 size = self.within(kind._const_sz) if kind._const_sz else 13
                 return self.random.getrandbits(size), size
             case "CHOICE":
-                name = self.random.choice([name for name in kind._root if not PLACEHOLDER.search(name)])
+                later = [name for name in kind._ext or [] if LATER_MEASUREMENTS.match(name)]
+                names = [name for name in kind._root if not PLACEHOLDER.search(name)]
+                name = self.random.choice(later if later and self.random.random() < 0.5 else names)
                 return name, self.make(kind._cont[name])
             case "SEQUENCE OF":
                 return self.items(kind)
         if "criticality" in kind._cont:
-            return self.ie(kind, self.rows(kind)[0]) if self.rows(kind) else None
+            return self.ie(kind, self.random.choice(self.rows(kind))) if self.rows(kind) else None
         return self.record(kind)
 
 

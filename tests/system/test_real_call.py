@@ -5,6 +5,7 @@ import subprocess
 
 import pytest
 from support import replies
+from support.namespace import in_own_network
 from support.programs import ROOT, tool
 from support.reference import frame_word, soft
 
@@ -12,6 +13,7 @@ REAL = ROOT.parent / "shared/vectors/real-iub.jsonl"
 pytestmark = pytest.mark.skipif(not REAL.exists(), reason="the outside captures are not beside the checkout")
 
 
+@in_own_network
 def test_from_setup_to_deletion(start_node, tmp_path):
     node = start_node({"clock": "manual", "capture.path": tmp_path / "call.pcap"})
     vectors = {vector["name"].split("_")[1]: vector for vector in map(json.loads, REAL.read_text().splitlines())}
@@ -38,8 +40,9 @@ def test_from_setup_to_deletion(start_node, tmp_path):
     node.advance(pending["frame"] - link["frame"])
     assert node.show("1:0")["uplink"] == pending["uplink"] != link["uplink"]
 
-    [refusal] = send("f0243")
-    assert (refusal["message"], refusal["protocol"]) == ("ErrorIndication", ["abstract-syntax-error-reject"])
+    [response] = send("f0243")
+    real = replies.read("nbap", bytes.fromhex(vectors["f0244"]["hex"]))
+    assert response == real
     assert send("f3251")[0]["message"] == "RadioLinkDeletionResponse"
     assert node.all_links() == []
 
@@ -49,4 +52,4 @@ def test_from_setup_to_deletion(start_node, tmp_path):
         + ["-e", "nbap.NBAP_PDU", "-e", "_ws.expert", "-e", "_ws.malformed"],
         text=True,
     )
-    assert shown.split() == ["1", "1", "0", "1"]
+    assert shown.split() == ["1", "1", "1", "1"]
