@@ -124,6 +124,11 @@ def audit(first=True):
 
 
 class Rnc(Association):
+    def connect(self):
+        # On a busy machine, loading pycrate takes longer than the node waits for a heartbeat's answer.
+        pycrate_pdu("nbap")
+        return super().connect()
+
     def hear(self):
         return Message(self.receive())
 
