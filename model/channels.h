@@ -12,6 +12,9 @@
 
 enum direction { UPLINK, DOWNLINK, DIRECTION_COUNT };
 
+/* A cell's system frame number wraps after this many frames. */
+enum { SFN_CYCLE = 4096 };
+
 enum { MAX_DCHS = 128, MAX_DSCHS = 32, MAX_CCTRCHS = 16, MAX_TFCS = 1024 };
 
 /* A list never owns its items: they live in an arena, or in a constant table. */

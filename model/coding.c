@@ -73,40 +73,39 @@ struct channel_coding channel_coding(const struct radio_config *config, enum dir
     return (struct channel_coding){format, frame_bits};
 }
 
-size_t cctrch_dchs(const struct radio_config *config, enum direction direction, const struct cctrch *cctrch,
-                   const struct dch *dchs[MAX_DCHS])
+void cctrch_multiplex(const struct radio_config *config, enum direction direction, const struct cctrch *cctrch,
+                      struct multiplex *multiplex)
 {
-    size_t count = 0;
+    struct multiplexed_channel *channels = multiplex->channels;
+    multiplex->count = 0;
     for (size_t i = 0; i < config->dchs.count; i++) {
         const struct dch *dch = &config->dchs.items[i];
         if (dch->cctrch[direction] != cctrch->id || !dch->tfs[direction].formats.count)
             continue;
-        size_t place = count++;
-        for (; place && dchs[place - 1]->id > dch->id; place--)
-            dchs[place] = dchs[place - 1];
-        dchs[place] = dch;
+        size_t place = multiplex->count++;
+        for (; place && channels[place - 1].id > dch->id; place--)
+            channels[place] = channels[place - 1];
+        channels[place] = (struct multiplexed_channel){dch->id, &dch->tfs[direction]};
     }
-    return count;
 }
 
-bool ctfc_to_tfis(uint32_t ctfc, const struct dch *const *dchs, size_t count, enum direction direction, uint32_t *tfis)
+bool ctfc_to_tfis(uint32_t ctfc, const struct multiplex *multiplex, uint32_t *tfis)
 {
-    for (size_t i = 0; i < count; i++) {
-        size_t formats = dchs[i]->tfs[direction].formats.count;
+    for (size_t i = 0; i < multiplex->count; i++) {
+        size_t formats = multiplex->channels[i].tfs->formats.count;
         tfis[i] = ctfc % formats;
         ctfc /= formats;
     }
     return ctfc == 0;
 }
 
-bool ctfc_from_tfis(const uint32_t *tfis, const struct dch *const *dchs, size_t count, enum direction direction,
-                    uint32_t *ctfc)
+bool ctfc_from_tfis(const uint32_t *tfis, const struct multiplex *multiplex, uint32_t *ctfc)
 {
     uint64_t sum = 0;
-    while (count--) {
-        size_t formats = dchs[count]->tfs[direction].formats.count;
-        sum = sum * formats + tfis[count];
-        if (tfis[count] >= formats || sum > UINT32_MAX)
+    for (size_t i = multiplex->count; i--;) {
+        size_t formats = multiplex->channels[i].tfs->formats.count;
+        sum = sum * formats + tfis[i];
+        if (tfis[i] >= formats || sum > UINT32_MAX)
             return false;
     }
     *ctfc = (uint32_t)sum;

@@ -5,7 +5,7 @@
 #include "model/family_link.h"
 #include "model/shape.h"
 
-enum { MAX_MEASUREMENT_ID = 1048575, SFN_CYCLE = 4096, FRAMES_A_MINUTE = 6000, LARGEST_FILTER = 19 };
+enum { MAX_MEASUREMENT_ID = 1048575, FRAMES_A_MINUTE = 6000, LARGEST_FILTER = 19 };
 
 enum measurement_type {
     MEASURE_WIDE_BAND_POWER,

@@ -2,7 +2,9 @@
 #pragma once
 
 #include "model/family_balancing.h"
+#include "model/family_broadcast.h"
 #include "model/family_cell.h"
+#include "model/family_channel.h"
 #include "model/family_gaps.h"
 #include "model/family_link.h"
 #include "model/family_measurement.h"
@@ -73,6 +75,8 @@ struct request {
     struct diagnostics diagnostics; /* what clause 10 has to tell the sender about this request */
     union {
         struct cell_request cell;
+        struct channel_request channel;
+        struct broadcast_request broadcast;
         struct resources_request resources;
         struct link_set_request link_set;
         struct reconfiguration_request reconfiguration;
@@ -96,6 +100,7 @@ struct reply {
     struct maybe rnc; /* RNSAP: the replier's RNC id, for a reset response and for neighbours */
     struct diagnostics diagnostics;
     union {
+        struct channel_reply channel;
         struct audit_part audit;
         struct link_set_reply link_set;
         struct measurement_result measurement; /* it has values only for one on demand */

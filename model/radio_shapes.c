@@ -18,7 +18,7 @@ static const struct shape_field tfs_fields[] = {
     SHAPE_NUMBER(struct tfs, rate_matching),
     SHAPE_NUMBER(struct tfs, crc_size),
 };
-static const struct shape tfs_shape = SHAPE_OF(struct tfs, tfs_fields);
+const struct shape tfs_shape = SHAPE_OF(struct tfs, tfs_fields);
 
 static const struct shape_field retention_priority_fields[] = {
     SHAPE_NUMBER(struct retention_priority, present),
@@ -60,7 +60,7 @@ static const struct shape_field tfc_fields[] = {
     SHAPE_NUMBER(struct tfc, ctfc),   SHAPE_NUMBER(struct tfc, gain_kind), SHAPE_NUMBER(struct tfc, beta_c),
     SHAPE_NUMBER(struct tfc, beta_d), SHAPE_NUMBER(struct tfc, reference),
 };
-static const struct shape tfc_shape = SHAPE_OF(struct tfc, tfc_fields);
+const struct shape tfc_shape = SHAPE_OF(struct tfc, tfc_fields);
 
 static const struct shape_field dsch_tfc_fields[] = {
     SHAPE_NUMBER(struct dsch_tfc, last_tfci2),

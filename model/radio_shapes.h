@@ -7,3 +7,5 @@
 extern const struct shape radio_config_shape;
 extern const struct shape dch_shape;
 extern const struct shape dsch_shape;
+extern const struct shape tfs_shape;
+extern const struct shape tfc_shape;

@@ -30,10 +30,17 @@ struct channel_coding {
 struct channel_coding channel_coding(const struct radio_config *config, enum direction direction,
                                      const struct cctrch *cctrch);
 
-/* The DCHs of a CCTrCH in the order that CTFCs count them: by ascending id (TS 25.331 14.10). Returns how many. */
-size_t cctrch_dchs(const struct radio_config *config, enum direction direction, const struct cctrch *cctrch,
-                   const struct dch *dchs[MAX_DCHS]);
-/* Between a CTFC and one TFI for each of those DCHs. False if a number is beyond their transport format sets. */
-bool ctfc_to_tfis(uint32_t ctfc, const struct dch *const *dchs, size_t count, enum direction direction, uint32_t *tfis);
-bool ctfc_from_tfis(const uint32_t *tfis, const struct dch *const *dchs, size_t count, enum direction direction,
-                    uint32_t *ctfc);
+/* The transport channels of one CCTrCH, in the order that CTFCs count them: by ascending id (TS 25.331 14.10). */
+struct multiplex {
+    size_t count;
+    struct multiplexed_channel {
+        uint8_t id;
+        const struct tfs *tfs;
+    } channels[MAX_DCHS];
+};
+
+void cctrch_multiplex(const struct radio_config *config, enum direction direction, const struct cctrch *cctrch,
+                      struct multiplex *multiplex);
+/* Between a CTFC and one TFI for each channel. False if a number is beyond their transport format sets. */
+bool ctfc_to_tfis(uint32_t ctfc, const struct multiplex *multiplex, uint32_t *tfis);
+bool ctfc_from_tfis(const uint32_t *tfis, const struct multiplex *multiplex, uint32_t *ctfc);

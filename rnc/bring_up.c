@@ -5,8 +5,12 @@
 /* The requests for one cell, in order. */
 static const struct {
     enum procedure procedure;
+    enum planned_channel_type channel;
 } stages[] = {
-    {PROCEDURE_CELL_SETUP},
+    {.procedure = PROCEDURE_CELL_SETUP},
+    {.procedure = PROCEDURE_CHANNEL_SETUP, .channel = PLAN_SCCPCH},
+    {.procedure = PROCEDURE_CHANNEL_SETUP, .channel = PLAN_PRACH},
+    {.procedure = PROCEDURE_SYSTEM_INFORMATION},
 };
 
 static const struct audited_cell *find_cell(const struct bring_up *progress, int64_t id)
@@ -100,5 +104,7 @@ bool bring_up_advance(struct bring_up *progress, const struct reply *response, s
     progress->stages_done++;
     bool is_up = progress->stages_done == COUNT_OF(stages);
     progress->procedure = is_up ? PROCEDURE_UNKNOWN : stages[progress->stages_done].procedure;
+    if (!is_up)
+        progress->plan.channel.type = stages[progress->stages_done].channel;
     return true;
 }

@@ -1,6 +1,8 @@
 /* What a user asks of a procedure, in a few words. Command-line flags and scenario steps fill it in alike. */
 #pragma once
 
+#include <math.h>
+
 #include "base/options.h"
 #include "model/message.h"
 
@@ -64,6 +66,20 @@ struct planned_measurement {
      .period_ms = UNSET, .time_ms = UNSET, .threshold = UNSET, .threshold2 = UNSET, .frame_number = UNSET, .value = UNSET}
 // clang-format on
 
+enum planned_channel_type { PLAN_SCCPCH, PLAN_PRACH };
+
+struct planned_channel {
+    int type;    /* of a setup: enum planned_channel_type */
+    int changed; /* of a reconfiguration: enum changed_channel */
+    int64_t id, window_start, window_end, signatures, sub_channels;
+    double power_db; /* NaN if it is not given */
+};
+
+// clang-format off
+#define DEFAULT_PLANNED_CHANNEL \
+    {.id = UNSET, .window_start = UNSET, .window_end = UNSET, .signatures = UNSET, .sub_channels = UNSET, .power_db = NAN}
+// clang-format on
+
 struct plan {
     /* radio_options */
     int split; /* enum planned_split */
@@ -86,6 +102,7 @@ struct plan {
     bool stop_gaps;
     struct planned_reset reset;
     struct planned_cell cell;
+    struct planned_channel channel;
     struct planned_power power;
     struct planned_measurement measurement;
 };
@@ -96,7 +113,7 @@ struct plan {
         .ul_slot_format = UNSET, .po1_db = UNSET, .dsch_pc = UNSET, .ssdt_window = UNSET, .ssdt_counter = UNSET,       \
         .tdd = UNSET, .modulation = UNSET, .tfci_coding = UNSET, .peer_context = UNSET, .rnc = 1, .cfn = UNSET,        \
         .cell = {UNSET, UNSET, UNSET, UNSET, UNSET, UNSET, UNSET, false}, .measurement = DEFAULT_PLANNED_MEASUREMENT,  \
-        .reset.control_port = UNSET, .power = {                                                                        \
+        .channel = DEFAULT_PLANNED_CHANNEL, .reset.control_port = UNSET, .power = {                                    \
             UNSET,                                                                                                     \
             UNSET,                                                                                                     \
             UNSET,                                                                                                     \

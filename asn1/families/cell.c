@@ -1,21 +1,15 @@
 /* Cell setup, reconfiguration and deletion. */
-#include "asn1/ies/nbap.h"
+#include "asn1/ies/cell.h"
 #include "asn1/map/map.h"
 
 // clang-format off
-
-#define CELL_ID IE(25, REJECT, MANDATORY, USED, F_cellId, Utran_CellId, "C-ID")
-#define GENERATION IE(43, REJECT, MANDATORY, USED, F_generation, Nbap_CellGeneration, "Configuration Generation ID")
-
-static const struct ie_rule response_ies[] = {NBAP_DIAGNOSTICS, {0}};
-static const struct ie_rule failure_ies[] = {IE(13, IGNORE, MANDATORY, USED, F_cause, Nbap_Cause, "Cause"), NBAP_DIAGNOSTICS, {0}};
 
 /* ---- Setup (TS 25.433 9.1.24 to 9.1.26) ---- */
 
 static const struct ie_rule setup_request_ies[] = {
     IE(124, REJECT, MANDATORY, USED, F_localCell,        Nbap_LocalCellId,           "Local Cell ID"),
-    CELL_ID,
-    GENERATION,
+    NBAP_CELL_ID,
+    NBAP_GENERATION,
     IE(276, REJECT, MANDATORY, USED, F_tCell,            Nbap_TCell,                 "T Cell"),
     IE(282, REJECT, MANDATORY, USED, F_uplinkUarfcn,     Nbap_Uarfcn,                "UARFCN (Nu)"),
     IE(281, REJECT, MANDATORY, USED, F_downlinkUarfcn,   Nbap_Uarfcn,                "UARFCN (Nd)"),
@@ -35,7 +29,7 @@ static const struct ie_rule setup_request_ies[] = {
     {0},
 };
 
-const struct messages nbap_cell_setup = {{setup_request_ies, response_ies, failure_ies}};
+const struct messages nbap_cell_setup = {{setup_request_ies, nbap_bare_response_ies, nbap_bare_failure_ies}};
 
 ITEMS_OF(nbap, Nbap_SecondaryCpichs, 261, REJECT, Nbap_SecondaryCpich, "Secondary CPICH Information");
 ITEMS_OF(nbap, Nbap_CellPortions, 597, REJECT, Nbap_CellPortion, "Cell Portion Information");
@@ -43,8 +37,8 @@ ITEMS_OF(nbap, Nbap_CellPortions, 597, REJECT, Nbap_CellPortion, "Cell Portion I
 /* ---- Reconfiguration (9.1.27 to 9.1.29) ---- */
 
 static const struct ie_rule reconfiguration_request_ies[] = {
-    CELL_ID,
-    GENERATION,
+    NBAP_CELL_ID,
+    NBAP_GENERATION,
     IE(131, REJECT, OPTIONAL, USED, F_maxPower,        Nbap_CellPower,             "Maximum Transmission Power"),
     IE(393, REJECT, OPTIONAL, USED, F_synchronisation, Nbap_SyncThresholds,        "Synchronisation Configuration"),
     IE(179, REJECT, OPTIONAL, USED, F_primarySch,      Nbap_OwnChannelPower,       "Primary SCH Information"),
@@ -58,16 +52,16 @@ static const struct ie_rule reconfiguration_request_ies[] = {
     {0},
 };
 
-const struct messages nbap_cell_reconfiguration = {{reconfiguration_request_ies, response_ies, failure_ies}};
+const struct messages nbap_cell_reconfiguration = {{reconfiguration_request_ies, nbap_bare_response_ies, nbap_bare_failure_ies}};
 
 ITEMS_OF(nbap, Nbap_SecondaryCpichChanges, 260, REJECT, Nbap_OwnChannelPower, "Secondary CPICH Information");
 ITEMS_OF(nbap, Nbap_CellPortionChanges, 694, REJECT, Nbap_CellPortionChange, "Cell Portion Information");
 
 /* ---- Deletion (9.1.30, 9.1.31) ---- */
 
-static const struct ie_rule deletion_request_ies[] = {CELL_ID, {0}};
+static const struct ie_rule deletion_request_ies[] = {NBAP_CELL_ID, {0}};
 
-const struct messages nbap_cell_deletion = {{deletion_request_ies, response_ies}};
+const struct messages nbap_cell_deletion = {{deletion_request_ies, nbap_bare_response_ies}};
 
 // clang-format on
 

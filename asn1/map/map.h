@@ -66,6 +66,12 @@ void cell_write_capabilities(struct builder *builder, struct value *parent, bool
 void cell_write_neighbours(struct builder *builder, struct value *link, int32_t rnc, const struct link_result *result);
 void cell_write_service_area(struct builder *builder, struct value *parent);
 
+/* common_channels.c. `choice` is between an S-CCPCH and a PRACH, and `record` is the one of them that was chosen. */
+void common_channels_read_setup(struct arena *arena, const struct value *choice, struct common_channel *channel);
+void common_channels_read_changes(struct arena *arena, const struct value *record, channel_change_list *changes);
+void common_channels_write_setup(struct builder *builder, struct value *choice, const struct common_channel *channel);
+void common_channels_write_changes(struct builder *builder, struct value *choice, channel_change_list changes);
+
 /* links.c */
 void links_read(struct arena *arena, const struct value *body, link_request_list *links);
 void links_read_code(struct arena *arena, const struct value *item, void *code);

@@ -1,8 +1,7 @@
 #include "client/cells/print.h"
 
-#include <string.h>
-
 #include "base/text.h"
+#include "client/cells/channels.h"
 #include "client/cli/output.h"
 
 /* An optional field as a JSON number, or null. */
@@ -19,32 +18,9 @@ static json_t *text_or_null(const char *text)
     return *text ? output_json_text(text) : json_null();
 }
 
-static json_t *physical_json_of(const Tfci__V1__PhysicalChannel *channel)
-{
-    json_t *json = json_object();
-    json_object_set_new(json, "id", json_integer(channel->id));
-    json_object_set_new(json, "type", output_json_text(channel->type));
-    json_object_set_new(json, "count", NUMBER_OF(channel, count));
-    json_object_set_new(json, "frame_bits", NUMBER_OF(channel, frame_bits));
-    json_object_set_new(json, "power", NUMBER_OF(channel, power));
-    return json;
-}
-
-static json_t *transport_json_of(const Tfci__V1__CommonTransportChannel *channel)
-{
-    json_t *json = json_object();
-    json_object_set_new(json, "id", json_integer(channel->id));
-    json_object_set_new(json, "type", output_json_text(channel->type));
-    return json;
-}
-
 json_t *cell_json_of(const Tfci__V1__Cell *cell)
 {
-    json_t *json = json_object(), *channels = json_array(), *transport_channels = json_array();
-    for (size_t i = 0; i < cell->n_channels; i++)
-        json_array_append_new(channels, physical_json_of(cell->channels[i]));
-    for (size_t i = 0; i < cell->n_transport_channels; i++)
-        json_array_append_new(transport_channels, transport_json_of(cell->transport_channels[i]));
+    json_t *json = json_object();
     json_object_set_new(json, "cell", json_integer(cell->cell));
     json_object_set_new(json, "local_cell", NUMBER_OF(cell, local_cell));
     json_object_set_new(json, "generation", NUMBER_OF(cell, generation));
@@ -61,8 +37,7 @@ json_t *cell_json_of(const Tfci__V1__Cell *cell)
     json_object_set_new(json, "n_insync_ind", json_integer(cell->n_insync_ind));
     json_object_set_new(json, "n_outsync_ind", json_integer(cell->n_outsync_ind));
     json_object_set_new(json, "t_rlfailure_ms", json_integer(cell->t_rlfailure_ms));
-    json_object_set_new(json, "channels", channels);
-    json_object_set_new(json, "transport_channels", transport_channels);
+    channels_add_to_json(cell, json);
     return json;
 }
 
@@ -82,17 +57,6 @@ void print_cell_row(const Tfci__V1__Cell *cell)
         printf("%-10s %-10s ", "-", "-");
     printf("%-9s %-8zu %-6u %s\n", state_name(cell->state), cell->n_channels, cell->links,
            *cell->rnc ? text_escape(rnc, sizeof rnc, cell->rnc) : "-");
-}
-
-static void print_physical_channel(const Tfci__V1__PhysicalChannel *channel)
-{
-    char type[16];
-    printf("  channel %-3u  %s", channel->id, text_escape(type, sizeof type, channel->type));
-    if (PB_HAS(channel, power))
-        printf(", %.1f %s", channel->power, strcmp(type, "p-cpich") == 0 ? "dBm" : "dB");
-    if (PB_HAS(channel, count))
-        printf(", %u TFCIs in %u bits a frame", channel->count, channel->frame_bits);
-    putchar('\n');
 }
 
 void print_cell(const Tfci__V1__Cell *cell, bool json)
@@ -116,9 +80,5 @@ void print_cell(const Tfci__V1__Cell *cell, bool json)
     }
     printf("  sync         N_INSYNC_IND %u, N_OUTSYNC_IND %u, T_RLFAILURE %u ms\n", cell->n_insync_ind,
            cell->n_outsync_ind, cell->t_rlfailure_ms);
-    for (size_t i = 0; i < cell->n_channels; i++)
-        print_physical_channel(cell->channels[i]);
-    for (size_t i = 0; i < cell->n_transport_channels; i++)
-        printf("  transport %-2u %s\n", cell->transport_channels[i]->id,
-               text_escape(text, sizeof text, cell->transport_channels[i]->type));
+    channels_print(cell);
 }

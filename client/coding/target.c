@@ -11,6 +11,7 @@ enum { REPLY_ARENA_LIMIT = 64 << 20 };
 
 const struct option_spec live_link_options[] = {
     TEXTS_OPTION("link", "LINK", AT(links), "In place of a format: a live link, as CONTEXT:RL"),
+    TEXT_OPTION("channel", "CELL:ID", AT(channel), "In place of a format: a live S-CCPCH or PRACH"),
     INTEGER_OPTION("cfn", "N", AT(cfn), 0, 255, "The link's nearest frame with this CFN (default: the current one)"),
     {0},
 };
@@ -19,6 +20,12 @@ enum exit_status target_run(const struct invocation *invocation,
                             enum exit_status (*work)(const struct invocation *invocation, struct remote *remote))
 {
     const struct target_options *options = invocation->options;
+    if (options->channel && (options->links.count || options->cfn >= 0 || format_options_given(&options->format)))
+        return output_complain(
+            EXIT_USAGE,
+            "a common channel has its own code, in every frame; with --channel, give no format, --link or --cfn");
+    if (options->channel)
+        return remote_run_work(invocation, &options->node, work);
     if (!options->links.count)
         return options->cfn < 0 ? work(invocation, NULL)
                                 : output_complain(EXIT_USAGE, "--cfn needs --link; offline, give --gap");
@@ -41,15 +48,20 @@ static enum exit_status encode_on(struct target *target, size_t link, int64_t cf
                                   Tfci__V1__EncodeResponse **reply, struct error *error)
 {
     Tfci__V1__EncodeRequest request = TFCI__V1__ENCODE_REQUEST__INIT;
-    request.target_case = TFCI__V1__ENCODE_REQUEST__TARGET_LINK;
-    request.link = &target->links[link];
     request.direction = target->direction;
     request.n_values = 1;
     request.values = &value;
-    if (target->lead)
-        PB_SET(&request, frame, target->frame);
-    else if (cfn >= 0)
-        PB_SET(&request, cfn, cfn);
+    if (target->is_channel) {
+        request.target_case = TFCI__V1__ENCODE_REQUEST__TARGET_CHANNEL;
+        request.channel = &target->channel;
+    } else {
+        request.target_case = TFCI__V1__ENCODE_REQUEST__TARGET_LINK;
+        request.link = &target->links[link];
+        if (target->lead)
+            PB_SET(&request, frame, target->frame);
+        else if (cfn >= 0)
+            PB_SET(&request, cfn, cfn);
+    }
     arena_reset(&target->arena);
     enum exit_status status = remote_rpc(target->remote, "Encode", &request, &target->arena, reply, error);
     if (!status &&
@@ -59,18 +71,13 @@ static enum exit_status encode_on(struct target *target, size_t link, int64_t cf
 }
 
 /* TFCI 0 is in every TFCS, so encoding it shows the format. The first link fixes the frame. */
-static enum exit_status add_link(struct target *target, const char *text, int64_t cfn, struct error *error)
+static enum exit_status add_coder(struct target *target, int64_t cfn, struct error *error)
 {
-    struct link_name name;
-    if (!remote_parse_link_name(text, &name, error))
-        return EXIT_USAGE;
     size_t link = target->count++;
     Tfci__V1__Value zero = TFCI__V1__VALUE__INIT;
     PB_SET(&zero, tfci, 0);
     Tfci__V1__EncodeResponse *reply;
-    enum exit_status status = remote_link_id(target->remote, name, &target->arena, &target->links[link], error);
-    if (!status)
-        status = encode_on(target, link, cfn, &zero, &reply, error);
+    enum exit_status status = encode_on(target, link, cfn, &zero, &reply, error);
     if (status)
         return status;
 
@@ -78,14 +85,36 @@ static enum exit_status add_link(struct target *target, const char *text, int64_
     struct tfci_format format = format_of_message(shown, shown->direction == TFCI__V1__DIRECTION__UPLINK);
     if (tfci_prepare(&target->coders[link], &format))
         return nonsense(error);
-    if (tfci_length(&target->coders[link]) != tfci_length(target->coders)) {
-        error_set(error, "link %s has words of another length than the first link", text);
-        return EXIT_USAGE;
-    }
     target->frame = reply->frames[0]->frame;
     if (!target->lead || tfci_coder_format(target->lead)->tfci2_dtx)
         target->lead = &target->coders[link];
     return EXIT_DONE;
+}
+
+static enum exit_status add_link(struct target *target, const char *text, int64_t cfn, struct error *error)
+{
+    struct link_name name;
+    if (!remote_parse_link_name(text, &name, error))
+        return EXIT_USAGE;
+    size_t link = target->count;
+    enum exit_status status = remote_link_id(target->remote, name, &target->arena, &target->links[link], error);
+    if (!status)
+        status = add_coder(target, cfn, error);
+    if (!status && tfci_length(&target->coders[link]) != tfci_length(target->coders)) {
+        error_set(error, "link %s has words of another length than the first link", text);
+        return EXIT_USAGE;
+    }
+    return status;
+}
+
+static enum exit_status open_channel(struct target *target, const char *text, struct error *error)
+{
+    if (!remote_parse_channel(text, &target->channel, error)) {
+        (void)FAIL_AT(error, "--channel");
+        return EXIT_USAGE;
+    }
+    target->is_channel = true;
+    return add_coder(target, -1, error);
 }
 
 enum exit_status target_open(struct target *target, const struct target_options *options, struct remote *remote,
@@ -101,6 +130,8 @@ enum exit_status target_open(struct target *target, const struct target_options 
         target->lead = target->coders;
         return format_prepare(&options->format, target->coders, error) ? EXIT_DONE : EXIT_USAGE;
     }
+    if (options->channel)
+        return open_channel(target, options->channel, error);
     enum exit_status status = EXIT_DONE;
     for (size_t i = 0; i < options->links.count && !status; i++)
         status = add_link(target, options->links.items[i], options->cfn, error);
@@ -160,9 +191,14 @@ static enum exit_status decode_live(struct target *target, const struct tfci_bra
                                     struct tfci_result *results, Tfci__V1__Meaning ***meanings, struct error *error)
 {
     Tfci__V1__DecodeRequest request = TFCI__V1__DECODE_REQUEST__INIT;
-    request.target_case = TFCI__V1__DECODE_REQUEST__TARGET_LINK;
-    request.link = target->links;
-    PB_SET(&request, frame, target->frame);
+    if (target->is_channel) {
+        request.target_case = TFCI__V1__DECODE_REQUEST__TARGET_CHANNEL;
+        request.channel = &target->channel;
+    } else {
+        request.target_case = TFCI__V1__DECODE_REQUEST__TARGET_LINK;
+        request.link = target->links;
+        PB_SET(&request, frame, target->frame);
+    }
     request.direction = target->direction;
     request.soft = bytes_of(branches);
     request.with_meanings = meanings != NULL;

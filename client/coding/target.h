@@ -1,4 +1,4 @@
-/* What encode and decode work on: a format from the options, or one frame of live links. */
+/* What encode and decode work on: a format from the options, one frame of live links, or a cell's common channel. */
 #pragma once
 
 #include "client/coding/format.h"
@@ -8,6 +8,7 @@ struct target_options {
     struct node_options node;
     struct format_options format;
     struct text_list links;
+    const char *channel;
     int64_t cfn; /* or -1 */
 };
 
@@ -32,12 +33,14 @@ struct target {
 
     struct remote *remote; /* NULL offline */
     Tfci__V1__LinkId links[TFCI_MAX_BRANCHES];
+    bool is_channel; /* or else it is links */
+    Tfci__V1__ChannelId channel;
     Tfci__V1__Direction direction;
     uint64_t frame;
     struct arena arena; /* of the last reply */
 };
 
-/* Runs `work` with a remote if the options name a link, and with NULL if not. */
+/* Runs `work` with a remote if the options name a link or a channel, and with NULL if not. */
 enum exit_status target_run(const struct invocation *invocation,
                             enum exit_status (*work)(const struct invocation *invocation, struct remote *remote));
 

@@ -167,6 +167,8 @@ static enum exit_status run(const struct invocation *invocation)
     bool reads_stdin = !invocation->argument_count || strcmp(invocation->arguments[0], "-") == 0;
     if (options->target.links.count && (options->combine > 1 || options->senders >= 0))
         return output_complain(EXIT_USAGE, "to combine live links, give --link once for each");
+    if (options->target.channel && (options->combine > 1 || options->senders >= 0))
+        return output_complain(EXIT_USAGE, "--channel goes with neither --combine nor --senders");
     if (options->expect && reads_stdin && strcmp(options->expect, "-") == 0)
         return output_complain(EXIT_USAGE, "the words and --expect cannot both come from standard input");
     if (options->output == OUTPUT_U16 && (invocation->json || options->expect))
@@ -197,7 +199,7 @@ const struct command decode_command = {
     .name = "decode",
     .arguments = "[FILE]",
     .max_arguments = 1,
-    .summary = "Decode words or soft values, offline or on a live link",
+    .summary = "Decode words or soft values, offline or on a live link or channel",
     .details =
         "Each line is a word of 0, 1 and x, or a row of soft values. POSITIVE FAVOURS BIT 0, and 0 is an erasure.\n"
         "Whole numbers from -128 to 127 are used as they are; other rows are scaled to fit. A field with no\n"

@@ -47,7 +47,7 @@ static void print_as_json(const struct encoder *encoder, struct tfci_value value
 {
     json_t *object = json_pack("{s:i, s:o, s:s}", "tfci", value.tfci, "tfci2",
                                encoder->format->tfci2_bits ? json_integer(value.tfci2) : json_null(), "word", word);
-    if (frame) {
+    if (frame && PB_HAS(frame, frame)) {
         json_object_set_new(object, "frame", json_integer((json_int_t)frame->frame));
         json_object_set_new(object, "cfn", json_integer(frame->cfn));
     }
@@ -223,13 +223,14 @@ const struct command encode_command = {
     .name = "encode",
     .arguments = "[VALUE...]",
     .max_arguments = SIZE_MAX,
-    .summary = "Encode TFCIs, offline or on a live link",
+    .summary = "Encode TFCIs, offline or on a live link or channel",
     .details = "A value is TFCI or TFCI1,TFCI2. Without any, they are read from standard input, one a line.\n"
                "A word is written as 0, 1 and x (DTX), with b0, which is sent first, on the left.\n",
     .example = "tfcictl encode --frame-bits 30 677\n"
                "tfcictl encode --code hard-split --tfci2-bits 3 --frame-bits 30 --gap 4:3 --slots 89,3\n"
                "tfcictl encode --code tdd-8psk --all --output readmemh > words.hex\n"
-               "tfcictl encode --link 1:0 --cfn 17 5\n",
+               "tfcictl encode --link 1:0 --cfn 17 5\n"
+               "tfcictl encode --channel 1:4 --all\n",
     .options = (const struct option_group[]){{own_options, 0}, TARGET_GROUPS, {0}},
     .defaults = &(const struct encode_options){.target = DEFAULT_TARGET_OPTIONS},
     .options_size = sizeof(struct encode_options),

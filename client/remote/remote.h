@@ -139,6 +139,8 @@ struct link_name {
 
 /* An option's `parse` function, for a struct link_name. */
 bool remote_parse_link_name(const char *text, void *name, struct error *error);
+/* CELL:ID. */
+bool remote_parse_channel(const char *text, Tfci__V1__ChannelId *channel, struct error *error);
 /* Fills in the message. For CONTEXT alone, it asks the node for that context's first link. */
 enum exit_status remote_link_id(struct remote *remote, struct link_name name, struct arena *arena, Tfci__V1__LinkId *id,
                                 struct error *error);

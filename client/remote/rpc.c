@@ -87,6 +87,23 @@ enum exit_status remote_get_link(struct remote *remote, uint32_t context, uint32
     return status ? status : check_link(*link, error);
 }
 
+bool remote_parse_channel(const char *text, Tfci__V1__ChannelId *channel, struct error *error)
+{
+    char cell_text[16];
+    size_t length = strcspn(text, ":");
+    if (!text[length] || length >= sizeof cell_text)
+        return FAIL(error, "give CELL:ID, such as 1:4");
+    snprintf(cell_text, sizeof cell_text, "%.*s", (int)length, text);
+    int64_t cell, id;
+    if (!text_to_integer(cell_text, 0, UINT16_MAX, &cell, error) ||
+        !text_to_integer(text + length + 1, 0, UINT8_MAX, &id, error))
+        return false;
+    *channel = (Tfci__V1__ChannelId)TFCI__V1__CHANNEL_ID__INIT;
+    PB_SET(channel, cell, cell);
+    PB_SET(channel, id, id);
+    return true;
+}
+
 bool remote_parse_link_name(const char *text, void *name, struct error *error)
 {
     char copy[32];

@@ -31,7 +31,7 @@ struct step_values {
     int64_t tfci, tfci2, cctrch;
     int frame_type;
     bool uplink, unsync, own_context, awaits_report;
-    const char *hex, *bits;
+    const char *hex, *bits, *channel;
     struct text_list ssdt_ids;
     struct soft_word soft;
     struct planned_block block;

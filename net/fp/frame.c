@@ -7,6 +7,8 @@
 
 enum { HEADER = 2, CONTROL_FRAME = 1, MAX_SPARE = 32, CRC7_POLYNOMIAL = 0x45 };
 enum { UPDATE_REL99 = 4, UPDATE_REL5 = 6, UPDATE_REL6 = 7 };
+/* On a PCH's bearer, each of these two fields ends with four spare bits. */
+enum { PCH_CFN_OCTETS = 2, PCH_TOA_OCTETS = 3, PCH_SPARE_BITS = 4, PCH_CFN_CYCLE = 1 << 12, PCH_TOA_SIGN = 1 << 19 };
 
 static const struct {
     const char *name;
@@ -63,14 +65,20 @@ static void parse_update(const uint8_t *data, size_t size, struct fp_frame *fram
                                        .max_ue_power = payload[6] & 0x7f};
 }
 
-enum fp_verdict fp_parse(const uint8_t *data, size_t size, struct fp_frame *frame)
+static enum fp_verdict check_header(const uint8_t *data, size_t size)
 {
     if (size && !(data[0] & CONTROL_FRAME))
         return FP_DATA_FRAME;
     if (size < HEADER)
         return FP_BAD_LENGTH;
-    if (data[0] != first_octet(data, size))
-        return FP_BAD_CRC;
+    return data[0] == first_octet(data, size) ? FP_OK : FP_BAD_CRC;
+}
+
+enum fp_verdict fp_parse(const uint8_t *data, size_t size, struct fp_frame *frame)
+{
+    enum fp_verdict verdict = check_header(data, size);
+    if (verdict != FP_OK)
+        return verdict;
     if (!is_known(data[1]))
         return FP_UNKNOWN_TYPE;
     size_t least = types[data[1]].payload;
@@ -111,6 +119,46 @@ enum fp_verdict fp_parse(const uint8_t *data, size_t size, struct fp_frame *fram
     return FP_OK;
 }
 
+/* 0 for a type that has no form of its own on a PCH. */
+static size_t pch_payload_size(unsigned type)
+{
+    if (type == FP_TIMING_ADJUSTMENT || type == FP_UL_SYNCHRONISATION)
+        return PCH_CFN_OCTETS + PCH_TOA_OCTETS;
+    return type == FP_DL_SYNCHRONISATION ? PCH_CFN_OCTETS : 0;
+}
+
+enum fp_verdict fp_parse_common(const uint8_t *data, size_t size, bool is_pch, struct fp_frame *frame)
+{
+    enum fp_verdict verdict = check_header(data, size);
+    if (verdict != FP_OK)
+        return verdict;
+    if (data[1] == FP_DSCH_TFCI_SIGNALLING || data[1] > FP_UL_NODE_SYNCHRONISATION)
+        return FP_UNKNOWN_TYPE;
+    size_t least = is_pch ? pch_payload_size(data[1]) : 0;
+    if (!least)
+        return fp_parse(data, size, frame);
+    if (size - HEADER < least || size - HEADER > least + MAX_SPARE)
+        return FP_BAD_LENGTH;
+
+    const uint8_t *payload = data + HEADER;
+    *frame = (struct fp_frame){.type = data[1], .is_for_pch = true};
+    frame->cfn = (uint16_t)(octets_get(payload, PCH_CFN_OCTETS) >> PCH_SPARE_BITS);
+    if (least > PCH_CFN_OCTETS) {
+        int32_t field = (int32_t)(octets_get(payload + PCH_CFN_OCTETS, PCH_TOA_OCTETS) >> PCH_SPARE_BITS);
+        frame->toa = field >= PCH_TOA_SIGN ? field - 2 * PCH_TOA_SIGN : field;
+    }
+    return FP_OK;
+}
+
+static size_t build_for_pch(const struct fp_frame *frame, uint8_t *payload)
+{
+    if (frame->cfn >= PCH_CFN_CYCLE || frame->toa < -PCH_TOA_SIGN || frame->toa >= PCH_TOA_SIGN)
+        return 0;
+    octets_put(payload, PCH_CFN_OCTETS, (uint32_t)frame->cfn << PCH_SPARE_BITS);
+    octets_put(payload + PCH_CFN_OCTETS, PCH_TOA_OCTETS, (uint32_t)frame->toa << PCH_SPARE_BITS);
+    return pch_payload_size(frame->type);
+}
+
 static size_t build_update(const struct fp_frame *frame, uint8_t *payload)
 {
     const struct fp_update *update = &frame->update;
@@ -131,6 +179,10 @@ static size_t build_update(const struct fp_frame *frame, uint8_t *payload)
 /* Returns its size, or 0. */
 static size_t build_payload(const struct fp_frame *frame, uint8_t *payload)
 {
+    if (frame->is_for_pch && pch_payload_size(frame->type))
+        return build_for_pch(frame, payload);
+    if (frame->cfn > UINT8_MAX || frame->toa < INT16_MIN || frame->toa > INT16_MAX)
+        return 0;
     size_t size = types[frame->type].payload;
     switch (frame->type) {
     case FP_OUTER_LOOP_POWER_CONTROL:

@@ -1,4 +1,5 @@
-/* Control frames of the DCH frame protocol (TS 25.427 6.3). No I/O. */
+/* Control frames of the DCH frame protocol (TS 25.427 6.3), and those that common channels share (TS 25.435). No I/O.
+ */
 #pragma once
 
 #include <stdbool.h>
@@ -43,18 +44,21 @@ struct fp_update {
 /* Fields that a type lacks are 0 when parsed, and ignored when building. */
 struct fp_frame {
     enum fp_type type;
-    uint8_t cfn;         /* types 2 to 5, and 9 */
-    int16_t toa;         /* types 2 and 4: time of arrival, in 0.125 ms */
+    uint16_t cfn;        /* types 2 to 5, and 9 */
+    int32_t toa;         /* types 2 and 4: time of arrival, in 0.125 ms */
     uint8_t sir_target;  /* type 1: in 0.1 dB above -8.2 dB */
     uint16_t tfci2;      /* type 5: 0..1023 */
     uint32_t t1, t2, t3; /* type 6 (t1 only) and 7: 24 bits each, in 0.125 ms */
     struct fp_update update;
+    bool is_for_pch; /* types 2 to 4: the CFN has 12 bits and not 8, and the time of arrival 20 and not 16 */
 };
 
 enum fp_verdict { FP_OK, FP_DATA_FRAME, FP_BAD_CRC, FP_BAD_LENGTH, FP_UNKNOWN_TYPE, FP_VERDICT_COUNT };
 
 /* Spare bits, and up to 32 spare octets, are ignored. */
 enum fp_verdict fp_parse(const uint8_t *data, size_t size, struct fp_frame *frame);
+/* On the bearer of a FACH, a PCH or a RACH, where the types that only a DCH has are unknown. */
+enum fp_verdict fp_parse_common(const uint8_t *data, size_t size, bool is_pch, struct fp_frame *frame);
 
 /* Returns the size, or 0 if the type is unknown or a field does not fit. */
 size_t fp_build(const struct fp_frame *frame, uint8_t out[FP_MAX_FRAME]);

@@ -1,6 +1,7 @@
 #include "rnc/operations/operation.h"
 
 #include "rnc/operations/cell.h"
+#include "rnc/operations/channel.h"
 #include "rnc/operations/gaps.h"
 #include "rnc/operations/link_set.h"
 #include "rnc/operations/measurement.h"
@@ -49,6 +50,18 @@ static const struct operation operations[PROCEDURE_COUNT] = {
     [PROCEDURE_COMMON_TERMINATION] = {.build = measurement_build_termination},
     [PROCEDURE_DEDICATED_MEASUREMENT] = {.build = measurement_build_initiation},
     [PROCEDURE_DEDICATED_TERMINATION] = {.build = measurement_build_termination},
+    [PROCEDURE_CHANNEL_SETUP] = {
+        "channel-setup", {cell_id_options, channel_setup_options},
+        .build = channel_build_setup},
+    [PROCEDURE_CHANNEL_RECONFIGURATION] = {
+        "channel-reconfiguration", {cell_id_options, channel_id_options, channel_change_options},
+        .build = channel_build_reconfiguration},
+    [PROCEDURE_CHANNEL_DELETION] = {
+        "channel-deletion", {cell_id_options, channel_id_options},
+        .build = channel_build_deletion},
+    [PROCEDURE_SYSTEM_INFORMATION] = {
+        "system-information", {cell_id_options},
+        .build = channel_build_system_information},
     [PROCEDURE_RESET] = {
         "reset", {reset_options, identity_options},
         .build = reset_build, .note = reset_note},

@@ -2,6 +2,8 @@
 #include "server/frames/frames.h"
 
 #include "base/log.h"
+#include "server/executor/channel_ports.h"
+#include "server/frames/common_frames.h"
 #include "server/frames/timing.h"
 #include "server/state/user_plane.h"
 
@@ -122,9 +124,13 @@ static void receive(struct control_frame *control, uint32_t context)
     answer(control, &(struct result){.fault.reason = reasons[verdict], .context = some(context)});
 }
 
-static void on_datagram(const struct fp_datagram *datagram, void *frames)
+static void on_datagram(const struct fp_datagram *datagram, void *arg)
 {
-    receive(&(struct control_frame){.frames = frames, .datagram = *datagram}, datagram->owner);
+    struct frames *frames = arg;
+    if (datagram->owner & CHANNEL_PORT_OWNER)
+        common_frames_receive(frames->executor, datagram);
+    else
+        receive(&(struct control_frame){.frames = frames, .datagram = *datagram}, datagram->owner);
 }
 
 void frames_exchange(struct frames *frames, struct bytes frame, uint32_t context, struct responder responder)

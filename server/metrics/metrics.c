@@ -94,6 +94,12 @@ static void render_signalling(struct buffer *text, const struct api *api)
 
     render_cells(text, &api->executor->state.cells);
     single(text, "gauge", "contexts", "UEs that have links here.", statistics->contexts);
+    const struct cell_table *cell_table = &api->executor->state.cells;
+    struct metric channels = metric(text, "gauge", "common_channels", "Common physical channels that carry a TFCI.");
+    sample(channels, "type", physical_channel_names[CHANNEL_S_CCPCH], cell_table->sccpch_count);
+    sample(channels, "type", physical_channel_names[CHANNEL_PRACH], cell_table->prach_count);
+    single(text, "gauge", "information_blocks", "Blocks of system information, in all cells.",
+           cell_table->information_block_count);
     struct metric links = metric(text, "gauge", "links", "Radio links, by the code of their downlink.");
     for (enum tfci_code mode = 0; (int)mode < LINK_MODE_COUNT; mode++)
         sample(links, "mode", tfci_code_name(mode), statistics->links[mode]);

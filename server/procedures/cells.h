@@ -8,6 +8,8 @@ enum { LOCAL_CELL_MAX_POWER = 490 };
 
 #define CELL_DELETION_EVENT ((struct context_event){.reason = "cell-deletion", .propose = link_propose_loss})
 
+/* Gives the cell's value, or a fault if it is not one that this node serves itself. */
+struct fault cell_find_served(const struct node_view *view, uint16_t id, struct cell_state *cell);
 /* A proposal whose draft is a shallow copy of the cell, one revision on. Without memory it has a fault. */
 struct proposal cell_propose_draft(const struct cell_state *cell, struct arena *arena);
 /* Makes the event happen to the links in the draft's cell. Without memory it returns NULL, and sets the fault. */

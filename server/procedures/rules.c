@@ -33,6 +33,10 @@ static const struct procedure_rules rules[PROCEDURE_COUNT] = {
     [PROCEDURE_CELL_SETUP] = {.propose = cell_set_up},
     [PROCEDURE_CELL_RECONFIGURATION] = {.propose = cell_reconfigure},
     [PROCEDURE_CELL_DELETION] = {.propose = cell_delete},
+    [PROCEDURE_CHANNEL_SETUP] = {.propose = channel_set_up, .reply = channel_reply_to_setup},
+    [PROCEDURE_CHANNEL_RECONFIGURATION] = {.propose = channel_reconfigure},
+    [PROCEDURE_CHANNEL_DELETION] = {.propose = channel_delete},
+    [PROCEDURE_SYSTEM_INFORMATION] = {.propose = broadcast_update},
     [PROCEDURE_POWER_CONTROL] = {
         phases_propose, NULL, balancing_run_request, {NO_CONTEXT, RUN, RUN, RUN}, .is_always_allowed = true},
     [PROCEDURE_COMMON_MEASUREMENT] = {.propose = measurement_start_common, .reply = measurement_reply_common},

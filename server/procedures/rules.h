@@ -76,5 +76,12 @@ proposer measurement_start_common, measurement_end_common, measurement_start_ded
 context_step measurement_add_dedicated, measurement_remove_dedicated;
 reply_builder measurement_reply_common, measurement_reply_dedicated;
 
+/* families/channel.c */
+proposer channel_set_up, channel_reconfigure, channel_delete;
+reply_builder channel_reply_to_setup;
+
+/* families/broadcast.c */
+proposer broadcast_update;
+
 /* families/reset.c */
 proposer reset_propose;

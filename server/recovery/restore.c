@@ -4,6 +4,7 @@
 
 #include "base/log.h"
 #include "server/executor/cascade.h"
+#include "server/executor/channel_ports.h"
 #include "server/procedures/measurements/measurements.h"
 #include "server/recovery/ending_cells.h"
 
@@ -64,6 +65,7 @@ static bool restore_cell(struct cell_state *draft, void *arg, struct error *erro
 {
     const struct restoring *restoring = arg;
     struct executor *executor = restoring->executor;
+    channel_ports_reopen(executor, draft);
     struct subject *subject = state_need_cell(&executor->state, draft->cell.id);
     struct cell_state *frozen = subject ? cell_state_freeze(draft) : NULL;
     if (!frozen)

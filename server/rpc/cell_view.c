@@ -3,6 +3,7 @@
 
 #include <arpa/inet.h>
 
+#include "server/rpc/channel_view.h"
 #include "server/state/cell_channels.h"
 
 static const Tfci__V1__CellState states[CELL_CONDITION_COUNT] = {
@@ -78,5 +79,6 @@ Tfci__V1__Cell *view_of_cell(const struct api *api, const struct cell_state *cel
         show_setup(cell, view);
     show_rnc(&cell->rnc, view, arena);
     show_channels(cell, view, arena);
+    channel_view_fill(api, cell, view, arena);
     return view;
 }

@@ -66,7 +66,8 @@ static bool add_branch(struct decoding *decoding, const Tfci__V1__Branch *branch
     if (!rpc_find_link(rpc, branch->link, &subject, &link))
         return false;
     uint64_t frame = link_nearest_frame(link, link_cfn(first->state.link, first->state.frame), first->state.frame);
-    struct target_request request = {branch->link, NULL, decoding->request->direction, first->cctrch_id, NULL, &frame};
+    struct target_request request = {
+        .link = branch->link, .direction = decoding->request->direction, .cctrch = first->cctrch_id, .frame = &frame};
     return target_open(rpc, &request, &source->target);
 }
 
@@ -172,7 +173,7 @@ static bool decode_one_frame(struct decoding *decoding)
 {
     const struct source *first = decoding->sources[0];
     size_t words = first->size / tfci_length(&first->target.coder);
-    decoding->wants_meanings = first->target.subject && (words == 1 || decoding->request->with_meanings);
+    decoding->wants_meanings = first->target.tfcs.count && (words == 1 || decoding->request->with_meanings);
     if (decoding->wants_meanings && words > MAX_MEANINGS)
         return REFUSE(decoding->rpc, GRPC_RESOURCE_EXHAUSTED, "with_meanings takes at most %d words", MAX_MEANINGS);
     if (!make_room(decoding, words))
@@ -187,8 +188,8 @@ static bool decode_one_frame(struct decoding *decoding)
 static bool decode_consecutive_frames(struct decoding *decoding)
 {
     const struct source *first = decoding->sources[0];
-    decoding->wants_meanings =
-        first->target.subject && (decoding->request->with_meanings || first->size == tfci_length(&first->target.coder));
+    decoding->wants_meanings = first->target.tfcs.count &&
+                               (decoding->request->with_meanings || first->size == tfci_length(&first->target.coder));
     if (!make_room(decoding, MIN(first->size / SHORTEST_WORD + 1, MAX_CONSECUTIVE_FRAMES)))
         return false;
     while (first->used < first->size) {

@@ -3,21 +3,25 @@
 #include "server/state/user_plane.h"
 
 static bool collect_tfis(const struct rpc *rpc, const struct target *target, const Tfci__V1__Value *value,
-                         const struct dch *const *dchs, size_t count, uint32_t *tfis)
+                         const struct multiplex *multiplex, uint32_t *tfis)
 {
+    const char *kind = target->channel ? "transport channel" : "DCH";
+    size_t count = multiplex->count;
     if (value->n_transport_formats != count)
-        return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "the CCTrCH has %zu DCHs, but %zu transport formats are given", count,
-                      value->n_transport_formats);
+        return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "the CCTrCH has %zu %ss, but %zu transport formats are given", count,
+                      kind, value->n_transport_formats);
     for (size_t i = 0; i < count; i++) {
-        /* One that names no DCH is for the DCH in its place. */
+        const struct multiplexed_channel *channel = &multiplex->channels[i];
+        /* One that names no channel is for the channel in its place. */
         const Tfci__V1__TransportFormat *given =
             PB_HAS(value->transport_formats[i], dch) ? NULL : value->transport_formats[i];
         for (size_t j = 0; j < count; j++)
-            if (PB_HAS(value->transport_formats[j], dch) && value->transport_formats[j]->dch == dchs[i]->id)
+            if (PB_HAS(value->transport_formats[j], dch) && value->transport_formats[j]->dch == channel->id)
                 given = value->transport_formats[j];
-        size_t formats = dchs[i]->tfs[target->direction].formats.count;
+        size_t formats = channel->tfs->formats.count;
         if (!given || !PB_HAS(given, tfi) || given->tfi >= formats)
-            return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "DCH %u needs a TFI from 0 to %zu", dchs[i]->id, formats - 1);
+            return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "%s %u needs a TFI from 0 to %zu", kind, channel->id,
+                          formats - 1);
         tfis[i] = given->tfi;
     }
     return true;
@@ -26,15 +30,16 @@ static bool collect_tfis(const struct rpc *rpc, const struct target *target, con
 static bool tfci_from_formats(const struct rpc *rpc, const struct target *target, const Tfci__V1__Value *value,
                               uint32_t *tfci)
 {
-    if (!target->subject || PB_HAS(value, tfci))
-        return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "transport_formats are for a link, and stand in place of tfci");
-    const struct dch *dchs[MAX_DCHS];
+    tfc_list tfcs = target->tfcs;
+    if (!tfcs.count || PB_HAS(value, tfci))
+        return REFUSE(rpc, GRPC_INVALID_ARGUMENT,
+                      "transport_formats are for a link or a channel, and stand in place of tfci");
+    struct multiplex multiplex;
     uint32_t tfis[MAX_DCHS], ctfc;
-    size_t count = cctrch_dchs(target->state.config, target->direction, target->cctrch, dchs);
-    if (!collect_tfis(rpc, target, value, dchs, count, tfis))
+    target_multiplex(target, &multiplex);
+    if (!collect_tfis(rpc, target, value, &multiplex, tfis))
         return false;
-    tfc_list tfcs = target->cctrch->tfcs;
-    if (ctfc_from_tfis(tfis, dchs, count, target->direction, &ctfc))
+    if (ctfc_from_tfis(tfis, &multiplex, &ctfc))
         for (*tfci = 0; *tfci < tfcs.count; ++*tfci)
             if (tfcs.items[*tfci].ctfc == ctfc)
                 return true;
@@ -76,7 +81,7 @@ static void add_word(const struct rpc *rpc, const struct target *target, struct 
     for (size_t i = 0; i < length; i++)
         word[i] = "01x"[(uint8_t)word[i]];
 
-    Tfci__V1__Value *sent = target->subject ? PB_NEW(rpc->arena, value) : NULL;
+    Tfci__V1__Value *sent = target->tfcs.count ? PB_NEW(rpc->arena, value) : NULL;
     if (!sent)
         return;
     PB_SET(sent, tfci, value.tfci);

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "model/common_channels.h"
 #include "proto/format.h"
 #include "server/rpc/views.h"
 
@@ -36,6 +37,7 @@ static bool enter_frame(const struct rpc *rpc, struct target *target, const stru
         return REFUSE(rpc, GRPC_FAILED_PRECONDITION, "link %u:%u has no TFCI field on the %s", context->id, link->rl,
                       direction);
     target->format = coding.format;
+    target->tfcs = target->cctrch->tfcs;
     return target_prepare(rpc, target);
 }
 
@@ -53,9 +55,43 @@ static bool open_format(const struct rpc *rpc, const struct target_request *requ
     return target_prepare(rpc, target);
 }
 
+static bool open_channel(const struct rpc *rpc, const struct target_request *request, struct target *target)
+{
+    const Tfci__V1__ChannelId *id = request->channel;
+    if (!PB_HAS(id, cell) || !PB_HAS(id, id) || id->cell > UINT16_MAX)
+        return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "a channel needs a cell, from 0 to 65535, and an id");
+    if (request->cfn || request->frame || request->cctrch.present)
+        return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "cfn, frame and cctrch are for a link, not for a common channel");
+    struct cell_state cell;
+    cell_table_get(&rpc->api->executor->state.cells, id->cell, &cell);
+    const struct common_channel *channel = common_channel_find(cell.common_channels, id->id);
+    if (!channel)
+        return REFUSE(rpc, GRPC_NOT_FOUND, "cell %u has no S-CCPCH or PRACH with id %u", id->cell, id->id);
+    if (target->direction == UPLINK && common_channel_direction(channel) != UPLINK)
+        return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "channel %u:%u is an S-CCPCH, which has no uplink", id->cell, id->id);
+    struct channel_coding coding = common_channel_coding(channel);
+    if (!coding.frame_bits)
+        return REFUSE(rpc, GRPC_FAILED_PRECONDITION, "channel %u:%u has no TFCI field", id->cell, id->id);
+    target->channel = channel;
+    target->tfcs = channel->tfcs;
+    target->direction = common_channel_direction(channel);
+    target->format = coding.format;
+    return target_prepare(rpc, target);
+}
+
+void target_multiplex(const struct target *target, struct multiplex *multiplex)
+{
+    if (target->channel)
+        common_channel_multiplex(target->channel, multiplex);
+    else
+        cctrch_multiplex(target->state.config, target->direction, target->cctrch, multiplex);
+}
+
 bool target_open(const struct rpc *rpc, const struct target_request *request, struct target *target)
 {
     target->subject = NULL;
+    target->channel = NULL;
+    target->tfcs = (tfc_list){0};
     target->omits_tfci2 = (struct maybe){0};
     target->direction = request->direction == TFCI__V1__DIRECTION__UPLINK ? UPLINK : DOWNLINK;
     target->cctrch_id = request->cctrch;
@@ -63,6 +99,8 @@ bool target_open(const struct rpc *rpc, const struct target_request *request, st
         return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "direction is DOWNLINK or UPLINK");
     if (request->format)
         return open_format(rpc, request, target);
+    if (request->channel)
+        return open_channel(rpc, request, target);
     if (!request->link)
         return REFUSE(rpc, GRPC_INVALID_ARGUMENT, "give a link or a format");
 

@@ -1,4 +1,4 @@
-/* What Encode and Decode work on: one CCTrCH of a link from some frame on, or an explicit format. */
+/* What Encode and Decode work on: one CCTrCH of a link from some frame on, a common channel, or an explicit format. */
 #pragma once
 
 #include "server/rpc/rpc.h"
@@ -14,6 +14,7 @@ struct target_request {
     struct maybe cctrch;
     const uint32_t *cfn;
     const uint64_t *frame;
+    const Tfci__V1__ChannelId *channel;
 };
 
 #define TARGET_REQUEST(request, NAME)                                                                                  \
@@ -22,16 +23,20 @@ struct target_request {
         (request)->target_case == TFCI__V1__##NAME##_REQUEST__TARGET_FORMAT ? (request)->format : NULL,                \
         (request)->direction,                                                                                          \
         {PB_HAS(request, cctrch), (int32_t)(request)->cctrch},                                                         \
-        WHEN(request, NAME)})
+        WHEN(request, NAME),                                                                                           \
+        (request)->target_case == TFCI__V1__##NAME##_REQUEST__TARGET_CHANNEL ? (request)->channel : NULL})
 
 struct target {
-    const struct subject *subject; /* NULL for an explicit format */
+    /* A link has the first and a common channel the second. An explicit format has neither. */
+    const struct subject *subject;
+    const struct common_channel *channel;
     enum direction direction;
     struct maybe cctrch_id;
     struct maybe omits_tfci2; /* if present, it overrides what the link or the format says */
     /* For the frame in hand. */
     struct link_state state;
     const struct cctrch *cctrch;
+    tfc_list tfcs; /* empty for an explicit format */
     struct tfci_format format;
     struct tfci_coder coder;
 };
@@ -41,5 +46,7 @@ bool target_open(const struct rpc *rpc, const struct target_request *request, st
 bool target_next_frame(const struct rpc *rpc, struct target *target);
 /* After a change to `omits_tfci2`. */
 bool target_prepare(const struct rpc *rpc, struct target *target);
+/* For a target that has `tfcs`. */
+void target_multiplex(const struct target *target, struct multiplex *multiplex);
 
 Tfci__V1__Frame *view_of_frame(const struct target *target, struct arena *arena);

@@ -99,7 +99,7 @@ static Tfci__V1__Pending *pending_view(const struct link_state *state, struct ar
     return view;
 }
 
-static char *bearer_host(const struct settings *settings, struct arena *arena)
+char *view_of_bearer_host(const struct settings *settings, struct arena *arena)
 {
     const struct endpoint *advertised = &settings->fp.advertise;
     const struct net_address *address = advertised->enabled ? &advertised->address : &settings->fp.listen;
@@ -252,7 +252,7 @@ Tfci__V1__Link *view_of_link(const struct api *api, const struct link_state *sta
     view->n_uplink_cctrchs = list_cctrchs(state, UPLINK, arena, &view->uplink_cctrchs);
     view->power = view_of_power(state, arena);
     view->pending = pending_view(state, arena);
-    list_bearers(state, bearer_host(api->executor->settings, arena), arena, view);
+    list_bearers(state, view_of_bearer_host(api->executor->settings, arena), arena, view);
     list_gap_sequences(state, arena, view);
     list_transport_channels(state->config, arena, view);
     if (!state->config->tdd)

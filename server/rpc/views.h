@@ -8,6 +8,8 @@
 Tfci__V1__Code view_of_code(enum tfci_code code);
 Tfci__V1__Gap *view_of_gap(struct tfci_gap gap, struct arena *arena); /* NULL for no gap */
 Tfci__V1__Power *view_of_power(const struct link_state *state, struct arena *arena);
+/* The address that replies give for a bearer. Empty if that depends on where the RNC reached the node. */
+char *view_of_bearer_host(const struct settings *settings, struct arena *arena);
 /* Empty if it is no IP address. */
 char *view_of_host(const struct bearer_address *address, struct arena *arena);
 Tfci__V1__Link *view_of_link(const struct api *api, const struct link_state *state, struct arena *arena);

@@ -16,3 +16,5 @@ struct cell_channels {
 void cell_channels_list(const struct cell_state *cell, struct cell_channels *channels);
 /* NULL if the id is free. */
 const struct listed_channel *cell_channels_find(const struct channel_listing *listing, uint8_t id);
+/* Whether channels and system information that were read from a file are safe to use. */
+bool cell_channels_are_sound(const struct cell_state *cell, struct arena *arena);

@@ -2,7 +2,9 @@
 #pragma once
 
 #include "config/cells.h"
+#include "model/family_broadcast.h"
 #include "model/family_cell.h"
+#include "model/family_channel.h"
 #include "model/rnc_address.h"
 #include "model/synchronisation.h"
 #include "server/state/measuring.h"
@@ -20,6 +22,8 @@ struct cell_state {
     struct measuring measuring;
     struct cell_config config; /* if it is set up */
     bool is_ending;            /* it has been deleted, and its links are being ended */
+    common_channel_list common_channels;
+    information_block_list information_blocks;
     bool is_failed;
     uint8_t blocking;     /* enum blocking */
     uint64_t block_token; /* of the BLOCK RESOURCE REQUEST whose answer is awaited, or 0 */

@@ -4,11 +4,15 @@
 #include "server/state/cell_state.h"
 #include "server/state/subject.h"
 
+/* In all cells together. */
+enum { MAX_NODE_COMMON_CHANNELS = 4096, MAX_NODE_INFORMATION_BLOCKS = 32768 };
+
 /* Start with zeroed memory. */
 struct cell_table {
     struct subject *by_id[UINT16_MAX + 1];
     size_t count;
     uint32_t link_counts[UINT16_MAX + 1];
+    size_t sccpch_count, prach_count, information_block_count;
     const struct cells *configured;
     bool has_any_cell; /* a cell that is not in the table is ours too */
 };

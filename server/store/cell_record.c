@@ -1,4 +1,5 @@
 /* One cell. What the config says of it is not stored, but read from the config again. */
+#include "server/state/cell_channels.h"
 #include "server/store/messages.h"
 #include "server/store/record.h"
 
@@ -17,7 +18,7 @@ bool cell_record_restore(struct record_reader *reader, const struct record *reco
     struct cell_state draft = {0};
     if (!message || record->id > UINT16_MAX || !stored_message_read(message, &cell_state_shape, &draft, &reader->arena))
         return false;
-    if (!measuring_is_sound(&draft.measuring, false))
+    if (!measuring_is_sound(&draft.measuring, false) || !cell_channels_are_sound(&draft, &reader->arena))
         return false;
     cells_find(reader->cells, record->id, &draft.cell);
     return reader->visitor->cell(&draft, reader->visitor->arg, error);

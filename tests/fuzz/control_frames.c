@@ -2,8 +2,20 @@
 #include "net/fp/frame.h"
 #include "tests/fuzz/fuzz.h"
 
+static void check_on_pch(const uint8_t *data, size_t size)
+{
+    struct fp_frame frame, again;
+    if (fp_parse_common(data, size, true, &frame) != FP_OK)
+        return;
+    uint8_t octets[FP_MAX_FRAME];
+    size_t built = fp_build(&frame, octets);
+    REQUIRE(built && built <= size && fp_parse_common(octets, built, true, &again) == FP_OK);
+    REQUIRE(again.cfn == frame.cfn && again.toa == frame.toa);
+}
+
 static enum fp_verdict check(const uint8_t *data, size_t size)
 {
+    check_on_pch(data, size);
     struct fp_frame frame;
     enum fp_verdict verdict = fp_parse(data, size, &frame);
     if (verdict == FP_OK) {

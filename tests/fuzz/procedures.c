@@ -7,6 +7,7 @@
 #include "asn1/pdu.h"
 #include "rnc/operations/operation.h"
 #include "server/procedures/legs.h"
+#include "server/state/cell_channels.h"
 #include "server/store/record.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -181,6 +182,7 @@ static void run_on_cell(struct subject *cell, const struct request *request, str
     check_reply(&(struct reply_source){value, request, &proposal, .view = &view});
     if (is_about_cell && proposal.cell) {
         REQUIRE(cell_record_pack(proposal.cell, arena, &(struct record){0}));
+        REQUIRE(cell_channels_are_sound(proposal.cell, arena));
         cell->cell = proposal.cell;
         REQUIRE(measuring_is_sound(&proposal.cell->measuring, false));
         view.now += 400;
@@ -188,16 +190,19 @@ static void run_on_cell(struct subject *cell, const struct request *request, str
     }
 }
 
-/* Before the cell is set up, after that, and once more on what the request has left. Each result must fit an audit. */
+/* Before the cell is set up, after that, and once it has the usual channels too. Each result must fit an audit. */
 static void try_on_cell(const struct request *request, struct arena *arena)
 {
     struct subject *cell = cell_table_add(&node_b_table, request->cell_id.value);
     struct plan plan = DEFAULT_PLAN;
     plan.cell.id = request->cell_id.value;
-    struct request setup, audit = {.header.procedure = PROCEDURE_AUDIT};
+    struct request setup, sccpch, prach, audit = {.header.procedure = PROCEDURE_AUDIT};
     REQUIRE(cell &&
             operation_request(&(struct call){0}, PROCEDURE_CELL_SETUP, &plan, arena, &setup, &(struct error){0}));
-    const struct request *sequence[] = {request, &audit, &setup, request, request, &audit};
+    REQUIRE(operation_request(&(struct call){0}, PROCEDURE_CHANNEL_SETUP, &plan, arena, &sccpch, &(struct error){0}));
+    plan.channel.type = PLAN_PRACH;
+    REQUIRE(operation_request(&(struct call){0}, PROCEDURE_CHANNEL_SETUP, &plan, arena, &prach, &(struct error){0}));
+    const struct request *sequence[] = {request, &audit, &setup, request, &sccpch, &prach, request, &audit};
     for (size_t i = 0; i < COUNT_OF(sequence); i++)
         run_on_cell(cell, sequence[i], arena);
     cell_table_remove(&node_b_table, cell);

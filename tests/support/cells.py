@@ -12,6 +12,10 @@ PROCEDURES = {
     "CellDeletion": (3, "common", "reject"),
     "CellReconfiguration": (4, "fdd", "reject"),
     "CellSetup": (5, "fdd", "reject"),
+    "CommonTransportChannelDeletion": (10, "common", "reject"),
+    "CommonTransportChannelReconfiguration": (11, "fdd", "reject"),
+    "CommonTransportChannelSetup": (12, "fdd", "reject"),
+    "SystemInformationUpdate": (32, "common", "reject"),
     "Reset": (13, "common", "reject"),
 }
 KINDS = {"Request": "initiatingMessage", "Response": "succesfulOutcome", "Failure": "unsuccesfulOutcome"}

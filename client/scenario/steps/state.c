@@ -123,6 +123,15 @@ static json_t *integer_if(bool present, int64_t number)
     return present ? json_integer(number) : json_null();
 }
 
+/* What `encode` and `decode` work on: the common channel that the step names, or else a link. */
+static enum exit_status find_target(struct runner *runner, const struct step *step, Tfci__V1__LinkId *link,
+                                    Tfci__V1__ChannelId *channel)
+{
+    if (!step->values.channel)
+        return find_link(runner, step, link);
+    return remote_parse_channel(step->values.channel, channel, &runner->error) ? EXIT_DONE : EXIT_USAGE;
+}
+
 static enum exit_status run_encode(struct runner *runner, const struct step *step)
 {
     const struct step_values *given = &step->values;
@@ -136,15 +145,21 @@ static enum exit_status run_encode(struct runner *runner, const struct step *ste
         PB_SET(&value, tfci2, (uint32_t)given->tfci2);
     if (given->cctrch != UNSET)
         PB_SET(&request, cctrch, (uint32_t)given->cctrch);
-    request.target_case = TFCI__V1__ENCODE_REQUEST__TARGET_LINK;
-    request.link = &id;
+    Tfci__V1__ChannelId channel;
+    if (step->values.channel) {
+        request.target_case = TFCI__V1__ENCODE_REQUEST__TARGET_CHANNEL;
+        request.channel = &channel;
+    } else {
+        request.target_case = TFCI__V1__ENCODE_REQUEST__TARGET_LINK;
+        request.link = &id;
+    }
     request.direction = given->uplink ? TFCI__V1__DIRECTION__UPLINK : TFCI__V1__DIRECTION__DOWNLINK;
     request.values = &values;
     request.n_values = 1;
     SET_WHEN(request, runner, step);
 
     Tfci__V1__EncodeResponse *response = NULL;
-    enum exit_status status = find_link(runner, step, &id);
+    enum exit_status status = find_target(runner, step, &id, &channel);
     if (!status)
         status =
             steps_make_rpc(runner, step->node, "Encode", &request, &tfci__v1__encode_response__descriptor, &response);
@@ -201,8 +216,14 @@ static enum exit_status run_decode(struct runner *runner, const struct step *ste
 {
     Tfci__V1__LinkId id;
     Tfci__V1__DecodeRequest request = TFCI__V1__DECODE_REQUEST__INIT;
-    request.target_case = TFCI__V1__DECODE_REQUEST__TARGET_LINK;
-    request.link = &id;
+    Tfci__V1__ChannelId channel;
+    if (step->values.channel) {
+        request.target_case = TFCI__V1__DECODE_REQUEST__TARGET_CHANNEL;
+        request.channel = &channel;
+    } else {
+        request.target_case = TFCI__V1__DECODE_REQUEST__TARGET_LINK;
+        request.link = &id;
+    }
     request.direction = step->values.uplink ? TFCI__V1__DIRECTION__UPLINK : TFCI__V1__DIRECTION__DOWNLINK;
     if (step->values.cctrch != UNSET)
         PB_SET(&request, cctrch, (uint32_t)step->values.cctrch);
@@ -210,7 +231,7 @@ static enum exit_status run_decode(struct runner *runner, const struct step *ste
 
     Tfci__V1__DecodeResponse *got = NULL;
     enum exit_status status =
-        read_received_word(runner, &step->values, &request) ? find_link(runner, step, &id) : EXIT_USAGE;
+        read_received_word(runner, &step->values, &request) ? find_target(runner, step, &id, &channel) : EXIT_USAGE;
     if (!status)
         status = steps_make_rpc(runner, step->node, "Decode", &request, &tfci__v1__decode_response__descriptor, &got);
     if (!got)
@@ -256,6 +277,7 @@ static const struct option_spec cfn_options[] = {INTEGER_OPTION("cfn", NULL, VAL
 static const struct option_spec ssdt_options[] = {TEXTS_OPTION("ids", NULL, VALUE(ssdt_ids), NULL), {0}};
 
 static const struct option_spec channel_options[] = {
+    TEXT_OPTION("channel", NULL, VALUE(channel), NULL),
     FLAG_OPTION("uplink", VALUE(uplink), NULL),
     INTEGER_OPTION("cctrch", NULL, VALUE(cctrch), 0, MAX_CCTRCHS - 1, NULL),
     {0},

@@ -2,6 +2,15 @@
 #include "server/procedures/cells.h"
 #include "server/procedures/rules.h"
 
+struct fault cell_find_served(const struct node_view *view, uint16_t id, struct cell_state *cell)
+{
+    if (!cell_table_get(view->cells, id, cell))
+        return FAULT(view->arena, CAUSE_UNKNOWN_CELL, "cell %u has not been set up", id);
+    if (cell->cell.node_b)
+        return FAULT(view->arena, CAUSE_UNKNOWN_CELL, "cell %u is at another Node B", id);
+    return NO_FAULT;
+}
+
 struct proposal cell_propose_draft(const struct cell_state *cell, struct arena *arena)
 {
     struct proposal proposal = {.cell = arena_copy(arena, cell, sizeof *cell)};
@@ -94,7 +103,7 @@ static struct fault check_setup(const struct cell_state *cell, const struct cell
     return fault;
 }
 
-/* A cell of the config's is taken over, with its links. */
+/* A cell of the config's is taken over, with its links. Its channels and system information start afresh. */
 struct proposal cell_set_up(const void *value, const struct request *request, const struct node_view *view)
 {
     (void)value;
@@ -106,6 +115,8 @@ struct proposal cell_set_up(const void *value, const struct request *request, co
     cell.is_set_up = true;
     cell.is_ending = false;
     cell.config = request->cell.config;
+    cell.common_channels = (common_channel_list){0};
+    cell.information_blocks = (information_block_list){0};
     return propose_configured(&cell, &request->cell, view);
 }
 

@@ -84,6 +84,7 @@ static struct bytes encoded(enum procedure procedure, struct arena *arena)
     plan.measurement.type = procedure == PROCEDURE_COMMON_MEASUREMENT ? MEASURE_CARRIER_POWER : MEASURE_SIR;
     plan.measurement.cell = procedure == PROCEDURE_COMMON_MEASUREMENT ? 1001 : UNSET;
     plan.measurement.period_ms = 60000;
+    plan.channel.id = procedure == PROCEDURE_CHANNEL_DELETION ? 4 : 2; /* the usual S-CCPCH, or its first FACH */
     plan.cell.in_sync = procedure == PROCEDURE_CELL_RECONFIGURATION ? 2 : UNSET;
     struct request request;
     struct bytes pdu = {0};
@@ -222,6 +223,51 @@ Test(out_of_memory, the_procedures_about_cells)
     for (size_t i = 0; i < COUNT_OF(procedures); i++) {
         long allocation = 0;
         while (try_failing_in_cell(&settings, procedures[i], allocation))
+            allocation++;
+        cr_assert_gt(allocation, 5);
+    }
+}
+
+/* A failure must leave the cell and the ports as they were, and the request must work the next time. */
+static bool try_failing_on_channel(const struct settings *settings, enum procedure procedure, long allocation)
+{
+    struct event_base *base = event_base_new();
+    struct arena arena = {.limit = 1 << 20};
+    struct error error;
+    struct service *service = service_start(base, settings, &error);
+    cr_assert_not_null(service, "%s", error.text);
+    ask(service, encoded(PROCEDURE_CELL_SETUP, &arena));
+    if (procedure != PROCEDURE_CHANNEL_SETUP)
+        ask(service, encoded(PROCEDURE_CHANNEL_SETUP, &arena));
+    struct bytes pdu = encoded(procedure, &arena);
+    const struct subject *subject = service->executor->state.cells.by_id[1001];
+    uint64_t revision = subject->cell->revision, ports = fp_ports_counters(service->executor->bearer_ports)->open;
+
+    allocations_left = allocation;
+    ask(service, pdu);
+    bool was_reached = allocations_left < 0;
+    allocations_left = -1;
+    if (last_outcome != OUTCOME_SUCCESS) {
+        cr_assert_eq(subject->cell->revision, revision);
+        cr_assert_eq(fp_ports_counters(service->executor->bearer_ports)->open, ports);
+        ask(service, pdu);
+    }
+    cr_assert_eq(last_outcome, OUTCOME_SUCCESS, "%s, allocation %ld", procedure_names[procedure], allocation);
+    cr_assert_eq(subject->cell->revision, revision + 1);
+    service_stop(service);
+    event_base_free(base);
+    arena_free(&arena);
+    return was_reached;
+}
+
+Test(out_of_memory, common_channels_and_system_information)
+{
+    static const enum procedure procedures[] = {PROCEDURE_CHANNEL_SETUP, PROCEDURE_CHANNEL_RECONFIGURATION,
+                                                PROCEDURE_CHANNEL_DELETION, PROCEDURE_SYSTEM_INFORMATION};
+    struct settings settings = quiet_settings(NULL);
+    for (size_t i = 0; i < COUNT_OF(procedures); i++) {
+        long allocation = 0;
+        while (try_failing_on_channel(&settings, procedures[i], allocation))
             allocation++;
         cr_assert_gt(allocation, 5);
     }
