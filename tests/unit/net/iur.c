@@ -91,7 +91,9 @@ static uint64_t associate(uint32_t point_code)
 {
     serving.up = false;
     uint64_t association = iur_connect(
-        serving.iur, &(struct sctp_target){"127.0.0.1", port, sctp_stack_udp_port(drift.stack)}, point_code);
+        serving.iur,
+        &(struct sctp_target){.host = "127.0.0.1", .port = port, .udp_port = sctp_stack_udp_port(drift.stack)},
+        point_code);
     RUN_UNTIL(base, serving.up);
     return association;
 }

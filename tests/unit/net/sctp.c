@@ -87,8 +87,9 @@ static void start_server(void)
 
 static uint64_t connect_to(const char *host)
 {
-    return sctp_stack_connect(client.stack, &(struct sctp_target){host, port, sctp_stack_udp_port(server.stack)},
-                              &(struct sctp_service){SCTP_PPID_NBAP, &handler, &client});
+    return sctp_stack_connect(
+        client.stack, &(struct sctp_target){.host = host, .port = port, .udp_port = sctp_stack_udp_port(server.stack)},
+        &(struct sctp_service){SCTP_PPID_NBAP, &handler, &client});
 }
 
 Test(sctp, carries_messages_of_any_size_both_ways)
