@@ -4,7 +4,7 @@ import itertools
 import random
 
 import pytest
-from support import cells
+from support import cells, channels
 from support.measurements import (
     ALL,
     CARRIER,
@@ -488,3 +488,20 @@ steps:
     text = (tmp_path / "measure.yaml").read_text()
     (tmp_path / "measure.yaml").write_text(text.replace("{id: 3, value: 19}", "{id: 3, value: 18}"))
     node.ctl("run", tmp_path / "measure.yaml", status=1)
+
+
+def test_a_rach_is_measured_until_it_is_deleted(node, rnc):
+    preambles = "acknowledged-prach-preambles"
+    node.ctl("cell", "up", "1001")
+    [cell] = node.json("cell", "show", "1001")
+    [rach] = [channel["id"] for channel in cell["transport_channels"] if channel["type"] == "rach"]
+    [prach] = [channel["id"] for channel in cell["channels"] if channel["type"] == "prach"]
+    on_rach = {32: ("rACH", {"c-ID": 1001, "commonTransportChannelID": rach})}
+    assert rnc.start_measuring(common(1, preambles, more=on_rach)).values == [0]
+    rnc.start_measuring(common(1, preambles, event("c", preambles, 5, time=10), more=on_rach))
+    rnc.start_measuring(common(2, POWER, every(100)))
+    node.ctl("measure", "set", preambles, "--cell", "1001", "--rach", str(rach), "--value", "6")
+    [report] = rnc.news()
+    assert ("rACH" in report.fields, report.values, report.fields["C-ID"]) == (True, [6], [1001])
+    rnc.do(channels.channel_deletion(1001, prach))
+    assert running(node) == [(1001, 2)]
