@@ -34,6 +34,7 @@ const struct feature nbap_lacking_features[] = {
     {"DCH and power control enhancements", IDS(1292, 1293, 1294, 1297, 1298, 1307, 1308)},
     {"TDD shared channels", IDS(107, 310, 714)},
     {"7.68 Mcps TDD", IDS(745, 746)},
+    {"a vendor's extension", IDS(64535, 64539)}, /* no release has these, but a real RNC sends them */
     {0},
 };
 // clang-format on

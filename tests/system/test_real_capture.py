@@ -61,8 +61,9 @@ def test_nothing_of_the_standard_in_it_is_unknown():
     assert len(messages) == 151
     assert [message for message in messages if "fault" in message or "ies" not in message] == []
     assert set(unnamed_ies(messages)) == VENDOR_IES
-    unknown = re.findall(r"^\s*(\S+).*unknown", tfcictl("pdu", "decode", CAPTURE).stdout, re.MULTILINE)
-    assert set(unknown) == {f"ie{number}:" for number in VENDOR_IES}
+    text = tfcictl("pdu", "decode", CAPTURE).stdout
+    assert "unknown" not in text
+    assert set(re.findall(r"ie(\d+):.*a vendor's extension", text)) == set(map(str, VENDOR_IES))
 
 
 def test_the_further_vectors_are_understood():
