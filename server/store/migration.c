@@ -29,7 +29,7 @@ struct migration {
 static bool read_node(struct migration *migration, sqlite3 *handle, struct error *error)
 {
     int64_t last_context;
-    struct node_record node;
+    struct node_record node = {0};
     if (!sql_read_number(handle, "SELECT last_context FROM node", &last_context, error) ||
         !sql_read_number(handle, "SELECT frame FROM node", &node.frame, error))
         return false;
