@@ -1,5 +1,6 @@
 """tfcictl as the RNC of cells, and as the one who makes things happen to them."""
 
+import socket
 import subprocess
 
 import pytest
@@ -122,3 +123,22 @@ def test_a_drift_rnc_gives_up_what_its_node_b_resets(start_node):
     eventually(lambda: drift.link_names() == links[1:])
     node_b.ctl("node", "reset")
     eventually(lambda: drift.link_names() == [])
+
+
+def test_a_deletion_ends_the_cells_channels_and_measurements_and_frees_their_ports(start_node):
+    node = start_node(NODE_B)
+    node.ctl("cell", "up", "1001", "1002")
+    node.setup()
+    node.ctl("measure", "start", "sir", "--link", "1", "--period", "100")
+    for cell in ("1001", "1002"):
+        node.ctl("measure", "start", "transmitted-carrier-power", "--cell", cell, "--period", "100")
+    bearers = [channel["bearer"] for channel in node.json("cell", "show", "1001")[0]["transport_channels"]]
+    ports = [bearer["port"] for bearer in bearers if bearer]
+    assert (len(ports), len(node.json("measure", "list"))) == (4, 3)
+
+    node.ctl("cell", "down", "1001")
+    assert [measurement["cell"] for measurement in node.json("measure", "list")] == [1002]
+    assert "1001" in node.ctl("encode", "--channel", "1001:4", "0", status=1).stderr
+    for port in ports:
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as other:
+            other.bind(("127.0.0.1", port))
