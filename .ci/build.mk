@@ -9,10 +9,18 @@ CHECK_FLAGS = $(LANGUAGE) $(INCLUDES) $(WARNINGS) $(FILE_FLAGS)
 CHECK_CONDITIONS = clang-query -f .ci/conditions.query $< -- $(CHECK_FLAGS) >$@.log 2>&1; \
                    grep -qx '0 matches.' $@.log || { cat $@.log; exit 1; }
 
+# clang-tidy's path analysis takes most of the time. ANALYSE=no leaves it out, and keeps every other check.
+ifeq ($(ANALYSE),no)
+LINT_OUT := $(OUT)/lint-quick
+TIDY_FLAGS := '--checks=-clang-analyzer-*'
+else
+LINT_OUT := $(OUT)/lint
+endif
+
 # Named after the object, so that a file is checked again when a header that it includes changes.
-$(OUT)/lint/%.checked: %.c $(OUT)/obj/%.o .clang-tidy .ci/conditions.query
+$(LINT_OUT)/%.checked: %.c $(OUT)/obj/%.o .clang-tidy .ci/conditions.query
 	@mkdir -p $(@D)
-	$(Q)clang-tidy --quiet $< -- $(CHECK_FLAGS) 2>$@.log || { cat $@.log; exit 1; }
+	$(Q)clang-tidy --quiet $(TIDY_FLAGS) $< -- $(CHECK_FLAGS) 2>$@.log || { cat $@.log; exit 1; }
 	$(Q)$(if $(filter tests/%,$<),,$(CHECK_CONDITIONS))
 	$(Q)$(if $(filter tests/%,$<),,$(foreach cc,gcc clang,$(cc) $(CHECK_FLAGS) -Werror -fsyntax-only $< &&)) touch $@
 
@@ -21,7 +29,7 @@ format: tools ## Format the C and Python code
 	$(Q)clang-format -i $(C_FILES)
 	$(Q)$(TOOLS)/bin/ruff format --quiet .
 
-lint: tools $(patsubst %.c,$(OUT)/lint/%.checked,$(CHECKED_C)) ## Run the linters and type checks
+lint: tools $(patsubst %.c,$(LINT_OUT)/%.checked,$(CHECKED_C)) ## Run the linters and type checks
 	$(Q)clang-format --dry-run --Werror $(filter $(ONLY)%,$(C_FILES))
 	$(Q)python3 .ci/check_folders.py $(FOLDERS)
 	$(Q)shellcheck $(SHELL_SCRIPTS)

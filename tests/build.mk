@@ -28,7 +28,7 @@ e2e: all tools ## Run the end-to-end tests alone
 system: all tools ## Run the tests that need Docker, git history or the outside captures
 	$(Q)$(PYTEST) -n auto --dist loadfile tests/system -m 'not slow' --junitxml=$(RESULTS)/system.xml
 
-slow: all tools ## Run the slowest tests: the other Debian, a kernel under QEMU, and Swarm
+slow: all tools ## Run the slowest tests: the other Debian, the package's upgrade, a kernel under QEMU, and Swarm
 	$(Q)$(PYTEST) -n auto --dist loadfile tests/system -m slow --junitxml=$(RESULTS)/slow/system.xml
 
 test: ## Install what is missing; run the unit and end-to-end tests, also under ASan and UBSan

@@ -12,6 +12,7 @@ from releases import output_of
 from support.programs import ROOT
 
 pytestmark = [
+    pytest.mark.slow,
     pytest.mark.skipif(not shutil.which("dpkg-deb"), reason="this is not Debian"),
     pytest.mark.timeout(1200),
 ]
