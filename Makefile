@@ -40,6 +40,9 @@ $(foreach folder,$(FOLDERS),\
     $(eval $(folder)_SOURCES := $(filter-out $(PROGRAM_MAINS),$(call find_files,$(folder),-name '*.c'))))
 ARCHIVES := $(call archives_of,$(FOLDERS))
 
+# clang-tidy's path analysis takes most of the time of `make lint`. ANALYSE=no leaves it out, and keeps every other check.
+LINT_OUT := $(OUT)/lint$(if $(filter no,$(ANALYSE)),-quick)
+
 # A build.mk may change FOLDER_SOURCES, and add to FOLDER_OBJECTS, GENERATED (needed before anything compiles) and `all`.
 GENERATED :=
 include $(wildcard $(addsuffix /build.mk,$(FOLDERS) packaging docker docs .ci tests) tests/*/build.mk)

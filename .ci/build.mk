@@ -9,13 +9,7 @@ CHECK_FLAGS = $(LANGUAGE) $(INCLUDES) $(WARNINGS) $(FILE_FLAGS)
 CHECK_CONDITIONS = clang-query -f .ci/conditions.query $< -- $(CHECK_FLAGS) >$@.log 2>&1; \
                    grep -qx '0 matches.' $@.log || { cat $@.log; exit 1; }
 
-# clang-tidy's path analysis takes most of the time. ANALYSE=no leaves it out, and keeps every other check.
-ifeq ($(ANALYSE),no)
-LINT_OUT := $(OUT)/lint-quick
-TIDY_FLAGS := '--checks=-clang-analyzer-*'
-else
-LINT_OUT := $(OUT)/lint
-endif
+TIDY_FLAGS := $(if $(filter no,$(ANALYSE)),'--checks=-clang-analyzer-*')
 
 # Named after the object, so that a file is checked again when a header that it includes changes.
 $(LINT_OUT)/%.checked: %.c $(OUT)/obj/%.o .clang-tidy .ci/conditions.query

@@ -28,7 +28,7 @@ $(ASN1C_OUT)/descriptors.a: $(ASN1C_OUT)/named_types.inc
 $(ASN1C_OUT)/tabulate: asn1/tabulate/tabulate.c asn1/schema/type.h $(ASN1C_OUT)/descriptors.a
 	$(Q)$(CC) $(LANGUAGE) $(WARNINGS) $(ASN1C_FLAGS) -o $@ $(filter-out %.h,$^) -lm
 
-$(OUT)/obj/asn1/tabulate/tabulate.o $(OUT)/lint/asn1/tabulate/tabulate.checked: private FILE_FLAGS := $(ASN1C_FLAGS)
+$(OUT)/obj/asn1/tabulate/tabulate.o $(LINT_OUT)/asn1/tabulate/tabulate.checked: private FILE_FLAGS := $(ASN1C_FLAGS)
 
 # IEs are named like members, so the names in the rows of the IE tables join those of the modules. The list is replaced
 # only when it changes, since much is compiled again after that.

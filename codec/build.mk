@@ -13,7 +13,7 @@ $(OUT)/obj/codec/%.o: FILE_FLAGS += -fvisibility=hidden
 ifeq ($(filter x86_64-%,$(shell $(CC) -dumpmachine)),)
 codec_SOURCES := $(filter-out codec/decode/x86/%,$(codec_SOURCES))
 endif
-object_and_check = $(OUT)/obj/$1.o $(OUT)/lint/$1.checked
+object_and_check = $(OUT)/obj/$1.o $(LINT_OUT)/$1.checked
 $(call object_and_check,codec/decode/x86/avx2): private FILE_FLAGS += -mavx2 -fno-tree-vectorize
 $(call object_and_check,codec/decode/x86/avx512): private FILE_FLAGS += -mavx512f -mavx512bw -mavx512vl -fno-tree-vectorize
 CC_VERSION = $(shell $(CC) --version)
@@ -36,7 +36,7 @@ $(OUT)/$(LIBTFCI_SONAME) $(OUT)/libtfci.so: $(LIBTFCI_SHARED)
 
 # GCC warns that 512-bit vectors are passed differently without AVX-512, which matters only between objects.
 $(OUT)/obj/tests/unit/codec/avx512_emulated.o: FILE_FLAGS += -Wno-psabi -O1
-$(OUT)/lint/tests/unit/codec/avx512_emulated.checked: private FILE_FLAGS += -Wno-psabi
+$(LINT_OUT)/tests/unit/codec/avx512_emulated.checked: private FILE_FLAGS += -Wno-psabi
 
 # The example includes the header by its installed name.
 $(call object_and_check,docs/examples/libtfci): private FILE_FLAGS += -Icodec
