@@ -2,7 +2,7 @@
 #include "client/cells/query.h"
 #include "client/cli/output.h"
 #include "client/procedures/session.h"
-#include "rnc/bring_up.h"
+#include "rnc/operations/bring_up.h"
 #include "rnc/operations/cell.h"
 
 /* The gRPC port may belong to another node than the one that answered, so the local cell must agree. */

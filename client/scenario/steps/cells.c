@@ -2,7 +2,7 @@
 #include "client/cells/print.h"
 #include "client/scenario/requests.h"
 #include "client/scenario/steps/steps.h"
-#include "rnc/bring_up.h"
+#include "rnc/operations/bring_up.h"
 #include "rnc/operations/cell.h"
 
 static enum exit_status bring_up(struct runner *runner, const struct step *step, struct bring_up *progress, uint16_t id)

@@ -1,4 +1,4 @@
-#include "rnc/bring_up.h"
+#include "rnc/operations/bring_up.h"
 
 #include "rnc/operations/cell.h"
 
