@@ -1,6 +1,6 @@
 #include "server/procedures/rules.h"
 
-#include "server/procedures/measurements/measurements.h"
+#include "server/procedures/measurements.h"
 
 /* TS 25.433 8.2 and 8.3; TS 25.423 8.2 and 8.3. The verdicts are for no context, active, prepared and committed. */
 // clang-format off

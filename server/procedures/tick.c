@@ -1,5 +1,5 @@
 /* What the passing of time does to a context or a cell. */
-#include "server/procedures/measurements/measurements.h"
+#include "server/procedures/measurements.h"
 
 int64_t tick_next_for_context(const struct context *context, int64_t last_tick)
 {

@@ -5,7 +5,7 @@
 #include "base/log.h"
 #include "server/executor/cascade.h"
 #include "server/executor/channel_ports.h"
-#include "server/procedures/measurements/measurements.h"
+#include "server/procedures/measurements.h"
 #include "server/recovery/ending_cells.h"
 
 struct restoring {

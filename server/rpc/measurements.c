@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "server/procedures/measurements/measurements.h"
+#include "server/procedures/measurements.h"
 #include "server/rpc/measurement_view.h"
 
 /* ---- ListMeasurements ---- */

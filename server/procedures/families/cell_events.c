@@ -1,6 +1,6 @@
 /* What happens to a cell at the Node B: blocking (TS 25.433 8.2.4, 8.2.5), failure and repair (8.2.15). */
 #include "server/procedures/cells.h"
-#include "server/procedures/measurements/measurements.h"
+#include "server/procedures/measurements.h"
 #include "server/state/cell_channels.h"
 
 static listed_channel_list copy_of(const struct channel_listing *listing, struct arena *arena)

@@ -1,5 +1,5 @@
 /* Radio link setup, addition and deletion (TS 25.433 8.2.17, 8.3.1, 8.3.6; TS 25.423 8.3.1 to 8.3.3). */
-#include "server/procedures/measurements/measurements.h"
+#include "server/procedures/measurements.h"
 #include "server/procedures/rules.h"
 
 static uint8_t choose_group(const struct context *draft, const struct link_request *link)

@@ -1,6 +1,6 @@
 /* Starting and ending common and dedicated measurements (TS 25.433 8.2.8, 8.2.10, 8.3.8, 8.3.10). */
 #include "server/procedures/cells.h"
-#include "server/procedures/measurements/measurements.h"
+#include "server/procedures/measurements.h"
 #include "server/procedures/rules.h"
 
 /* ---- What the two kinds share ---- */

@@ -1,7 +1,7 @@
 /* Reset (TS 25.433 8.2.19; TS 25.423 8.2.5). It ends a context in any phase. */
 #include <stdlib.h>
 
-#include "server/procedures/measurements/measurements.h"
+#include "server/procedures/measurements.h"
 #include "server/procedures/rules.h"
 
 static enum selection_kind kind_of(const struct reset_request *reset)

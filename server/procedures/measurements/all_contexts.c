@@ -2,7 +2,7 @@
  * Dedicated measurements for "All NBCC" (TS 25.433 8.3.8.2). The node keeps the order, and each present and future
  * context on its port inherits a measurement from it.
  */
-#include "server/procedures/measurements/measurements.h"
+#include "server/procedures/measurements.h"
 
 /* ---- A context's side ---- */
 

@@ -1,5 +1,5 @@
 /* Adding measurements to a draft and taking them out, and keeping them in step with its objects. */
-#include "server/procedures/measurements/measurements.h"
+#include "server/procedures/measurements.h"
 #include "server/state/track.h"
 
 struct measuring *measurements_edit_context(struct context *draft, struct arena *arena)

@@ -1,5 +1,5 @@
 /* The things that are measured: a cell and its RACHs, or a context's links and link sets. */
-#include "server/procedures/measurements/measurements.h"
+#include "server/procedures/measurements.h"
 #include "server/state/cell_channels.h"
 
 const struct measuring *measurer_measuring(struct measurer measurer)

@@ -1,5 +1,5 @@
 /* Measurement reports and failure indications (TS 25.433 8.2.9, 8.2.11, 8.3.9, 8.3.11). None changes a subject. */
-#include "server/procedures/measurements/measurements.h"
+#include "server/procedures/measurements.h"
 #include "server/state/track.h"
 
 /* What one measurement may send when the clock has run ahead of it. */

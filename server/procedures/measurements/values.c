@@ -1,6 +1,6 @@
 /* What happens when a user changes a measured value, takes it away, or makes its measurements fail. */
 #include "server/procedures/cells.h"
-#include "server/procedures/measurements/measurements.h"
+#include "server/procedures/measurements.h"
 #include "server/state/track.h"
 
 /* Only a value that is not the usual one is kept. */

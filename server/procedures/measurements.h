@@ -9,7 +9,7 @@ struct measurer {
     const struct cell_state *cell;
 };
 
-/* ---- objects.c ---- */
+/* ---- measurements/objects.c ---- */
 
 struct member_list {
     size_t count;
@@ -26,7 +26,7 @@ int32_t measurer_frame_number(struct measurer measurer, enum measured_object obj
 int64_t measurer_frame_with(struct measurer measurer, const struct measurement_order *order, int32_t number,
                             int64_t now);
 
-/* ---- changes.c. These change a draft. Without memory the arena says so ---- */
+/* ---- measurements/changes.c. These change a draft. Without memory the arena says so ---- */
 
 /* The context's own copy, to be changed; or NULL. */
 struct measuring *measurements_edit_context(struct context *draft, struct arena *arena);
@@ -38,7 +38,7 @@ void measurements_remove(struct measuring *draft, uint32_t id, struct arena *are
 void measurements_follow_context(struct proposal *proposal, const struct node_view *view);
 void measurements_follow_cell(struct proposal *proposal, const struct node_view *view);
 
-/* ---- all_contexts.c ---- */
+/* ---- measurements/all_contexts.c ---- */
 
 /* Both change the node, and then every context. The order has been checked. */
 struct proposal measurements_start_for_all(const struct request *request, const struct node_view *view);
@@ -53,7 +53,7 @@ void measurements_inherit(const struct context *context, struct measuring *draft
 struct proposal measurements_propose_inheriting(const struct context *context, const struct context_event *event,
                                                 const struct node_view *view);
 
-/* ---- reports.c ---- */
+/* ---- measurements/reports.c ---- */
 
 /* The next frame after `last_tick` with a report, or NEVER. `measuring` may be NULL. */
 int64_t measurements_next_report(const struct measuring *measuring, int64_t last_tick);
@@ -71,7 +71,7 @@ void measurements_report_start(struct measurer measurer, uint32_t id, const stru
 void measurements_report_failure(struct measurer measurer, const struct measurement *measurement, enum cause cause,
                                  const struct node_view *view, struct proposal *proposal);
 
-/* ---- values.c ---- */
+/* ---- measurements/values.c ---- */
 
 /* What a user does to the measured value of one object. */
 struct value_change {
