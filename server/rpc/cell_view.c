@@ -1,9 +1,8 @@
 /* A cell as an API message. */
 #include "server/rpc/cell_view.h"
 
-#include <arpa/inet.h>
-
 #include "server/rpc/channel_view.h"
+#include "server/rpc/views.h"
 #include "server/state/cell_channels.h"
 
 static const Tfci__V1__CellState states[CELL_CONDITION_COUNT] = {
@@ -53,13 +52,6 @@ static void show_setup(const struct cell_state *cell, Tfci__V1__Cell *view)
     PB_SET(view, max_power_dbm, config->max_power / 10.0);
 }
 
-static void show_rnc(const struct rnc_address *rnc, Tfci__V1__Cell *view, struct arena *arena)
-{
-    char host[INET6_ADDRSTRLEN];
-    if (rnc->host_size && inet_ntop(rnc->host_size == 4 ? AF_INET : AF_INET6, rnc->host, host, sizeof host))
-        view->rnc = (char *)arena_printf(arena, "%s", host);
-}
-
 Tfci__V1__Cell *view_of_cell(const struct api *api, const struct cell_state *cell, struct arena *arena)
 {
     Tfci__V1__Cell *view = PB_NEW(arena, cell);
@@ -77,7 +69,7 @@ Tfci__V1__Cell *view_of_cell(const struct api *api, const struct cell_state *cel
         view->node_b = (char *)api->executor->settings->cells.node_bs.items[cell->cell.node_b - 1].name;
     if (cell->is_set_up)
         show_setup(cell, view);
-    show_rnc(&cell->rnc, view, arena);
+    view->rnc = view_of_host(cell->rnc.host, cell->rnc.host_size, arena);
     show_channels(cell, view, arena);
     channel_view_fill(api, cell, view, arena);
     return view;

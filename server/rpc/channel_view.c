@@ -48,7 +48,7 @@ static Tfci__V1__Bearer *view_of_bearer(const struct api *api, const struct carr
     view->port = channel->port;
     view->host = view_of_bearer_host(api->executor->settings, arena);
     if (channel->rnc_end.present) {
-        view->rnc_host = view_of_host(&channel->rnc_end, arena);
+        view->rnc_host = view_of_host(channel->rnc_end.host, channel->rnc_end.host_size, arena);
         PB_SET(view, rnc_port, channel->rnc_end.port);
     }
     return view;

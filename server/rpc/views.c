@@ -1,7 +1,5 @@
 #include "server/rpc/views.h"
 
-#include <arpa/inet.h>
-
 static double db(int32_t quarters)
 {
     return quarters / 4.0;
@@ -114,12 +112,12 @@ static bool has_switched(const struct link_state *state)
            moment_frame(newest->from, state->link) <= state->frame;
 }
 
-char *view_of_host(const struct bearer_address *address, struct arena *arena)
+char *view_of_host(const uint8_t *octets, size_t size, struct arena *arena)
 {
-    char text[INET6_ADDRSTRLEN] = "";
-    if (address->host_size)
-        inet_ntop(address->host_size == sizeof(struct in_addr) ? AF_INET : AF_INET6, address->host, text, sizeof text);
-    return (char *)arena_printf(arena, "%s", text);
+    if (!size)
+        return "";
+    struct net_address address = net_address_from_octets(octets, size, 0);
+    return (char *)arena_printf(arena, "%s", net_address_host(&address).text);
 }
 
 static void list_bearers(const struct link_state *state, char *host, struct arena *arena, Tfci__V1__Link *view)
@@ -140,7 +138,7 @@ static void list_bearers(const struct link_state *state, char *host, struct aren
             if (!bearer->for_tfci2)
                 PB_SET(item, dch, bearer->dch);
             if (bearer->rnc_end.present) {
-                item->rnc_host = view_of_host(&bearer->rnc_end, arena);
+                item->rnc_host = view_of_host(bearer->rnc_end.host, bearer->rnc_end.host_size, arena);
                 PB_SET(item, rnc_port, bearer->rnc_end.port);
             }
         }

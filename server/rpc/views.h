@@ -10,8 +10,8 @@ Tfci__V1__Gap *view_of_gap(struct tfci_gap gap, struct arena *arena); /* NULL fo
 Tfci__V1__Power *view_of_power(const struct link_state *state, struct arena *arena);
 /* The address that replies give for a bearer. Empty if that depends on where the RNC reached the node. */
 char *view_of_bearer_host(const struct settings *settings, struct arena *arena);
-/* Empty if it is no IP address. */
-char *view_of_host(const struct bearer_address *address, struct arena *arena);
+/* From 4 or 16 octets. Empty for none. */
+char *view_of_host(const uint8_t *octets, size_t size, struct arena *arena);
 Tfci__V1__Link *view_of_link(const struct api *api, const struct link_state *state, struct arena *arena);
 
 /* `filter` may be NULL. The first is a quick test of the part that does not depend on the link. */
